@@ -1,0 +1,3 @@
+//! The `eisenstein` command.
+
+fn main() {}

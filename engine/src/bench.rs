@@ -1,0 +1,1 @@
+//! Kernel variants side by side.

@@ -1,0 +1,143 @@
+//! One bit per candidate.
+
+use std::ops;
+
+/// A vector of bits, least significant first. The spare bits of the last word are zero.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Bits {
+    words: Vec<u64>,
+    len: usize,
+}
+
+impl Bits {
+    pub fn zeros(len: usize) -> Self {
+        Self {
+            words: vec![0; len.div_ceil(64)],
+            len,
+        }
+    }
+
+    /// The first `len` bits of `words`, padded with zeros if need be.
+    pub fn from_words(mut words: Vec<u64>, len: usize) -> Self {
+        words.resize(len.div_ceil(64), 0);
+        if let Some(last) = words.last_mut() {
+            *last &= u64::MAX >> (len.wrapping_neg() % 64);
+        }
+        Self { words, len }
+    }
+
+    pub fn from_bytes(bytes: &[u8]) -> Self {
+        let (whole, rest) = bytes.as_chunks::<8>();
+        let mut last = [0; 8];
+        last[..rest.len()].copy_from_slice(rest);
+        let words = whole
+            .iter()
+            .chain([&last])
+            .map(|word| u64::from_le_bytes(*word));
+        Self::from_words(words.collect(), 8 * bytes.len())
+    }
+
+    pub fn to_bytes(&self) -> Vec<u8> {
+        let mut bytes: Vec<u8> = self
+            .words
+            .iter()
+            .flat_map(|word| word.to_le_bytes())
+            .collect();
+        bytes.truncate(self.len.div_ceil(8));
+        bytes
+    }
+
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    pub fn words(&self) -> &[u64] {
+        &self.words
+    }
+
+    #[inline]
+    pub fn get(&self, index: usize) -> bool {
+        self.words[index / 64] >> (index % 64) & 1 == 1
+    }
+
+    /// Sets the bit if `value` holds, without a branch.
+    #[inline]
+    pub fn set_if(&mut self, index: usize, value: bool) {
+        debug_assert!(index < self.len);
+        self.words[index / 64] |= u64::from(value) << (index % 64);
+    }
+
+    #[inline]
+    pub fn count(&self) -> u64 {
+        self.words
+            .iter()
+            .map(|word| u64::from(word.count_ones()))
+            .sum()
+    }
+
+    /// The bitwise `operation` of two vectors of one length.
+    #[inline]
+    pub fn combine(&self, other: &Self, operation: impl Fn(u64, u64) -> u64) -> Self {
+        assert_eq!(self.len, other.len);
+        let words = self
+            .words
+            .iter()
+            .zip(&other.words)
+            .map(|(&x, &y)| operation(x, y));
+        Self::from_words(words.collect(), self.len)
+    }
+
+    #[inline]
+    pub fn and(&self, other: &Self) -> Self {
+        self.combine(other, |x, y| x & y)
+    }
+
+    #[inline]
+    pub fn and_not(&self, other: &Self) -> Self {
+        self.combine(other, |x, y| x & !y)
+    }
+
+    pub fn slice(&self, range: ops::Range<usize>) -> Self {
+        assert!(range.start <= range.end && range.end <= self.len);
+        let (first, shift) = (range.start / 64, range.start % 64);
+        let word = |index: usize| u128::from(self.words.get(index).copied().unwrap_or(0));
+        let words = (first..first + range.len().div_ceil(64))
+            .map(|index| ((word(index + 1) << 64 | word(index)) >> shift) as u64);
+        Self::from_words(words.collect(), range.len())
+    }
+
+    /// The indices of the set bits, ascending.
+    #[inline]
+    pub fn ones(&self) -> impl Iterator<Item = usize> + '_ {
+        self.words.iter().enumerate().flat_map(|(index, &word)| {
+            let mut rest = word;
+            std::iter::from_fn(move || {
+                let bit = (rest != 0).then(|| rest.trailing_zeros() as usize)?;
+                rest &= rest - 1;
+                Some(64 * index + bit)
+            })
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn slices_bytes_and_ones_agree_with_single_bits() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for _ in 0..500 {
+            let bytes: Vec<_> = (0..rng.usize(0..40)).map(|_| rng.u8(..)).collect();
+            let bits = Bits::from_bytes(&bytes);
+            assert_eq!(bits.to_bytes(), bytes);
+            let start = rng.usize(0..=bits.len());
+            let end = rng.usize(start..=bits.len());
+            let set = (start..end).filter(|i| bytes[i / 8] >> (i % 8) & 1 == 1);
+            let expected: Vec<_> = set.map(|i| i - start).collect();
+            let slice = bits.slice(start..end);
+            assert_eq!(slice.ones().collect::<Vec<_>>(), expected);
+            assert_eq!(slice.count(), expected.len() as u64);
+        }
+    }
+}

@@ -1,0 +1,6 @@
+//! Queries.
+
+/// Why a query has no answer.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum QueryError {}

@@ -1,0 +1,10 @@
+//! The residue of the fundamental unit of Q(√d), for squarefree d ≡ 5 (mod 8), on CPU lanes and GPU
+//! threads. `docs/arithmetic.md` has the notation and the proofs.
+//!
+//! This crate is internal to `eisenstein-engine` and makes no promise of a stable interface.
+#![no_std]
+
+pub mod continued_fraction;
+mod residue;
+
+pub use residue::Residue;

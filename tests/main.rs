@@ -1,0 +1,3 @@
+//! End-to-end tests, through the real binary and the library's public interface.
+
+mod support;
