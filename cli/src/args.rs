@@ -1,0 +1,246 @@
+//! The arguments that commands share.
+
+use std::{num::NonZeroUsize, path::PathBuf};
+
+use anyhow::{Context, Result, bail};
+use bytesize::ByteSize;
+use clap::{
+    Args, CommandFactory, FromArgMatches, Parser, ValueHint,
+    builder::{PossibleValuesParser, TypedValueParser},
+};
+use eisenstein_engine::{BackendChoice, Kernel, Method, Options, Range};
+
+use crate::{commands::Command, exit::Usage, input::number};
+
+const EXAMPLES: &str = "\
+Examples:
+  eisenstein run 1e9               classify every d up to 10^9 into ./eisenstein.db
+  eisenstein count 123456789       how many Eisenstein d lie up to there
+  eisenstein classify 37 1901      single d, up to 10^18
+  eisenstein report 1e9 --out web  the paper's analysis, with figures
+
+Ranges include both ends, and reach 10^15. Numbers may be written 1e11, 10^11, 3*10^6 or 1e11-1e8.
+Exit status: 0 done, 1 failed, 2 bad usage or input, 130 interrupted.";
+
+/// Count Eisenstein discriminants: the squarefree d ≡ 5 (mod 8) for which the fundamental unit of
+/// Q(√d) is 1 mod 2
+#[derive(Parser)]
+#[command(name = "eisenstein", version, after_help = EXAMPLES, max_term_width = 100)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+    #[command(flatten)]
+    pub flags: SharedFlags,
+}
+
+impl Cli {
+    /// Exits with status 2 on bad usage.
+    pub fn from_command_line() -> Self {
+        let matches = Self::definition().get_matches();
+        Self::from_arg_matches(&matches).unwrap_or_else(|error| error.exit())
+    }
+
+    pub fn definition() -> clap::Command {
+        Self::command().mut_subcommands(|command| {
+            // So that -5 reaches the number parser, which says what is wrong with it.
+            let command = command.mut_args(|arg| {
+                let takes_values = arg.get_action().takes_values();
+                arg.allow_negative_numbers(takes_values)
+            });
+            if !command
+                .get_arguments()
+                .any(|arg| arg.get_id() == SECOND_END)
+            {
+                return command;
+            }
+            let usage = format!("eisenstein {} [OPTIONS] [START] <STOP>", command.get_name());
+            command.override_usage(usage)
+        })
+    }
+}
+
+const SECOND_END: &str = "second_end";
+
+// clap can make a first positional optional only if no flag comes between the two, so both are
+// optional to it.
+#[derive(Args)]
+pub struct RangeArgs {
+    /// The first integer of the range [default: 0]
+    #[arg(value_name = "START", value_parser = End::parse)]
+    first_end: Option<End>,
+    /// The last integer of the range, at most 10^15
+    #[arg(id = SECOND_END, value_name = "STOP", value_parser = End::parse)]
+    second_end: Option<End>,
+}
+
+/// An end of a range, with its spelling for an error to quote.
+#[derive(Clone)]
+struct End {
+    value: u64,
+    typed: String,
+}
+
+impl End {
+    fn parse(text: &str) -> Result<Self, number::BadNumber> {
+        Ok(Self {
+            value: number::parse(text)?,
+            typed: text.into(),
+        })
+    }
+}
+
+impl RangeArgs {
+    pub fn range(&self) -> Result<Range> {
+        match (&self.first_end, &self.second_end) {
+            (Some(start), Some(stop)) => Range::new(start.value, stop.value)
+                .with_context(|| format!("from '{}' to '{}'", start.typed, stop.typed)),
+            (Some(stop), None) => {
+                Range::new(0, stop.value).with_context(|| format!("up to '{}'", stop.typed))
+            }
+            (None, _) => bail!(Usage(
+                "STOP is missing: give the end of the range, such as 1e9".into()
+            )),
+        }
+    }
+}
+
+#[derive(Args)]
+pub struct SharedFlags {
+    /// The store's folder [default: $EISENSTEIN_STORE, then ./eisenstein.db]
+    #[arg(long, global = true, help_heading = "Store", value_name = "DIR", value_hint = ValueHint::DirPath)]
+    pub store: Option<PathBuf>,
+    /// Ignore the store and compute everything
+    #[arg(long, global = true, help_heading = "Store")]
+    pub no_store: bool,
+    /// Fail rather than compute what the store lacks
+    #[arg(long, global = true, help_heading = "Store")]
+    pub stored_only: bool,
+
+    /// `infrastructure` searches every d, `cubic` sieves first, and `auto` takes the faster
+    #[arg(long, global = true, help_heading = "Computing", default_value = "auto", value_parser = one_of([
+        ("auto", Method::Auto),
+        ("infrastructure", Method::Infrastructure),
+        ("cubic", Method::Cubic),
+    ]))]
+    method: Method,
+    /// Tell residue 1 from residue 2 as well
+    #[arg(long, global = true, help_heading = "Computing")]
+    residues: bool,
+    /// Where the search runs; `auto` takes the GPUs if there are any
+    #[arg(long, global = true, help_heading = "Computing", default_value = "auto", value_parser = one_of([
+        ("auto", BackendChoice::Auto),
+        ("cpu", BackendChoice::Cpu),
+        ("cuda", BackendChoice::Cuda),
+    ]))]
+    backend: BackendChoice,
+    /// The CUDA devices to use [default: all]
+    #[arg(
+        long,
+        global = true,
+        help_heading = "Computing",
+        value_name = "N[,N]",
+        value_delimiter = ','
+    )]
+    device: Vec<u32>,
+    /// Load the CUDA kernels from this file instead of the built-in ones
+    #[arg(long, global = true, help_heading = "Computing", value_name = "FILE")]
+    ptx: Option<PathBuf>,
+    /// The kernel variant [default: the fastest]
+    #[arg(long, global = true, help_heading = "Computing", value_name = "NAME",
+        value_parser = one_of(Kernel::ALL.iter().map(|&kernel| (kernel.name(), kernel))))]
+    kernel: Option<Kernel>,
+    /// The CPU threads that compute [default: one per core]
+    #[arg(long, global = true, help_heading = "Computing", value_name = "N", value_parser = thread_count)]
+    threads: Option<NonZeroUsize>,
+    /// The most that the cubic sieve may take [default: 2GiB, or half the machine's]
+    #[arg(long, global = true, help_heading = "Computing", value_name = "SIZE", value_parser = byte_count)]
+    memory: Option<u64>,
+
+    /// Print the result as JSON
+    #[arg(long, global = true, help_heading = "Output")]
+    pub json: bool,
+    /// Print no progress and no notes
+    #[arg(long, short, global = true, help_heading = "Output")]
+    pub quiet: bool,
+}
+
+impl SharedFlags {
+    pub fn options(&self) -> Options {
+        let mut options = Options::default();
+        options.backend = self.backend;
+        options.devices.clone_from(&self.device);
+        options.ptx.clone_from(&self.ptx);
+        options.kernel = self.kernel;
+        options.threads = self.threads;
+        options.memory = self.memory;
+        options.method = self.method;
+        options.residues = self.residues;
+        options
+    }
+}
+
+/// A parser for the engine's enums, which know nothing of clap.
+fn one_of<T: Copy + Send + Sync + 'static>(
+    choices: impl IntoIterator<Item = (&'static str, T)>,
+) -> impl TypedValueParser<Value = T> {
+    let choices: Vec<_> = choices.into_iter().collect();
+    PossibleValuesParser::new(choices.iter().map(|choice| choice.0)).try_map(move |name| {
+        let chosen = choices.iter().find(|choice| choice.0 == name);
+        chosen.map(|choice| choice.1).ok_or("no such choice")
+    })
+}
+
+fn thread_count(text: &str) -> Result<NonZeroUsize, String> {
+    /// More than any machine has cores, and few enough for the system to start them.
+    const MOST: usize = 4096;
+    let count = text
+        .parse()
+        .ok()
+        .filter(|count: &NonZeroUsize| count.get() <= MOST);
+    count.ok_or_else(|| format!("give a number from 1 to {MOST}"))
+}
+
+fn byte_count(text: &str) -> Result<u64, &'static str> {
+    let size = text.parse::<ByteSize>().map(|size| size.as_u64());
+    size.or_else(|_| number::parse(text))
+        .map_err(|_| "give a size such as 2GiB or 500MB")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_command_has_examples_that_parse() {
+        Cli::definition().debug_assert();
+        for command in Cli::definition().get_subcommands() {
+            let help = command
+                .get_after_help()
+                .map(ToString::to_string)
+                .unwrap_or_default();
+            let calls = help
+                .lines()
+                .filter_map(|line| line.strip_prefix("  eisenstein "));
+            let calls: Vec<&str> = calls.filter_map(|call| call.split("  ").next()).collect();
+            assert!(!calls.is_empty(), "{} has no example", command.get_name());
+            for call in calls {
+                let words = call
+                    .split(' ')
+                    .take_while(|word| ![">", "|", "<"].contains(word));
+                let parsed =
+                    Cli::definition().try_get_matches_from(["eisenstein"].into_iter().chain(words));
+                assert!(parsed.is_ok(), "{call}: {parsed:?}");
+            }
+        }
+    }
+
+    #[test]
+    fn thread_counts_and_sizes_have_limits_and_units() {
+        assert!(thread_count("1").is_ok() && thread_count("4096").is_ok());
+        assert!(thread_count("0").is_err() && thread_count("4097").is_err());
+        assert_eq!(byte_count("2GiB"), Ok(2 << 30));
+        assert_eq!(byte_count("500 MB"), Ok(500_000_000));
+        assert_eq!(byte_count("2^30"), Ok(1 << 30));
+        assert!(byte_count("lots").is_err());
+    }
+}

@@ -1,0 +1,112 @@
+//! What every command is given: the engine, the store and the output, set up by the shared flags.
+
+use std::{env, fmt::Display, io, path::PathBuf};
+
+use anyhow::{Result, ensure};
+use eisenstein_engine::{CancelFlag, Engine, Options, query::Query};
+use serde::Serialize;
+
+use crate::{args::SharedFlags, exit::Usage, output::Lines, progress::Reporter};
+
+pub struct Context {
+    flags: SharedFlags,
+    reporter: Reporter,
+    cancel: CancelFlag,
+}
+
+impl Context {
+    pub fn new(flags: SharedFlags) -> Self {
+        Self {
+            reporter: Reporter::new(flags.quiet),
+            cancel: CancelFlag::default(),
+            flags,
+        }
+    }
+
+    pub fn options(&self) -> Options {
+        self.flags.options()
+    }
+
+    /// An engine that shows its progress and heeds Ctrl-C.
+    pub fn engine(&self) -> Result<Engine> {
+        let reporter = self.reporter.clone();
+        let observer = move |event| reporter.observe(event);
+        Ok(Engine::observed(
+            self.options(),
+            observer,
+            self.cancel_flag(),
+        )?)
+    }
+
+    /// Answers from the store and the engine, as far as the flags allow each.
+    pub fn query(&self) -> Result<Query> {
+        let SharedFlags {
+            no_store,
+            stored_only,
+            ..
+        } = self.flags;
+        ensure!(
+            !(no_store && stored_only),
+            Usage("--no-store and --stored-only together leave nothing to answer from".into())
+        );
+        Ok(Query::new(self.engine()?))
+    }
+
+    /// The store's folder, for a command that cannot do without it.
+    pub fn store_path(&self) -> Result<PathBuf> {
+        ensure!(
+            !self.flags.no_store,
+            Usage("this command works on a store, so it cannot take --no-store".into())
+        );
+        let variable = || env::var_os("EISENSTEIN_STORE").filter(|path| !path.is_empty());
+        let chosen = self
+            .flags
+            .store
+            .clone()
+            .or_else(|| variable().map(PathBuf::from));
+        Ok(chosen.unwrap_or_else(|| "eisenstein.db".into()))
+    }
+
+    pub fn json(&self) -> bool {
+        self.flags.json
+    }
+
+    pub fn cancel_flag(&self) -> CancelFlag {
+        self.cancel.clone()
+    }
+
+    pub fn reporter(&self) -> &Reporter {
+        &self.reporter
+    }
+
+    /// A line on standard error, unless `--quiet`.
+    pub fn note(&self, message: impl Display) {
+        self.reporter.note(message);
+    }
+
+    /// A line on standard error, even under `--quiet`.
+    pub fn warn(&self, message: impl Display) {
+        self.reporter.warn(message);
+    }
+
+    /// Standard output for a long result. A closed pipe ends the command, with status 0.
+    pub fn lines(&self) -> Lines {
+        self.reporter.make_way_for_output();
+        Lines::new()
+    }
+
+    /// Prints a result and a newline. A closed pipe is ignored, so the command keeps its status.
+    pub fn print(&self, result: impl Display) -> Result<()> {
+        self.reporter.clear();
+        let mut lines = Lines::new();
+        match lines.write(result).and_then(|()| lines.flush()) {
+            Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+            other => Ok(other?),
+        }
+    }
+
+    /// Like [`Context::print`], as one line of JSON.
+    pub fn print_json(&self, result: &impl Serialize) -> Result<()> {
+        self.print(serde_json::to_string(result)?)
+    }
+}

@@ -1,0 +1,49 @@
+//! From a command's outcome to its exit status.
+
+use std::{fmt, io, process::ExitCode};
+
+use eisenstein_engine::Error;
+
+use crate::progress::Reporter;
+
+const FAILED: u8 = 1;
+const BAD_USAGE: u8 = 2;
+pub const INTERRUPTED: u8 = 130;
+
+/// A fault in the user's arguments or input.
+#[derive(Debug)]
+pub struct Usage(pub String);
+
+impl fmt::Display for Usage {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+impl std::error::Error for Usage {}
+
+/// Prints the error, if there is one.
+pub fn conclude(outcome: anyhow::Result<()>, reporter: &Reporter) -> ExitCode {
+    reporter.clear();
+    let Err(error) = outcome else {
+        return ExitCode::SUCCESS;
+    };
+    let status = error.chain().find_map(status_of).unwrap_or(FAILED);
+    match status {
+        0 => {}
+        INTERRUPTED => reporter.always(format_args!("{error:#}")),
+        _ => reporter.always(format_args!("error: {error:#}")),
+    }
+    status.into()
+}
+
+fn status_of(cause: &(dyn std::error::Error + 'static)) -> Option<u8> {
+    let closed_pipe = |error: &io::Error| (error.kind() == io::ErrorKind::BrokenPipe).then_some(0);
+    match cause.downcast_ref() {
+        Some(Error::Interrupted) => Some(INTERRUPTED),
+        Some(Error::Io(error)) => closed_pipe(error),
+        Some(error) => error.is_bad_input().then_some(BAD_USAGE),
+        None if cause.is::<Usage>() => Some(BAD_USAGE),
+        None => cause.downcast_ref().and_then(closed_pipe),
+    }
+}

@@ -1,0 +1,105 @@
+//! Standard output.
+
+use std::{
+    fmt::Display,
+    io::{self, Write},
+};
+
+/// Passes on whole lines only, so that an interrupted command never leaves half a number.
+pub struct Lines {
+    pending: Vec<u8>,
+}
+
+impl Lines {
+    pub fn new() -> Self {
+        Self {
+            pending: Vec::new(),
+        }
+    }
+
+    pub fn write(&mut self, line: impl Display) -> io::Result<()> {
+        /// A write of up to 4096 bytes to a pipe is atomic, and no line is long.
+        const FULL: usize = 3800;
+        writeln!(self.pending, "{line}")?;
+        if self.pending.len() >= FULL {
+            self.flush()?;
+        }
+        Ok(())
+    }
+
+    /// Must be called at the end: lines that are still pending when `self` drops are lost.
+    pub fn flush(&mut self) -> io::Result<()> {
+        let written = io::stdout().write_all(&self.pending);
+        self.pending.clear();
+        written.map_err(|error| {
+            io::Error::new(
+                error.kind(),
+                format!("cannot write to standard output: {error}"),
+            )
+        })
+    }
+}
+
+/// Items written as they come: a line each, or as the elements of a JSON array.
+pub struct Items {
+    lines: Lines,
+    array: bool,
+    empty: bool,
+}
+
+impl Items {
+    pub fn new(lines: Lines, array: bool) -> Self {
+        Self {
+            lines,
+            array,
+            empty: true,
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.empty
+    }
+
+    pub fn write(&mut self, item: impl Display) -> io::Result<()> {
+        // The comma leads, since it is not yet known whether another item will follow.
+        let lead = match (self.array, std::mem::take(&mut self.empty)) {
+            (false, _) => "",
+            (true, true) => "[",
+            (true, false) => ",",
+        };
+        self.lines.write(format_args!("{lead}{item}"))
+    }
+
+    pub fn flush(&mut self) -> io::Result<()> {
+        self.lines.flush()
+    }
+
+    pub fn finish(mut self) -> io::Result<()> {
+        if self.array {
+            self.lines.write(if self.empty { "[]" } else { "]" })?;
+        }
+        self.flush()
+    }
+}
+
+/// Rows as aligned columns: the first `text_columns` flush left, and the others flush right.
+pub fn columns(rows: &[Vec<String>], text_columns: usize) -> String {
+    let width = |column| {
+        let cells = rows.iter().filter_map(|row| row.get(column));
+        cells
+            .map(|cell: &String| cell.chars().count())
+            .max()
+            .unwrap_or(0)
+    };
+    let line = |row: &Vec<String>| {
+        let cells = row
+            .iter()
+            .enumerate()
+            .map(|(column, cell)| match width(column) {
+                width if column < text_columns => format!("{cell:<width$}  "),
+                width => format!("{cell:>width$}  "),
+            });
+        cells.collect::<String>().trim_end().to_owned()
+    };
+    rows.iter().map(line).collect::<Vec<_>>().join("\n")
+}
