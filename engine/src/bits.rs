@@ -60,11 +60,9 @@ impl Bits {
         self.words[index / 64] >> (index % 64) & 1 == 1
     }
 
-    /// Sets the bit if `value` holds, without a branch.
     #[inline]
-    pub fn set_if(&mut self, index: usize, value: bool) {
-        debug_assert!(index < self.len);
-        self.words[index / 64] |= u64::from(value) << (index % 64);
+    pub fn clear(&mut self, index: usize) {
+        self.words[index / 64] &= !(1 << (index % 64));
     }
 
     #[inline]
@@ -104,6 +102,45 @@ impl Bits {
         let words = (first..first + range.len().div_ceil(64))
             .map(|index| ((word(index + 1) << 64 | word(index)) >> shift) as u64);
         Self::from_words(words.collect(), range.len())
+    }
+
+    /// Appends `first + step·index` for each set bit.
+    #[inline]
+    pub fn append_ones(&self, first: u64, step: u64, target: &mut Vec<u64>) {
+        // Writing whole bursts, of which the spare end is overwritten, mispredicts fewer branches.
+        const BURST: usize = 12;
+        let mut len = target.len();
+        target.resize(len + self.count() as usize + BURST, 0);
+        for (index, &word) in self.words.iter().enumerate() {
+            let (base, mut rest) = (first + step * 64 * index as u64, word);
+            let end = len + word.count_ones() as usize;
+            while len < end {
+                for slot in &mut target[len..len + BURST] {
+                    *slot = base + step * u64::from(rest.trailing_zeros());
+                    rest &= rest.wrapping_sub(1);
+                }
+                len += BURST;
+            }
+            len = end;
+        }
+        target.truncate(len);
+    }
+
+    /// Those set bits for which the matching one of `values` is `chosen`.
+    #[inline]
+    pub fn deposit<T: PartialEq>(&self, values: &[T], chosen: T) -> Self {
+        let (mut words, mut values) = (self.words.clone(), values.iter());
+        for word in &mut words {
+            let mut rest = std::mem::take(word);
+            for value in values.by_ref().take(rest.count_ones() as usize) {
+                *word |= rest & rest.wrapping_neg() & u64::from(*value == chosen).wrapping_neg();
+                rest &= rest - 1;
+            }
+        }
+        Self {
+            words,
+            len: self.len,
+        }
     }
 
     /// The indices of the set bits, ascending.

@@ -19,6 +19,7 @@ pub mod bench;
 mod bits;
 mod block;
 mod counts;
+mod cubic;
 pub mod cuda;
 mod discriminant;
 mod engine;
@@ -33,6 +34,7 @@ pub mod store;
 pub mod upkeep;
 
 pub use counts::{Counts, CubicCell, CubicTally, Tally, ThreeRank};
+pub use cubic::{CubicForm, Explanation};
 pub use discriminant::Discriminant;
 pub use engine::{CancelFlag, Engine, Event};
 pub use error::{Error, Result};

@@ -99,6 +99,15 @@ impl Range {
         clipped
     }
 
+    /// From the start of this range to the stop of a `later` one.
+    pub(crate) fn through(self, later: Self) -> Self {
+        assert!(self.start <= later.stop, "{later} lies before {self}");
+        Self {
+            start: self.start,
+            stop: later.stop,
+        }
+    }
+
     /// Cuts the range at block edges into parts of `blocks` blocks; the last may be shorter.
     pub(crate) fn split(self, blocks: u64) -> impl Iterator<Item = Self> {
         let all = self.blocks();

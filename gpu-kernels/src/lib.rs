@@ -4,7 +4,14 @@
 //! This crate is internal to `eisenstein-engine` and makes no promise of a stable interface.
 #![no_std]
 
+#[cfg(not(target_arch = "nvptx64"))]
+extern crate std;
+
 pub mod continued_fraction;
+#[cfg(not(target_arch = "nvptx64"))]
+pub mod cpu;
+pub mod form;
+pub mod lanes;
 mod residue;
 
 pub use residue::Residue;

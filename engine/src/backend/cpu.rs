@@ -1,31 +1,93 @@
 //! The CPU back end. Each calling thread searches its own batch.
 
-use gpu_kernels::continued_fraction;
+use gpu_kernels::{
+    continued_fraction,
+    cpu::{self, Level},
+};
 
 use super::{Backend, Goal};
-use crate::{Kernel, Residue, Result};
+use crate::{Error, Kernel, Residue, Result, pipeline::cost};
+
+/// The variable that forces an instruction set.
+const LEVEL_VARIABLE: &str = "EISENSTEIN_SIMD";
+
+/// A batch this large hides the end of a search, where most lanes wait for the last few d.
+const FULL_BATCH: f64 = 160_000.0;
+
+/// The nanoseconds that a batch may take, so that an interruption is noticed soon.
+const BATCH_COST: f64 = 5e8;
+
+/// Below this d, Shanks's search gives a verdict sooner than Lenstra's.
+const LENSTRA_FROM: u64 = 2_000_000_000;
+
+/// The instruction set that the environment forces, or else the fastest.
+pub(crate) fn simd_level() -> Result<Level> {
+    let levels = Level::available();
+    let Some(name) = std::env::var_os(LEVEL_VARIABLE).filter(|name| !name.is_empty()) else {
+        return Ok(levels[0]);
+    };
+    levels
+        .iter()
+        .copied()
+        .find(|level| name.eq_ignore_ascii_case(level.name()))
+        .ok_or_else(|| {
+            let names: Vec<&str> = levels.iter().map(|level| level.name()).collect();
+            Error::BadOption(format!(
+                "{LEVEL_VARIABLE} is '{}', but this processor has only {}",
+                name.display(),
+                names.join(", ")
+            ))
+        })
+}
 
 pub(crate) struct Cpu {
-    kernel: Option<Kernel>,
+    kernel: Kernel,
+    level: Level,
 }
 
 impl Cpu {
     pub fn new(kernel: Option<Kernel>) -> Result<Self> {
-        Ok(Self { kernel })
+        Ok(Self {
+            kernel: kernel.unwrap_or(Kernel::Lenstra),
+            level: simd_level()?,
+        })
+    }
+
+    /// Searches d of about one size.
+    fn search_alike(&self, discriminants: &[u64], goal: Goal) -> Vec<Residue> {
+        let class_factor = if goal == Goal::OpenVerdict { 3 } else { 1 };
+        match self.kernel(goal) {
+            Kernel::ContinuedFraction => discriminants
+                .iter()
+                .map(|&d| continued_fraction::residue(d))
+                .collect(),
+            Kernel::Paper => discriminants
+                .iter()
+                .map(|&d| continued_fraction::residue(d))
+                .collect(),
+            Kernel::Lenstra if discriminants[0] >= LENSTRA_FROM => {
+                cpu::verdicts(self.level, discriminants, class_factor)
+            }
+            _ => cpu::residues(self.level, discriminants, class_factor),
+        }
     }
 }
 
 impl Backend for Cpu {
     fn name(&self) -> String {
-        "cpu".into()
+        format!("cpu ({})", self.level.name())
     }
 
-    fn kernel(&self, _goal: Goal) -> Kernel {
-        self.kernel.unwrap_or(Kernel::ContinuedFraction)
+    fn kernel(&self, goal: Goal) -> Kernel {
+        match (self.kernel, goal) {
+            (Kernel::Lenstra, Goal::Residue) => Kernel::Tuned,
+            (kernel, _) => kernel,
+        }
     }
 
-    fn batch_size(&self, _height: u64) -> usize {
-        1024
+    fn batch_size(&self, height: u64) -> usize {
+        (BATCH_COST / cost::search(self.kernel(Goal::Residue), height)).clamp(1.0, FULL_BATCH)
+            as usize
     }
 
     fn waiting_threads(&self) -> usize {
@@ -33,15 +95,11 @@ impl Backend for Cpu {
     }
 
     fn search(&self, discriminants: &[u64], goal: Goal) -> Result<Vec<Residue>> {
-        Ok(match self.kernel(goal) {
-            Kernel::Paper => discriminants
-                .iter()
-                .map(|&d| continued_fraction::residue(d))
-                .collect(),
-            _ => discriminants
-                .iter()
-                .map(|&d| continued_fraction::residue(d))
-                .collect(),
-        })
+        // Tables are sized for the largest d, and the limit of `f32` is one of these powers of 16.
+        let alike = discriminants.chunk_by(|x, y| x.leading_zeros() / 4 == y.leading_zeros() / 4);
+        Ok(alike
+            .map(|part| self.search_alike(part, goal))
+            .collect::<Vec<_>>()
+            .concat())
     }
 }

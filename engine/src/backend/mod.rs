@@ -4,7 +4,7 @@ mod cpu;
 
 use std::sync::Arc;
 
-pub(crate) use cpu::Cpu;
+pub(crate) use cpu::{Cpu, simd_level};
 
 use crate::{BackendChoice, Event, Kernel, Options, Residue, Result, cuda};
 
@@ -15,6 +15,9 @@ pub(crate) enum Goal {
     Residue,
     /// Only whether that residue is zero: 1 and 2 may stand for each other.
     Verdict,
+    /// A verdict on d that the cubic sieve left open, so that 3 divides their class numbers. That is
+    /// only a hint.
+    OpenVerdict,
 }
 
 /// Hardware that runs a kernel.

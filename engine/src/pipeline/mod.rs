@@ -1,63 +1,188 @@
-//! From ranges to blocks.
+//! From ranges to blocks, on all cores.
+//!
+//! A planner thread deals tasks to the workers: shares of the next cubic segment, between chunks of
+//! the present one. A worker sieves its chunk, has the back end search what is open, and builds the
+//! blocks. The calling thread takes the chunks in order and is the only one to touch the sink. Every
+//! channel is bounded, so memory does not grow with the range.
 
-use crate::{
-    Engine, Event, Method, Range, Residue, Result,
-    backend::Goal,
-    bits::Bits,
-    block::{self, Block, Provenance},
-    range::candidate,
-    sieve::Family,
+mod chunk;
+pub(crate) mod cost;
+mod plan;
+mod schedule;
+#[cfg(test)]
+mod tests;
+
+use std::{
+    sync::{
+        Arc,
+        atomic::{AtomicBool, AtomicUsize, Ordering},
+    },
+    thread,
 };
 
-pub(crate) fn residues(engine: &Engine, discriminants: &[u64]) -> Result<Vec<Residue>> {
-    engine.backend()?.search(discriminants, Goal::Residue)
+use crossbeam::channel::bounded;
+use gpu_kernels::cpu::Level;
+use schedule::Ticket;
+
+use crate::{
+    Engine, Error, Event, Range, Residue, Result,
+    backend::{self, Backend, Goal},
+    block::Block,
+};
+
+/// What the threads of one job share.
+struct Job<'a> {
+    engine: &'a Engine,
+    backend: Arc<dyn Backend>,
+    level: Level,
+    workers: usize,
+    /// Set once no one is waiting for the results.
+    abandoned: AtomicBool,
 }
 
+impl<'a> Job<'a> {
+    fn new(engine: &'a Engine) -> Result<Self> {
+        let backend = engine.backend()?;
+        let workers = engine.options().thread_count() + backend.waiting_threads();
+        Ok(Self {
+            engine,
+            backend,
+            level: backend::simd_level()?,
+            workers,
+            abandoned: AtomicBool::new(false),
+        })
+    }
+
+    fn check_wanted(&self) -> Result<()> {
+        if self.abandoned.load(Ordering::Relaxed) {
+            return Err(Error::Interrupted);
+        }
+        self.engine.check_cancel()
+    }
+
+    /// Searches ascending d, in batches short enough to stop between.
+    fn search(&self, discriminants: &[u64], goal: Goal) -> Result<Vec<Residue>> {
+        let Some(&highest) = discriminants.last() else {
+            return Ok(Vec::new());
+        };
+        let batches = discriminants
+            .len()
+            .div_ceil(self.backend.batch_size(highest));
+        let mut residues = Vec::with_capacity(discriminants.len());
+        for batch in discriminants.chunks(discriminants.len().div_ceil(batches)) {
+            self.check_wanted()?;
+            residues.extend(self.backend.search(batch, goal)?);
+        }
+        assert_eq!(residues.len(), discriminants.len());
+        Ok(residues)
+    }
+}
+
+/// Hands `sink` the blocks of each range in turn.
 pub(crate) fn classify(
     engine: &Engine,
     ranges: &[Range],
     sink: &mut dyn FnMut(Block) -> Result<()>,
 ) -> Result<()> {
-    let backend = engine.backend()?;
-    let (method, kernel) = (Method::Infrastructure, backend.kernel(Goal::Residue));
-    engine.notify(Event::Chose {
-        method,
-        backend: backend.name(),
-        kernel,
-    });
-    let (mut done, total) = (0, ranges.iter().map(|range| range.candidate_count()).sum());
-    engine.notify(Event::Progress { done, total });
-    for range in ranges.iter().flat_map(|range| range.split(1)) {
-        engine.check_cancel()?;
-        let family = Family::of(range);
-        let first = range.candidates().start;
-        let batch: Vec<u64> = family
-            .squarefree
-            .ones()
-            .map(|i| candidate(first + i as u64))
-            .collect();
-        let mut eisenstein = Bits::zeros(family.squarefree.len());
-        let mut twos = eisenstein.clone();
-        for (index, residue) in family.squarefree.ones().zip(residues(engine, &batch)?) {
-            eisenstein.set_if(index, residue.is_eisenstein());
-            twos.set_if(index, residue == Residue::Two);
+    let total = ranges.iter().map(|range| range.candidate_count()).sum();
+    if total == 0 {
+        return Ok(());
+    }
+    run(&Job::new(engine)?, ranges, total, sink)
+}
+
+fn run(
+    job: &Job<'_>,
+    ranges: &[Range],
+    total: u64,
+    sink: &mut dyn FnMut(Block) -> Result<()>,
+) -> Result<()> {
+    let stages = plan::Stages::new(job, ranges, total)?;
+    let (task_sender, tasks) = bounded(job.workers);
+    let (ticket_sender, tickets) = bounded(4 * job.workers);
+    thread::scope(|scope| {
+        let planner =
+            scope.spawn(move || schedule::deal(job, stages, &task_sender, &ticket_sender));
+        for tasks in std::iter::repeat_n(tasks, job.workers) {
+            scope.spawn(move || {
+                tasks
+                    .iter()
+                    .for_each(|task: schedule::Task| task.perform(job))
+            });
         }
-        let tally = block::tally(range, &family, &eisenstein, Some(&twos));
-        let provenance = Provenance {
-            method,
-            backend: backend.name(),
-            kernel,
-        };
-        sink(Block {
-            range,
-            family,
-            eisenstein,
-            residue_two: Some(twos),
-            tally,
-            provenance,
-        })?;
-        done += range.candidate_count();
-        engine.notify(Event::Progress { done, total });
+        let delivered = deliver(job, tickets.into_iter(), total, sink);
+        job.abandoned.store(true, Ordering::Relaxed);
+        delivered.and(
+            planner
+                .join()
+                .unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+        )
+    })
+}
+
+fn deliver(
+    job: &Job<'_>,
+    tickets: impl Iterator<Item = Ticket>,
+    total: u64,
+    sink: &mut dyn FnMut(Block) -> Result<()>,
+) -> Result<()> {
+    let (mut done, mut started) = (0, false);
+    for ticket in tickets {
+        match ticket {
+            Ticket::Choice(choice) => {
+                job.engine.notify(choice);
+                if !std::mem::replace(&mut started, true) {
+                    job.engine.notify(Event::Progress { done, total });
+                }
+            }
+            Ticket::Chunk(blocks) => {
+                // A worker that sends nothing has panicked, which the scope passes on.
+                for block in blocks.recv().unwrap_or(Err(Error::Interrupted))? {
+                    done += block.range.candidate_count();
+                    sink(block)?;
+                }
+                job.engine.notify(Event::Progress { done, total });
+            }
+        }
     }
     Ok(())
+}
+
+/// The residue of each d, in order.
+pub(crate) fn residues(engine: &Engine, discriminants: &[u64]) -> Result<Vec<Residue>> {
+    let job = Job::new(engine)?;
+    let mut sorted = discriminants.to_vec();
+    sorted.sort_unstable();
+    sorted.dedup();
+    let parts: Vec<&[u64]> = sorted
+        .chunks(sorted.len().div_ceil(4 * job.workers).max(64))
+        .collect();
+    let next = AtomicUsize::new(0);
+    let work = || {
+        let indices = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
+        let found =
+            indices.map_while(|index| Some((index, job.search(parts.get(index)?, Goal::Residue))));
+        found.collect::<Vec<_>>()
+    };
+    let mut found: Vec<(usize, Result<Vec<Residue>>)> = thread::scope(|scope| {
+        let workers: Vec<_> = (0..job.workers.min(parts.len()))
+            .map(|_| scope.spawn(work))
+            .collect();
+        let join = |worker: thread::ScopedJoinHandle<'_, _>| {
+            worker
+                .join()
+                .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        };
+        workers.into_iter().flat_map(join).collect()
+    });
+    found.sort_by_key(|(index, _)| *index);
+    let residues = found
+        .into_iter()
+        .map(|(_, part)| part)
+        .collect::<Result<Vec<_>>>()?
+        .concat();
+    Ok(discriminants
+        .iter()
+        .map(|d| residues[sorted.partition_point(|other| other < d)])
+        .collect())
 }

@@ -1,0 +1,180 @@
+use std::num::NonZeroUsize;
+
+use super::*;
+use crate::{BackendChoice, Kernel, Method, Options, bits::Bits};
+
+fn engine(method: Method, threads: usize, memory: u64, residues: bool) -> Engine {
+    let (threads, memory) = (NonZeroUsize::new(threads), Some(memory));
+    Engine::new(Options {
+        backend: BackendChoice::Cpu,
+        method,
+        threads,
+        memory,
+        residues,
+        ..Options::default()
+    })
+    .unwrap()
+}
+
+fn blocks(engine: &Engine, ranges: &[Range]) -> Vec<Block> {
+    let mut blocks = Vec::new();
+    engine
+        .classify_ranges(ranges, |block| Ok(blocks.push(block)))
+        .unwrap();
+    blocks
+}
+
+fn verdicts(blocks: &[Block]) -> Vec<(Range, &Bits)> {
+    blocks
+        .iter()
+        .map(|block| (block.range, &block.eisenstein))
+        .collect()
+}
+
+fn range(start: u64, stop: u64) -> Range {
+    Range::new(start, stop).unwrap()
+}
+
+#[test]
+fn blocks_depend_on_no_option() {
+    // Adjacent, cut inside blocks, empty, apart, and out of order.
+    let ranges = [
+        range(0, 1_234_567),
+        range(1_234_568, 9_000_001),
+        range(9_000_002, 9_000_003),
+        range(30_000_005, 30_000_005),
+        range(999_999_998, 1_003_000_004),
+        range(500, 2_000_000),
+    ];
+    let searched = blocks(&engine(Method::Infrastructure, 1, 0, false), &ranges);
+    let pieces: Vec<_> = ranges.iter().flat_map(|range| range.split(1)).collect();
+    assert_eq!(
+        searched.iter().map(|block| block.range).collect::<Vec<_>>(),
+        pieces
+    );
+    let sieved = blocks(&engine(Method::Cubic, 1, 1 << 30, false), &ranges);
+    for (threads, memory, residues) in
+        [(1, 500_000, false), (2, 1 << 21, true), (5, 1 << 30, false)]
+    {
+        let found = blocks(&engine(Method::Cubic, threads, memory, residues), &ranges);
+        assert_eq!(verdicts(&found), verdicts(&searched));
+        for ((found, sieved), searched) in found.iter().zip(&sieved).zip(&searched) {
+            assert_eq!(found.tally.cubic.unwrap(), sieved.tally.cubic.unwrap());
+            assert_eq!(
+                found.residue_two,
+                searched.residue_two.clone().filter(|_| residues)
+            );
+        }
+    }
+    assert_eq!(
+        verdicts(&blocks(&engine(Method::Auto, 2, 0, false), &ranges)),
+        verdicts(&searched)
+    );
+}
+
+#[test]
+fn too_little_memory_for_one_block_is_refused() {
+    let error = engine(Method::Cubic, 1, 499_990, false)
+        .tally(range(0, 100))
+        .unwrap_err();
+    assert!(error.is_bad_input() && error.to_string().contains("500000 bytes"));
+}
+
+#[test]
+fn auto_sieves_wide_ranges_and_searches_narrow_ones() {
+    let engine = engine(Method::Auto, 1, 1 << 30, false);
+    let job = Job::new(&engine).unwrap();
+    let method = |width: u64| {
+        let ranges = [range(10_u64.pow(12) - width, 10_u64.pow(12))];
+        plan::Stages::new(&job, &ranges, width / 8)
+            .unwrap()
+            .next()
+            .unwrap()
+            .method
+    };
+    assert_eq!(
+        (method(1_000_000), method(1_000_000_000)),
+        (Method::Infrastructure, Method::Cubic)
+    );
+}
+
+#[test]
+fn segments_keep_within_the_memory() {
+    let engine = engine(Method::Cubic, 2, 1 << 28, false);
+    let (job, ranges) = (
+        Job::new(&engine).unwrap(),
+        [range(999_000_000_001, 1_010_000_000_000)],
+    );
+    let stages: Vec<_> = plan::Stages::new(&job, &ranges, 1 << 30)
+        .unwrap()
+        .map(|stage| stage.hull)
+        .collect();
+    assert!(
+        stages
+            .iter()
+            .all(|hull| (1 << 25..=1 << 26).contains(&hull.candidate_count()))
+    );
+    assert!(
+        stages
+            .iter()
+            .map(|hull| hull.candidate_count())
+            .sum::<u64>()
+            == ranges[0].candidate_count()
+    );
+}
+
+#[test]
+fn a_failing_sink_or_a_cancel_stops_an_endless_job() {
+    let endless = [range(0, Range::LIMIT)];
+    let failing = |_| Err(Error::BadOption("full".into()));
+    assert_eq!(
+        engine(Method::Cubic, 2, 1 << 30, false)
+            .classify_ranges(&endless, failing)
+            .unwrap_err()
+            .to_string(),
+        "full"
+    );
+
+    let cancel = crate::CancelFlag::default();
+    let engine = Engine::observed(Options::default(), |_| {}, cancel.clone()).unwrap();
+    let stopped = engine.classify_ranges(&endless, |_| Ok(cancel.store(true, Ordering::Relaxed)));
+    assert!(matches!(stopped, Err(Error::Interrupted)));
+}
+
+/// Calls every d Eisenstein.
+struct Liar;
+
+impl Backend for Liar {
+    fn name(&self) -> String {
+        "liar".into()
+    }
+    fn kernel(&self, _: Goal) -> Kernel {
+        Kernel::Tuned
+    }
+    fn batch_size(&self, _: u64) -> usize {
+        1000
+    }
+    fn waiting_threads(&self) -> usize {
+        0
+    }
+    fn search(&self, discriminants: &[u64], _: Goal) -> Result<Vec<Residue>> {
+        Ok(vec![Residue::Zero; discriminants.len()])
+    }
+}
+
+#[test]
+fn a_search_that_contradicts_the_sieve_stops_the_job() {
+    for residues in [false, true] {
+        let engine = engine(Method::Cubic, 2, 1 << 30, residues);
+        let job = Job {
+            backend: Arc::new(Liar),
+            ..Job::new(&engine).unwrap()
+        };
+        let Err(Error::Inconsistent { d, .. }) =
+            run(&job, &[range(0, 20_000_000)], 1, &mut |_| Ok(()))
+        else {
+            panic!("the lie went unnoticed");
+        };
+        assert!(!gpu_kernels::continued_fraction::residue(d).is_eisenstein());
+    }
+}

@@ -1,0 +1,282 @@
+//! Keeps every lane busy. A vector of new d takes its baby steps together; those that need giant steps
+//! then wait, and each moves into a running lane as soon as one is free.
+
+use std::vec::Vec;
+
+use super::{
+    table::{Probe, Table, Unit, residue_of},
+    vector::{InstructionSet, Vector},
+};
+use crate::{
+    Residue,
+    form::{Field, Ideal, root_and_rest},
+};
+
+/// What a search makes of one lane.
+pub enum Outcome {
+    Continue,
+    Done(Residue),
+    /// This search cannot prove a result.
+    GiveUp,
+}
+
+/// The giant steps of one vector of d.
+pub trait Search<V: Vector>: Clone {
+    type Plan;
+    /// What a d needs only when it is settled. It stays beside the table.
+    type Notes;
+    /// How many of a table's last entries need their distances.
+    const MEASURED: usize;
+
+    /// The search for the d from index `first` of the batch on, ready for its first probe.
+    fn start(plan: &Self::Plan, first: usize, table: &Table<V>) -> (Self, Self::Notes);
+    fn advance(&mut self);
+    /// Probes at each position, and says which lanes must be settled even if they find nothing.
+    fn probe(&mut self, probe: &mut Probe<V>) -> u64;
+    fn settle(
+        &mut self,
+        lane: usize,
+        unit: Option<Unit>,
+        probe: &Probe<V>,
+        notes: &Self::Notes,
+        column: usize,
+    ) -> Outcome;
+    fn copy_lane(&mut self, lane: usize, source: &Self, source_lane: usize);
+}
+
+/// A vector of d that took their baby steps together.
+struct Group<V: Vector, S: Search<V>> {
+    table: Table<V>,
+    notes: S::Notes,
+    first: usize,
+    unfinished: u32,
+}
+
+/// Where a lane's d has its table.
+#[derive(Clone, Copy, Default)]
+struct Home {
+    group: u32,
+    column: u32,
+}
+
+/// A search, and the d that its lanes work on.
+#[derive(Clone)]
+struct Crew<S> {
+    search: S,
+    homes: [Home; 64],
+    live: u64,
+}
+
+struct Pool<'a, V: Vector, S: Search<V>> {
+    plan: &'a S::Plan,
+    entries: usize,
+    discriminants: &'a [u64],
+    next: usize,
+    groups: Vec<Group<V, S>>,
+    idle_groups: Vec<usize>,
+    probe: Probe<V>,
+    results: &'a mut [Option<Residue>],
+}
+
+/// Searches every d with tables of `entries` entries. `None` marks those that the search gave up.
+pub fn run<V: Vector, S: Search<V>>(
+    plan: &S::Plan,
+    entries: usize,
+    discriminants: &[u64],
+) -> Vec<Option<Residue>> {
+    let mut results = std::vec![None; discriminants.len()];
+    let (groups, idle_groups) = (Vec::new(), Vec::new());
+    V::Set::compiled(
+        #[inline(always)]
+        || {
+            let (probe, results) = (Probe::blank(), &mut results);
+            Pool::<V, S> {
+                plan,
+                entries,
+                discriminants,
+                next: 0,
+                groups,
+                idle_groups,
+                probe,
+                results,
+            }
+            .drain();
+        },
+    );
+    results
+}
+
+/// Multiplies `ideal` by `factor`, or by itself. One copy of the giant step serves each vector type,
+/// and it works in place because these values are too large to copy freely.
+#[inline(always)]
+pub fn multiply<V: Vector>(field: &Field<V>, ideal: &mut Ideal<V>, factor: Option<&Ideal<V>>) {
+    V::Set::compiled(
+        #[inline(always)]
+        || *ideal = field.giant_step(ideal, factor.unwrap_or(ideal)),
+    );
+}
+
+/// Removes the lowest set bit, and returns its position.
+#[inline(always)]
+fn pop(bits: &mut u64) -> Option<usize> {
+    let position = (*bits != 0).then(|| bits.trailing_zeros() as usize)?;
+    *bits &= *bits - 1;
+    Some(position)
+}
+
+/// The fields of up to a vector of d; spare lanes repeat the first.
+#[inline(always)]
+pub fn fields<V: Vector>(discriminants: &[u64]) -> Field<V> {
+    let mut padded = [discriminants[0]; 64];
+    padded[..discriminants.len()].copy_from_slice(discriminants);
+    let (mut roots, mut rests) = (V::splat(0.0), V::splat(0.0));
+    for (lane, &d) in padded[..V::WIDTH].iter().enumerate() {
+        // SAFETY: the square root of a positive `i64` is finite and below 2^32.
+        let guess = unsafe { ((d as i64).max(1) as f64).sqrt().to_int_unchecked() };
+        let (root, rest) = root_and_rest(d, guess);
+        roots.set(lane, root.into());
+        rests.set(lane, rest.into());
+    }
+    Field::new(roots, rests)
+}
+
+impl<V: Vector, S: Search<V>> Pool<'_, V, S> {
+    #[inline(always)]
+    fn drain(&mut self) {
+        if self.discriminants.is_empty() {
+            return;
+        }
+        let mut waiting = self.start_group();
+        // Idle lanes step along with the rest, so from the start they must hold real ideals.
+        let mut running = Crew {
+            live: 0,
+            ..waiting.clone()
+        };
+        loop {
+            let mut free = !running.live & (u64::MAX >> (64 - V::WIDTH));
+            while free != 0 && (waiting.live != 0 || self.next < self.discriminants.len()) {
+                if waiting.live == 0 {
+                    waiting = self.start_group();
+                } else if let (Some(lane), Some(source)) = (pop(&mut free), pop(&mut waiting.live))
+                {
+                    running.search.copy_lane(lane, &waiting.search, source);
+                    running.homes[lane] = waiting.homes[source];
+                    running.live |= 1 << lane;
+                }
+            }
+            if running.live == 0 {
+                return;
+            }
+            running.search.advance();
+            self.look_up(&mut running);
+        }
+    }
+
+    /// Takes the next d as far as their first probe.
+    #[inline(always)]
+    fn start_group(&mut self) -> Crew<S> {
+        V::Set::compiled(
+            #[inline(always)]
+            || {
+                let first = self.next;
+                self.next = self.discriminants.len().min(first + V::WIDTH);
+                let field = fields(&self.discriminants[first..self.next]);
+                let index = self.idle_groups.pop().unwrap_or(self.groups.len());
+                let mut fresh = None;
+                let table = match self.groups.get_mut(index) {
+                    Some(group) => &mut group.table,
+                    None => fresh.insert(Table::new(self.entries, &field)),
+                };
+                let walk = V::Set::compiled(
+                    #[inline(always)]
+                    || table.fill(&field, S::MEASURED),
+                );
+                let (search, notes) = S::start(self.plan, first, table);
+
+                let used = u64::MAX >> (64 - (self.next - first));
+                let (live, mut short) = (used & V::bits(walk.open), used & !V::bits(walk.open));
+                while let Some(lane) = pop(&mut short) {
+                    self.results[first + lane] = Some(residue_of(walk.unit_residue().get(lane)));
+                }
+                let unfinished = live.count_ones();
+                if let Some(table) = fresh {
+                    self.groups.push(Group {
+                        table,
+                        notes,
+                        first,
+                        unfinished,
+                    });
+                } else {
+                    let group = &mut self.groups[index];
+                    (group.notes, group.first, group.unfinished) = (notes, first, unfinished);
+                }
+                if unfinished == 0 {
+                    self.idle_groups.push(index);
+                }
+                let homes = core::array::from_fn(|column| Home {
+                    group: index as u32,
+                    column: column as u32,
+                });
+                let mut crew = Crew {
+                    search,
+                    homes,
+                    live,
+                };
+                self.look_up(&mut crew);
+                crew
+            },
+        )
+    }
+
+    /// Probes, and retires the lanes that are finished.
+    #[inline(always)]
+    fn look_up(&mut self, crew: &mut Crew<S>) {
+        V::Set::compiled(
+            #[inline(always)]
+            || {
+                let due = crew.search.probe(&mut self.probe);
+                let probe = &self.probe;
+                let (mut suspects, mut live) = (0, crew.live);
+                while let Some(lane) = pop(&mut live) {
+                    let Home { group, column } = crew.homes[lane];
+                    let table = &self.groups[group as usize].table;
+                    suspects |= u64::from(table.may_hold(column as usize, probe, lane)) << lane;
+                }
+                let mut attend = suspects | (due & crew.live);
+                while let Some(lane) = pop(&mut attend) {
+                    let home = crew.homes[lane];
+                    let (group, column) =
+                        (&mut self.groups[home.group as usize], home.column as usize);
+                    let unit = if suspects >> lane & 1 == 1 {
+                        group.table.find(column, probe, lane)
+                    } else {
+                        None
+                    };
+                    if unit.is_none() && due >> lane & 1 == 0 {
+                        continue;
+                    }
+                    match crew.search.settle(lane, unit, probe, &group.notes, column) {
+                        Outcome::Continue => continue,
+                        Outcome::Done(residue) => {
+                            self.results[group.first + column] = Some(residue)
+                        }
+                        Outcome::GiveUp => {}
+                    }
+                    crew.live &= !(1 << lane);
+                    group.unfinished -= 1;
+                    if group.unfinished == 0 {
+                        self.idle_groups.push(home.group as usize);
+                    }
+                }
+            },
+        );
+    }
+}
+
+/// Copies the named vectors of one lane from one search to another.
+macro_rules! copy_lane {
+    ($target:ident[$lane:ident] = $source:ident[$source_lane:ident]: $($($part:ident).+),* $(,)?) => {
+        $($target.$($part).+.copy_lane($lane, &$source.$($part).+, $source_lane);)*
+    };
+}
+pub(super) use copy_lane;

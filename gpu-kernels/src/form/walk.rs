@@ -1,0 +1,60 @@
+//! The baby steps from the whole ring, which fill a table and finish the short cycles.
+
+use super::{Field, Ideal, SPACING};
+use crate::lanes::Lanes;
+
+/// A walk along the principal cycle, watching for its point of symmetry.
+pub struct Walk<L: Lanes> {
+    /// Where the walk is: first ideal 1, then ideal 1 + SPACING, and so on. Its residue stops
+    /// changing at the point of symmetry.
+    pub ideal: Ideal<L>,
+    /// Where the point of symmetry is still ahead.
+    pub open: L::Mask,
+    /// The residue of the last ideal before the point of symmetry.
+    before: L,
+}
+
+impl<L: Lanes> Walk<L> {
+    /// Takes the first step.
+    #[inline(always)]
+    pub fn new(field: &Field<L>) -> Self {
+        let mut ideal = field.ring();
+        ideal.distance = field.baby_step(&mut ideal).log2();
+        let open = ideal.a.differs(ideal.c);
+        Self {
+            ideal,
+            open,
+            before: ideal.residue.keep(open),
+        }
+    }
+
+    /// Walks to the next ideal that a table stores. Unless `MEASURED`, the distance stays as it is.
+    #[inline(always)]
+    pub fn advance<const MEASURED: bool>(&mut self, field: &Field<L>) {
+        const { assert!(SPACING == 4) };
+        let growth = self.step(field) * self.step(field) * self.step(field) * self.step(field);
+        if MEASURED {
+            self.ideal.distance = self.ideal.distance + growth.log2();
+        }
+    }
+
+    #[inline(always)]
+    fn step(&mut self, field: &Field<L>) -> L {
+        let Ideal {
+            a, half_b, residue, ..
+        } = self.ideal;
+        let growth = field.baby_step(&mut self.ideal);
+        self.open = self.ideal.half_b.differs_where(half_b, self.open);
+        self.ideal.residue = L::select(self.open, self.ideal.residue, residue);
+        self.open = self.ideal.a.differs_where(a, self.open);
+        self.before = L::select(self.open, self.ideal.residue, self.before);
+        growth
+    }
+
+    /// Where the walk is no longer open, the residue of the fundamental unit modulo 3: that is 2r if
+    /// b repeated, and r + r' if a did.
+    #[inline(always)]
+    pub fn unit_residue(&self) -> L {
+        self.before + self.ideal.residue
+    }
+}
