@@ -1,1 +1,40 @@
-//! Filling, checking and joining stores.
+//! Filling, checking and joining stores. [`run`], [`merge`] and [`repair`] are all that write to one.
+
+mod merge;
+mod run;
+mod shard;
+mod verify;
+
+pub use merge::merge;
+pub use run::{Additions, run};
+pub use shard::Shard;
+pub use verify::{Audit, Checks, Finding, Repair, Sample, repair, verify};
+
+use crate::{Engine, Event, range::BLOCK_CANDIDATES};
+
+/// Reports a task's progress through whole blocks.
+struct Progress<'a> {
+    engine: &'a Engine,
+    done: u64,
+    total: u64,
+}
+
+impl<'a> Progress<'a> {
+    fn start(engine: &'a Engine, blocks: u64) -> Self {
+        let total = blocks * BLOCK_CANDIDATES as u64;
+        engine.notify(Event::Progress { done: 0, total });
+        Self {
+            engine,
+            done: 0,
+            total,
+        }
+    }
+
+    /// Counts one block, and fails if the user has asked to stop.
+    fn advance(&mut self) -> crate::Result<()> {
+        self.done += BLOCK_CANDIDATES as u64;
+        let (done, total) = (self.done, self.total);
+        self.engine.notify(Event::Progress { done, total });
+        self.engine.check_cancel()
+    }
+}

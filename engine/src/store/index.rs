@@ -1,0 +1,214 @@
+//! The index: a tree of sums over the records. Node n of level L sums the stored blocks from n·32^L
+//! up to (n+1)·32^L, and the records are level 0. A prefix sum takes one short scan per level.
+
+use super::{
+    BlockSet, Coverage, Part, Record, StoreError,
+    block_set::{Blocks, overlap},
+    codec,
+    database::{Column, Database},
+    summary::Summary,
+};
+use crate::{
+    Range, Result,
+    range::{BLOCK_WIDTH, BlockIndex},
+};
+
+pub(super) const ALL_BLOCKS: Blocks = 0..Range::LIMIT / BLOCK_WIDTH;
+
+/// A node has 2^5 children.
+const FANOUT_BITS: u32 = 5;
+
+/// The root spans 32^6 > 10^9 blocks. It is not stored, so an empty store has no keys.
+const ROOT: Node = Node {
+    level: 6,
+    number: 0,
+};
+
+const _: () = assert!(ALL_BLOCKS.end <= 1 << (FANOUT_BITS * ROOT.level));
+
+#[derive(Clone, Copy, Debug)]
+struct Node {
+    level: u32,
+    number: u64,
+}
+
+impl Node {
+    fn key(self) -> u64 {
+        u64::from(self.level) << 56 | self.number
+    }
+
+    fn blocks(self) -> Blocks {
+        let shift = FANOUT_BITS * self.level;
+        overlap(
+            &(self.number << shift..(self.number + 1) << shift),
+            &ALL_BLOCKS,
+        )
+    }
+
+    fn range(self) -> Range {
+        Range::of_blocks(self.blocks())
+    }
+
+    fn decode(self, database: &Database, bytes: &[u8]) -> Result<Summary> {
+        if self.level == 0 {
+            let record = database.decode_record(BlockIndex(self.number), bytes)?;
+            return Ok(Summary::of(&record.tally));
+        }
+        codec::decode(self.key(), bytes)
+            .filter(Summary::is_possible)
+            .ok_or_else(|| database.damaged(self.range(), "a node of the index fails its checksum"))
+    }
+
+    /// The children that hold a block. They must add up to this node's `own` summary.
+    fn children(self, database: &Database, own: Option<&Summary>) -> Result<Vec<(Self, Summary)>> {
+        let level = self.level - 1;
+        let first = Self {
+            level,
+            number: self.number << FANOUT_BITS,
+        };
+        let column = if level == 0 {
+            Column::Records
+        } else {
+            Column::Index
+        };
+        let (mut children, mut sum) = (Vec::new(), Summary::default());
+        let keys = first.key()..first.key() + (1 << FANOUT_BITS);
+        database.scan(column, keys, self.range(), |key, bytes| {
+            let child = Self {
+                level,
+                number: first.number + (key - first.key()),
+            };
+            let summary = child.decode(database, bytes)?;
+            sum += &summary;
+            children.push((child, summary));
+            Ok(())
+        })?;
+        if own.is_some_and(|own| *own != sum) {
+            return Err(database.damaged(self.range(), "the index does not add up"));
+        }
+        Ok(children)
+    }
+
+    /// Shows `wants_detail` each child that meets `blocks`, and enters those for which it says so.
+    fn walk(
+        self,
+        database: &Database,
+        own: Option<&Summary>,
+        blocks: &Blocks,
+        wants_detail: &mut impl FnMut(Blocks, &Summary) -> bool,
+    ) -> Result<()> {
+        for (child, summary) in self.children(database, own)? {
+            let meets = !overlap(&child.blocks(), blocks).is_empty();
+            if meets && wants_detail(child.blocks(), &summary) {
+                child.walk(database, Some(&summary), blocks, wants_detail)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The sum over those of `blocks` that are stored.
+pub(super) fn sum(database: &Database, blocks: &Blocks) -> Result<Summary> {
+    let mut total = Summary::default();
+    ROOT.walk(database, None, blocks, &mut |span, summary| {
+        let inside = overlap(&span, blocks) == span;
+        if inside {
+            total += summary;
+        }
+        !inside
+    })?;
+    Ok(total)
+}
+
+/// Those of `blocks` that have `part`.
+pub(super) fn stored(database: &Database, blocks: &Blocks, part: Part) -> Result<BlockSet> {
+    let mut found = BlockSet::default();
+    ROOT.walk(database, None, blocks, &mut |span, summary| {
+        let count = summary.blocks_with(part);
+        let full = count == span.end - span.start;
+        if full {
+            found.insert(overlap(&span, blocks));
+        }
+        !full && count > 0
+    })?;
+    Ok(found)
+}
+
+pub(super) fn coverage(database: &Database) -> Result<Coverage> {
+    let mut coverage = Coverage::default();
+    for part in Part::ALL {
+        coverage[part] = stored(database, &ALL_BLOCKS, part)?;
+    }
+    Ok(coverage)
+}
+
+/// The entries that bring the nodes above a block up to date, when its record becomes `new`.
+pub(super) fn updates(
+    database: &Database,
+    old: Option<&Record>,
+    new: &Record,
+) -> Result<Vec<(Column, u64, Vec<u8>)>> {
+    let gain = match old {
+        Some(old) => Summary::of(&new.tally).gain_over(&Summary::of(&old.tally)),
+        None => Summary::of(&new.tally),
+    };
+    let update = |level| {
+        let node = Node {
+            level,
+            number: new.index.0 >> (FANOUT_BITS * level),
+        };
+        let mut summary = match database.get(Column::Index, node.key(), node.range())? {
+            Some(bytes) => node.decode(database, &bytes)?,
+            None => Summary::default(),
+        };
+        summary += &gain;
+        Ok((
+            Column::Index,
+            node.key(),
+            codec::encode(node.key(), summary),
+        ))
+    };
+    (1..ROOT.level).map(update).collect()
+}
+
+/// The outcome of checking every node against its children.
+#[derive(Default)]
+pub(super) struct IndexCheck {
+    /// The records that were seen.
+    pub coverage: Coverage,
+    pub faults: Vec<(Blocks, String)>,
+}
+
+impl IndexCheck {
+    pub fn of(database: &Database) -> Result<Self> {
+        let mut check = Self::default();
+        check.visit(database, ROOT, None)?;
+        Ok(check)
+    }
+
+    fn visit(&mut self, database: &Database, node: Node, own: Option<&Summary>) -> Result<()> {
+        match StoreError::tolerate_damage(node.children(database, own))? {
+            Ok(children) => children.iter().try_for_each(|(child, summary)| {
+                if child.level > 0 {
+                    return self.visit(database, *child, Some(summary));
+                }
+                for part in Part::ALL
+                    .into_iter()
+                    .filter(|&part| summary.blocks_with(part) > 0)
+                {
+                    self.coverage[part].insert(child.blocks());
+                }
+                Ok(())
+            }),
+            Err(reason) => {
+                self.faults.push((node.blocks(), reason));
+                // The blocks under a broken node may be sound, so find them without it.
+                let scan = database.scan(Column::Records, node.blocks(), node.range(), |key, _| {
+                    self.coverage[Part::Verdicts].insert_one(BlockIndex(key));
+                    Ok(())
+                });
+                StoreError::tolerate_damage(scan).map(drop)
+            }
+        }
+    }
+}

@@ -1,0 +1,201 @@
+//! A block as the store keeps it: its bits, and a record of their counts, hashes and origin.
+
+use std::fmt;
+
+use bincode::{Decode, Encode};
+
+use super::{Part, codec, summary::Summary};
+use crate::{
+    Kernel, Method, Range, Tally,
+    bits::Bits,
+    block::{self, Block, Provenance},
+    range::BlockIndex,
+    sieve::Family,
+};
+
+/// The BLAKE3 hash of a block's bits.
+pub(super) type Hash = [u8; 32];
+
+/// How a block was made. The names are kept as text, so that any release can show them.
+#[derive(Clone, Debug, PartialEq, Eq, Encode, Decode)]
+#[non_exhaustive]
+pub struct Origin {
+    /// `infrastructure` or `cubic`.
+    pub method: String,
+    /// The back end and its hardware.
+    pub backend: String,
+    /// The kernel variant.
+    pub kernel: String,
+    /// The release of this program.
+    pub version: String,
+}
+
+impl From<&Provenance> for Origin {
+    fn from(provenance: &Provenance) -> Self {
+        // The list of a node's GPUs could otherwise outgrow the record's share of the disk.
+        const LONGEST_NAME: usize = 120;
+        Self {
+            method: provenance.method.to_string(),
+            backend: provenance.backend.chars().take(LONGEST_NAME).collect(),
+            kernel: provenance.kernel.to_string(),
+            version: env!("CARGO_PKG_VERSION").into(),
+        }
+    }
+}
+
+impl fmt::Display for Origin {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(
+            f,
+            "{} method, {} kernel, on {}, by eisenstein {}",
+            self.method, self.kernel, self.backend, self.version
+        )
+    }
+}
+
+/// All that is known of a block without reading its bits.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Record {
+    pub index: BlockIndex,
+    pub tally: Tally,
+    pub(super) verdicts_hash: Hash,
+    pub(super) residues_hash: Option<Hash>,
+    /// What made the verdicts, then whatever added a part later.
+    pub origins: Vec<Origin>,
+}
+
+impl Record {
+    pub fn has(&self, part: Part) -> bool {
+        match part {
+            Part::Verdicts => true,
+            Part::Cubic => self.tally.cubic.is_some(),
+            Part::Residues => self.residues_hash.is_some(),
+        }
+    }
+
+    pub(super) fn encode(&self) -> Vec<u8> {
+        let summary = Summary::of(&self.tally);
+        let fields = (
+            summary,
+            self.verdicts_hash,
+            self.residues_hash,
+            &self.origins,
+        );
+        codec::encode(self.index.0, fields)
+    }
+
+    pub(super) fn decode(index: BlockIndex, bytes: &[u8]) -> Option<Self> {
+        let (summary, verdicts_hash, residues_hash, origins): (Summary, _, Option<Hash>, _) =
+            codec::decode(index.0, bytes)?;
+        let sound = summary.is_possible()
+            && summary.blocks_with(Part::Verdicts) == 1
+            && summary.blocks_with(Part::Residues) == u64::from(residues_hash.is_some());
+        sound.then(|| Self {
+            index,
+            tally: summary.tally(),
+            verdicts_hash,
+            residues_hash,
+            origins,
+        })
+    }
+}
+
+/// A whole block, with bits that match the hashes in its record.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct StoredBlock {
+    pub record: Record,
+    pub eisenstein: Bits,
+    pub residue_two: Option<Bits>,
+}
+
+impl StoredBlock {
+    /// Residues double a block's size, so they are dropped unless `keep_residues`.
+    pub fn new(block: Block, keep_residues: bool) -> Self {
+        assert!(block.is_whole(), "only whole blocks are stored");
+        let index = block.index();
+        let residue_two = block.residue_two.filter(|_| keep_residues);
+        let mut tally = block.tally;
+        tally.counts.residues = tally.counts.residues.filter(|_| keep_residues);
+        let hash = |bits: &Bits| blake3::hash(&bits.to_bytes()).into();
+        Self {
+            record: Record {
+                index,
+                tally,
+                verdicts_hash: hash(&block.eisenstein),
+                residues_hash: residue_two.as_ref().map(hash),
+                origins: vec![Origin::from(&block.provenance)],
+            },
+            eisenstein: block.eisenstein,
+            residue_two,
+        }
+    }
+
+    /// Whether two copies of a block are equal in every part that both have.
+    pub fn agrees_with(&self, other: &Self) -> bool {
+        fn equal_if_both<T: PartialEq>(a: &Option<T>, b: &Option<T>) -> bool {
+            a.is_none() || b.is_none() || a == b
+        }
+        let (mine, theirs) = (&self.record.tally, &other.record.tally);
+        let plain = |tally: &Tally| {
+            let mut counts = tally.counts;
+            counts.residues = None;
+            counts
+        };
+        self.eisenstein == other.eisenstein
+            && plain(mine) == plain(theirs)
+            && equal_if_both(&self.residue_two, &other.residue_two)
+            && equal_if_both(&mine.cubic, &theirs.cubic)
+    }
+
+    /// Takes the parts that only `other` has, and tells whether there were any.
+    pub(super) fn absorb(&mut self, other: Self) -> bool {
+        let record = &mut self.record;
+        let [cubic, residues] =
+            [Part::Cubic, Part::Residues].map(|part| other.record.has(part) && !record.has(part));
+        if !cubic && !residues {
+            return false;
+        }
+        if cubic {
+            record.tally.cubic = other.record.tally.cubic;
+        }
+        if residues {
+            record.tally.counts.residues = other.record.tally.counts.residues;
+            record.residues_hash = other.record.residues_hash;
+            self.residue_two = other.residue_two;
+        }
+        for origin in other.record.origins {
+            if !record.origins.contains(&origin) {
+                record.origins.push(origin);
+            }
+        }
+        true
+    }
+
+    /// The part of the block that lies in `range`, which must meet it. This sieves that part.
+    pub fn clip(&self, range: Range) -> Block {
+        let whole = self.record.index.range();
+        let range = range.clip(whole);
+        let offset = (range.candidates().start - whole.candidates().start) as usize;
+        let indices = offset..offset + range.candidate_count() as usize;
+        let family = Family::of(range);
+        let eisenstein = self.eisenstein.slice(indices.clone());
+        let residue_two = self.residue_two.as_ref().map(|bits| bits.slice(indices));
+        let mut tally = block::tally(range, &family, &eisenstein, residue_two.as_ref());
+        if range.candidates() == whole.candidates() {
+            tally.cubic = self.record.tally.cubic;
+        }
+        Block {
+            range,
+            family,
+            eisenstein,
+            residue_two,
+            tally,
+            // Only the writer reads this, and only of new blocks. The record has the real origins.
+            provenance: Provenance {
+                method: Method::Infrastructure,
+                backend: "store".into(),
+                kernel: Kernel::Tuned,
+            },
+        }
+    }
+}

@@ -1,0 +1,155 @@
+//! The bytes of format 1, which must never change, and decoders that withstand any others.
+
+use proptest::{collection::vec, prelude::*, test_runner::RngSeed};
+
+use crate::{
+    Counts, CubicCell, CubicTally, Tally,
+    range::BlockIndex,
+    store::{Coverage, Origin, Part, Record, codec, summary::Summary},
+};
+
+const INDEX: BlockIndex = BlockIndex(258);
+
+fn golden_record() -> Record {
+    let cell = |squarefree, eisenstein, split| CubicCell {
+        squarefree,
+        eisenstein,
+        split,
+    };
+    let mut cubic = CubicTally::default();
+    cubic.all[..2].copy_from_slice(&[cell(90_000, 250, 250), cell(11_000, 50, 7)]);
+    cubic.primes[..2].copy_from_slice(&[cell(60, 20, 20), cell(4, 3, 1)]);
+    let counts = Counts {
+        squarefree: 101_000,
+        eisenstein: 300,
+        primes: 64,
+        eisenstein_primes: 23,
+        residues: Some([300, 100_600, 100]),
+    };
+    Record {
+        index: INDEX,
+        tally: Tally {
+            counts,
+            theta_chi: -1.5,
+            cubic: Some(cubic),
+        },
+        verdicts_hash: [0xaa; 32],
+        residues_hash: Some([0xbb; 32]),
+        origins: vec![Origin {
+            method: "cubic".into(),
+            backend: "cpu".into(),
+            kernel: "tuned".into(),
+            version: "0.1.0".into(),
+        }],
+    }
+}
+
+#[test]
+fn a_record_has_its_golden_bytes() {
+    let fields = [
+        "01 fc888a0100 fb2c01 40 17",
+        "fe ffffffffffffffff 0200000000000000",
+        "01 64 01",
+        "02 fc905f0100 fa fa 3c 14 14 fbf82a 32 07 04 03 01",
+        &"aa".repeat(32),
+        "01",
+        &"bb".repeat(32),
+        "01 056375626963 03637075 0574756e6564 05302e312e30",
+        "0000000000000000",
+    ];
+    let bytes = golden_record().encode();
+    let hex: String = bytes.iter().map(|byte| format!("{byte:02x}")).collect();
+    assert_eq!(hex, fields.concat().replace(' ', ""));
+    assert_eq!(Record::decode(INDEX, &bytes), Some(golden_record()));
+}
+
+#[test]
+fn a_record_with_a_flipped_bit_or_another_key_is_refused() {
+    let bytes = golden_record().encode();
+    assert_eq!(Record::decode(BlockIndex(259), &bytes), None);
+    for damaged in each_bit_flipped(&bytes) {
+        assert_eq!(Record::decode(INDEX, &damaged), None);
+    }
+}
+
+#[test]
+fn coverage_has_its_golden_text_and_any_flipped_bit_is_refused() {
+    let mut coverage = Coverage::default();
+    coverage[Part::Verdicts] = [0..3, 7..1_000_000_000].into_iter().collect();
+    coverage[Part::Residues].insert(1..2);
+    let text = "format 1\nverdicts 0 3000000\nverdicts 7000000 1000000000000000\n\
+                residues 1000000 2000000\nchecksum 0000000000000000\n";
+    assert_eq!(coverage.to_text(), text);
+    assert_eq!(Coverage::from_text(text.as_bytes()), Some(coverage));
+    for damaged in each_bit_flipped(text.as_bytes()) {
+        assert_eq!(Coverage::from_text(&damaged), None);
+    }
+}
+
+fn each_bit_flipped(bytes: &[u8]) -> impl Iterator<Item = Vec<u8>> {
+    (0..8 * bytes.len()).map(|bit| {
+        let mut damaged = bytes.to_vec();
+        damaged[bit / 8] ^= 1 << (bit % 8);
+        damaged
+    })
+}
+
+#[test]
+fn a_huge_length_is_refused_without_allocating_it() {
+    let payload = payload_of(&golden_record());
+    for position in 0..payload.len() {
+        // 2^47 elements: an attempt to allocate them would abort the test.
+        let mut hostile = payload[..position].to_vec();
+        hostile.extend([0xfd, 0, 0, 0, 0, 0, 0x80, 0, 0]);
+        assert!(
+            Record::decode(INDEX, &codec::seal(INDEX.0, hostile))
+                .is_none_or(|record| record.origins.len() == 1)
+        );
+    }
+}
+
+fn payload_of(record: &Record) -> Vec<u8> {
+    let mut bytes = record.encode();
+    bytes.truncate(bytes.len() - 8);
+    bytes
+}
+
+/// The checksum is made right, so that the bytes reach the decoder proper.
+fn decode_sealed(payload: Vec<u8>) {
+    let bytes = codec::seal(INDEX.0, payload);
+    if let Some(record) = Record::decode(INDEX, &bytes) {
+        assert!(record.tally.counts.squarefree <= 125_000 && record.tally.theta_chi.is_finite());
+        assert!(record.encode().len() <= bytes.len());
+    }
+    if let Some(summary) = codec::decode(INDEX.0, &bytes).filter(Summary::is_possible) {
+        assert!(summary.tally().counts.eisenstein <= summary.tally().counts.squarefree);
+    }
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        cases: 5000,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    })]
+
+    #[test]
+    fn random_bytes_never_break_a_decoder(bytes in vec(prop_oneof![0..3_u8, 250..=255_u8, any::<u8>()], 0..300)) {
+        prop_assert_eq!(Record::decode(INDEX, &bytes), None);
+        prop_assert_eq!(Coverage::from_text(&bytes), None);
+        decode_sealed(bytes);
+    }
+
+    #[test]
+    fn edited_records_never_break_the_decoder(
+        edits in vec((any::<prop::sample::Index>(), 0..3_usize, vec(any::<u8>(), 0..10)), 1..4),
+    ) {
+        let mut payload = payload_of(&golden_record());
+        for (place, removed, inserted) in edits {
+            let start = place.index(payload.len() - removed);
+            payload.splice(start..start + removed, inserted);
+        }
+        decode_sealed(payload);
+    }
+}

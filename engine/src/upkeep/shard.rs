@@ -1,0 +1,144 @@
+//! Splitting a range among the tasks of a cluster job.
+
+use std::{fmt, str::FromStr};
+
+use crate::{Error, Range, Result, range::BLOCK_WIDTH};
+
+/// Part I of N, counted from 0, and written `I/N`.
+///
+/// Each part is one stretch of whole blocks, and so as wide as it can be for the cubic sieve. The
+/// cuts depend only on the range and N, so tasks on unlike machines agree on them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Shard {
+    index: u32,
+    count: u32,
+}
+
+impl Shard {
+    /// Part `index` of `count`, unless there is no such part.
+    pub fn new(index: u32, count: u32) -> Result<Self> {
+        if index >= count {
+            return Err(Error::BadOption(format!(
+                "there is no shard {index}/{count}: I counts from 0, and must be less than N"
+            )));
+        }
+        Ok(Self { index, count })
+    }
+
+    /// This part of `range`; `None` if it is empty, as when there are more parts than blocks.
+    pub fn of(self, range: Range) -> Option<Range> {
+        let blocks = self.cut(range, self.index)..self.cut(range, self.index + 1);
+        (!blocks.is_empty()).then(|| Range::of_blocks(blocks).clip(range))
+    }
+
+    /// The first block of part `index`: the block edge nearest in cost to its share.
+    fn cut(self, range: Range, index: u32) -> u64 {
+        let blocks = range.blocks();
+        let (before, after) = (cost_below(blocks.start), cost_below(blocks.end));
+        let target = before + (after - before) * u128::from(index) / u128::from(self.count);
+        let (mut low, mut high) = (blocks.start, blocks.end);
+        while low < high {
+            let middle = low.midpoint(high);
+            if cost_below(middle).midpoint(cost_below(middle + 1)) < target {
+                low = middle + 1;
+            } else {
+                high = middle;
+            }
+        }
+        low
+    }
+}
+
+/// The time to classify all below a block, in arbitrary units: x·(x^{1/4} + FIXED_COST), for a search
+/// of O(d^{1/4}) steps and the sieves. It is in integers, so that every machine rounds alike. It is
+/// below 2^30 · 2^13 · 2^16, which leaves room for the factor of up to 2^32 in `cut`.
+fn cost_below(block: u64) -> u128 {
+    const FRACTION_BITS: u32 = 16;
+    const FIXED_COST: u128 = 100 << FRACTION_BITS;
+    let x = u128::from(block * BLOCK_WIDTH);
+    u128::from(block) * ((x << (4 * FRACTION_BITS)).isqrt().isqrt() + FIXED_COST)
+}
+
+impl FromStr for Shard {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let numbers = text.split_once('/').and_then(|(index, count)| {
+            Some((index.trim().parse().ok()?, count.trim().parse().ok()?))
+        });
+        let (index, count) = numbers.ok_or_else(|| {
+            Error::BadOption(format!("'{text}' is not a shard; write I/N, such as 0/8"))
+        })?;
+        Self::new(index, count)
+    }
+}
+
+impl fmt::Display for Shard {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}/{}", self.index, self.count)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn parts(range: Range, count: u32) -> Vec<Range> {
+        (0..count)
+            .filter_map(|index| Shard { index, count }.of(range))
+            .collect()
+    }
+
+    #[test]
+    fn shards_hold_each_candidate_once_and_share_no_block() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for _ in 0..300 {
+            let stop = rng.u64(100..=Range::LIMIT) >> rng.u32(0..30);
+            let range = Range::new(rng.u64(0..stop), stop).unwrap();
+            let (mut candidate, mut block) = (range.candidates().start, range.blocks().start);
+            for part in parts(range, rng.u32(1..40)) {
+                assert_eq!(
+                    (part.candidates().start, part.blocks().start),
+                    (candidate, block)
+                );
+                (candidate, block) = (part.candidates().end, part.blocks().end);
+            }
+            assert_eq!(candidate, range.candidates().end);
+        }
+    }
+
+    #[test]
+    fn shards_cost_about_the_same() {
+        let costs: Vec<f64> = parts(Range::new(0, 10_u64.pow(12)).unwrap(), 16)
+            .iter()
+            .map(|part| {
+                part.blocks()
+                    .map(|i| 1.25 * (i as f64 * 1e6).powf(0.25) + 100.0)
+                    .sum()
+            })
+            .collect();
+        assert!(
+            costs
+                .iter()
+                .all(|cost| (cost / costs[0] - 1.0).abs() < 1e-3)
+        );
+    }
+
+    #[test]
+    fn the_last_of_very_many_shards_ends_at_the_limit() {
+        let range = Range::new(0, Range::LIMIT).unwrap();
+        let shard = Shard::new(u32::MAX - 1, u32::MAX).unwrap();
+        assert_eq!(shard.cut(range, u32::MAX), range.blocks().end);
+    }
+
+    #[test]
+    fn only_real_shards_parse() {
+        assert_eq!(
+            "7/8".parse::<Shard>().unwrap(),
+            Shard { index: 7, count: 8 }
+        );
+        for text in ["8/8", "0/0", "-1/8", "3", "1/2/3", "0.5/2", ""] {
+            assert!(text.parse::<Shard>().unwrap_err().is_bad_input(), "{text}");
+        }
+    }
+}

@@ -1,0 +1,119 @@
+//! What `verify` checked and what it found.
+
+use std::fmt;
+
+use crate::{
+    Kernel, Range,
+    store::{BlockSet, Blocks},
+};
+
+/// Something wrong with a store.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Finding {
+    /// The d that it concerns, unless it concerns the store as a whole.
+    pub range: Option<Range>,
+    /// What is wrong, in words.
+    pub reason: String,
+}
+
+impl fmt::Display for Finding {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.range {
+            Some(range) => write!(f, "{range}: {}", self.reason),
+            None => f.write_str(&self.reason),
+        }
+    }
+}
+
+/// The outcome of checking a store.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Audit {
+    /// The blocks that the store ought to hold. Each was read and recounted, or is in a finding.
+    pub blocks: u64,
+    /// The stretches whose count of squarefree d equals a Möbius sum.
+    pub mobius_sums: u64,
+    /// The published figures that the store covers and agrees with.
+    pub published: Vec<String>,
+    /// The d that were recomputed.
+    pub recomputed: u64,
+    /// The kernels that recomputed them.
+    pub kernels: Vec<Kernel>,
+    /// All that is wrong, in ascending order.
+    pub findings: Vec<Finding>,
+    /// The blocks that cannot be trusted.
+    pub(super) condemned: BlockSet,
+    /// Whether the database holds something bad, as opposed to lacking something.
+    pub(super) needs_new_database: bool,
+}
+
+impl Audit {
+    pub(super) fn new(blocks: u64) -> Self {
+        Self {
+            blocks,
+            mobius_sums: 0,
+            published: Vec::new(),
+            recomputed: 0,
+            kernels: Vec::new(),
+            findings: Vec::new(),
+            condemned: BlockSet::default(),
+            needs_new_database: false,
+        }
+    }
+
+    /// Whether nothing is wrong.
+    pub fn is_sound(&self) -> bool {
+        self.findings.is_empty()
+    }
+
+    /// Notes a finding. One for the same reason in a neighbouring range is joined to it.
+    pub(super) fn report(&mut self, blocks: Option<Blocks>, reason: &str) {
+        self.findings.push(Finding {
+            range: blocks.map(Range::of_blocks),
+            reason: reason.into(),
+        });
+        join_last_two(&mut self.findings);
+    }
+
+    /// Notes blocks that must be computed again.
+    pub(super) fn condemn(&mut self, blocks: Blocks, reason: &str) {
+        self.condemned.insert(blocks.clone());
+        self.needs_new_database = true;
+        self.report(Some(blocks), reason);
+    }
+
+    fn named(&self) -> BlockSet {
+        let ranges = self.findings.iter().filter_map(|finding| finding.range);
+        ranges.map(Range::blocks).collect()
+    }
+
+    pub(super) fn has_found_something_in(&self, blocks: &Blocks) -> bool {
+        self.named().within(blocks.clone()).next().is_some()
+    }
+
+    /// Those of `blocks` against which nothing has been found.
+    pub(super) fn sound(&self, blocks: &BlockSet) -> BlockSet {
+        blocks.difference(&self.named())
+    }
+
+    pub(super) fn sort(&mut self) {
+        let mut findings = std::mem::take(&mut self.findings);
+        findings.sort_by_key(|finding| finding.range.map(Range::start));
+        for finding in findings {
+            self.findings.push(finding);
+            join_last_two(&mut self.findings);
+        }
+    }
+}
+
+fn join_last_two(findings: &mut Vec<Finding>) {
+    if let [.., earlier, later] = &mut findings[..]
+        && let Some((a, b)) = earlier.range.zip(later.range)
+        && a.stop() == b.start()
+        && earlier.reason == later.reason
+    {
+        earlier.range = Some(Range::of_blocks(a.blocks().start..b.blocks().end));
+        findings.pop();
+    }
+}

@@ -1,0 +1,310 @@
+//! Each check, shown to fail on a store that is wrong in just its way, and the repair that follows.
+
+use std::path::Path;
+
+use tempfile::TempDir;
+
+use super::{Audit, Checks, Sample, mobius, repair, verify};
+use crate::{
+    BackendChoice, Engine, Error, Kernel, Method, Options, Range,
+    bits::Bits,
+    range::{BLOCK_CANDIDATES, BlockIndex},
+    sieve::Family,
+    store::{
+        Store, StoreError, StoredBlock,
+        tests::{Tampering, block_of, put_all, tamper},
+    },
+    upkeep::{merge, run},
+};
+
+const NO_SAMPLE: Checks = Checks {
+    sample: Sample::Size(0),
+    seed: 0,
+};
+
+fn engine(method: Method, residues: bool) -> Engine {
+    let backend = BackendChoice::Cpu;
+    Engine::new(Options {
+        backend,
+        method,
+        residues,
+        ..Options::default()
+    })
+    .unwrap()
+}
+
+fn plain_engine() -> Engine {
+    engine(Method::Auto, false)
+}
+
+/// A true store of these blocks, with every part.
+fn true_store(blocks: std::ops::Range<u64>) -> TempDir {
+    let folder = tempfile::tempdir().unwrap();
+    run(
+        &engine(Method::Cubic, true),
+        folder.path(),
+        Range::of_blocks(blocks),
+    )
+    .unwrap();
+    folder
+}
+
+fn blocks_in(folder: &Path) -> Vec<StoredBlock> {
+    let store = Store::open(folder).unwrap();
+    let records = store.records(Range::new(0, Range::LIMIT).unwrap());
+    records
+        .map(|record| store.listed_block(record.unwrap().index).unwrap())
+        .collect()
+}
+
+/// A copy of a store in which `forge` has changed the second block.
+fn forged(truth: &TempDir, forge: impl FnOnce(&mut StoredBlock)) -> TempDir {
+    let mut blocks = blocks_in(truth.path());
+    forge(&mut blocks[1]);
+    let folder = tempfile::tempdir().unwrap();
+    put_all(folder.path(), blocks);
+    folder
+}
+
+/// Changes the verdict on one candidate, and makes the record agree.
+fn flip_verdict(block: &mut StoredBlock, bit: usize) {
+    let mut flip = Bits::zeros(BLOCK_CANDIDATES);
+    flip.set_if(bit, true);
+    let eisenstein = block.eisenstein.combine(&flip, |x, y| x ^ y);
+    *block = StoredBlock::new(block_of(block.record.index, eisenstein, None), false);
+}
+
+fn flip_first_eisenstein(block: &mut StoredBlock) {
+    let bit = block.eisenstein.ones().next().unwrap();
+    flip_verdict(block, bit);
+}
+
+/// Checks that there is one finding, and that a repair recomputes `recomputed` and restores the truth.
+fn assert_found_and_mended(
+    folder: &TempDir,
+    truth: &TempDir,
+    checks: Checks,
+    finding: &str,
+    recomputed: &[Range],
+) {
+    let audit = verify(&plain_engine(), folder.path(), checks).unwrap();
+    let findings: Vec<String> = audit.findings.iter().map(ToString::to_string).collect();
+    assert!(
+        findings.len() == 1 && findings[0].starts_with(finding),
+        "{findings:?}"
+    );
+    let repair = repair(&plain_engine(), folder.path(), checks).unwrap();
+    assert_eq!(repair.recomputed, recomputed);
+    assert!(repair.after.unwrap().is_sound());
+    let (mended, true_blocks) = (blocks_in(folder.path()), blocks_in(truth.path()));
+    assert_eq!(mended.len(), true_blocks.len());
+    assert!(
+        mended
+            .iter()
+            .zip(&true_blocks)
+            .all(|(a, b)| a.agrees_with(b))
+    );
+}
+
+#[test]
+fn checksums_and_the_index_are_checked() {
+    let truth = true_store(1..4);
+    let block = [BlockIndex(2).range()];
+    for (tampering, finding, recomputed) in [
+        (
+            Tampering::Verdicts,
+            "[2000000, 3000000]: a block's bits fail",
+            &block[..],
+        ),
+        (
+            Tampering::Residues,
+            "[2000000, 3000000]: a block's bits fail",
+            &block,
+        ),
+        (
+            Tampering::Record,
+            "[2000000, 3000000]: a record fails",
+            &block,
+        ),
+        (
+            Tampering::IndexNode,
+            "[1000000, 4000000]: the index does not add up",
+            &[],
+        ),
+    ] {
+        let folder = forged(&truth, |_| {});
+        tamper(folder.path(), BlockIndex(2), tampering);
+        assert_found_and_mended(&folder, &truth, NO_SAMPLE, finding, recomputed);
+        assert_eq!(
+            blocks_in(folder.path()),
+            blocks_in(truth.path()),
+            "every part is restored"
+        );
+    }
+}
+
+#[test]
+fn blocks_are_recounted() {
+    let truth = true_store(1..4);
+    type Forgery = fn(&mut StoredBlock);
+    let forgeries: [(Forgery, &str); 5] = [
+        (
+            |block| block.record.tally.counts.primes += 1,
+            "the recorded counts differ",
+        ),
+        (
+            |block| block.record.tally.theta_chi += 0.001,
+            "the recorded θ_χ differs",
+        ),
+        (
+            |block| block.record.tally.cubic.as_mut().unwrap().all[1].squarefree += 1,
+            "the tallies by 3-rank",
+        ),
+        (
+            |block| {
+                let squarefree = Family::of(block.record.index.range()).squarefree;
+                flip_verdict(block, (0..).find(|&bit| !squarefree.get(bit)).unwrap());
+            },
+            "a d that is not squarefree",
+        ),
+        (
+            |block| {
+                let bits = block.eisenstein.clone();
+                *block =
+                    StoredBlock::new(block_of(block.record.index, bits.clone(), Some(bits)), true);
+                let counts = &mut block.record.tally.counts;
+                counts.residues =
+                    Some([counts.eisenstein, counts.squarefree - counts.eisenstein, 0]);
+            },
+            "the residues contradict",
+        ),
+    ];
+    for (forge, reason) in forgeries {
+        let finding = format!("[2000000, 3000000]: {reason}");
+        assert_found_and_mended(
+            &forged(&truth, forge),
+            &truth,
+            NO_SAMPLE,
+            &finding,
+            &[BlockIndex(2).range()],
+        );
+    }
+}
+
+#[test]
+fn the_mobius_sum_notices_a_miscount() {
+    let folder = forged(&true_store(1..3), |block| {
+        block.record.tally.counts.squarefree += 1
+    });
+    let (store, mut audit) = (Store::open(folder.path()).unwrap(), Audit::new(2));
+    mobius::compare(&plain_engine(), &store, &(1..3).into(), &mut audit).unwrap();
+    assert!(audit.findings[0].reason.contains("Möbius"));
+}
+
+#[test]
+fn a_published_figure_notices_one_wrong_verdict() {
+    let truth = true_store(0..3);
+    assert_eq!(
+        verify(&plain_engine(), truth.path(), NO_SAMPLE)
+            .unwrap()
+            .published
+            .len(),
+        3
+    );
+    let finding = "[0, 3000000]: the store and Punch's notebook differ";
+    let folder = forged(&truth, flip_first_eisenstein);
+    assert_found_and_mended(
+        &folder,
+        &truth,
+        NO_SAMPLE,
+        finding,
+        &[Range::of_blocks(0..3)],
+    );
+}
+
+#[test]
+fn only_recomputing_notices_a_consistent_wrong_verdict() {
+    let truth = true_store(1..3);
+    let folder = forged(&truth, flip_first_eisenstein);
+    assert!(
+        verify(&plain_engine(), folder.path(), NO_SAMPLE)
+            .unwrap()
+            .is_sound()
+    );
+    let full = Checks {
+        sample: Sample::Full,
+        seed: 0,
+    };
+    let finding = "[2000000, 3000000]: the paper kernel gives d = 2000";
+    assert_found_and_mended(&folder, &truth, full, finding, &[BlockIndex(2).range()]);
+}
+
+#[test]
+fn a_full_check_notices_wrong_cubic_tallies() {
+    let truth = true_store(1..3);
+    let folder = forged(&truth, |block| {
+        block.record.tally.cubic.as_mut().unwrap().all[1].split += 1
+    });
+    let options = Options {
+        kernel: Some(Kernel::Tuned),
+        ..plain_engine().options().clone()
+    };
+    let full = Checks {
+        sample: Sample::Full,
+        seed: 0,
+    };
+    let audit = verify(&Engine::new(options).unwrap(), folder.path(), full).unwrap();
+    assert_eq!(
+        audit.findings[0].to_string(),
+        "[2000000, 3000000]: a new cubic sieve gives other results"
+    );
+}
+
+#[test]
+fn the_sample_has_its_size_follows_its_seed_and_avoids_the_maker() {
+    let truth = true_store(1..4);
+    let folder = forged(&truth, |block| {
+        let none = Bits::zeros(BLOCK_CANDIDATES);
+        *block = StoredBlock::new(block_of(block.record.index, none, None), false);
+        block.record.origins[0].kernel = Kernel::Paper.name().into();
+    });
+    let audit = |seed| {
+        verify(
+            &plain_engine(),
+            folder.path(),
+            Checks {
+                sample: Sample::Size(100),
+                seed,
+            },
+        )
+        .unwrap()
+    };
+    assert_eq!(audit(1).recomputed, 100);
+    assert_eq!(audit(1).findings, audit(1).findings);
+    assert_ne!(audit(1).findings, audit(2).findings);
+    assert!(audit(1).findings[0].reason.starts_with("the tuned kernel"));
+}
+
+#[test]
+fn stores_that_disagree_are_not_merged() {
+    let truth = true_store(1..4);
+    let wrong = forged(&truth, flip_first_eisenstein);
+    let target = true_store(7..8);
+    for sources in [[truth.path(), wrong.path()], [wrong.path(), truth.path()]] {
+        let error = merge(&plain_engine(), target.path(), &sources).unwrap_err();
+        assert!(matches!(
+            error,
+            Error::Store(StoreError::Disagreement { .. })
+        ));
+        assert!(
+            error.to_string().contains("[2000000, 3000000] in"),
+            "{error}"
+        );
+        assert_eq!(blocks_in(target.path()).len(), 1);
+    }
+    let error = merge(&plain_engine(), truth.path(), &[wrong.path()]).unwrap_err();
+    assert!(
+        error.to_string().contains("[2000000, 3000000] in"),
+        "{error}"
+    );
+}
