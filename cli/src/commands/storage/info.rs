@@ -1,0 +1,100 @@
+//! `info`.
+
+use anyhow::Result;
+use bytesize::ByteSize;
+use clap::Args;
+use eisenstein_engine::{
+    Range,
+    store::{FORMAT, Inventory, Store},
+    upkeep::Additions,
+};
+use serde_json::{Value, json};
+
+use super::{counted, json_ranges, print_rows, range_list};
+use crate::{context::Context, input::number};
+
+/// Show what the store holds, how it was made, and the digest of its verdicts
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  eisenstein info
+  eisenstein info 1e11 --json  only the blocks up to 10^11, to compare with a shorter run")]
+pub struct Info {
+    /// Describe only the blocks that meet this range: STOP, or START and STOP
+    #[arg(value_name = "RANGE", num_args = 0..=2, value_parser = number::parse)]
+    ends: Vec<u64>,
+}
+
+impl Info {
+    pub fn execute(self, context: &Context) -> Result<()> {
+        let range = match self.ends[..] {
+            [] => Range::new(0, Range::LIMIT),
+            [stop] => Range::new(0, stop),
+            [start, stop, ..] => Range::new(start, stop),
+        }?;
+        let store = Store::open(&context.store_path()?)?;
+        let inventory = store.inventory(range)?;
+        if context.json() {
+            return context.print_json(&as_json(&store, &inventory));
+        }
+
+        let bytes = store.size();
+        let mut size = ByteSize(bytes).display().si().to_string();
+        if self.ends.is_empty() && inventory.blocks > 0 {
+            let candidates = inventory.blocks * Additions::CANDIDATES_PER_BLOCK;
+            size += &format!(
+                ", {:.3} bits per candidate",
+                8.0 * bytes as f64 / candidates as f64
+            );
+        }
+        let counts = inventory.tally.counts;
+        let mut rows = vec![
+            (
+                "store",
+                format!("{} (format {FORMAT})", store.path().display()),
+            ),
+            ("size", size),
+            ("blocks", inventory.blocks.to_string()),
+            ("coverage", range_list(&inventory.verdicts)),
+            ("gaps", range_list(&inventory.gaps)),
+            ("cubic tallies", range_list(&inventory.cubic)),
+            ("residues", range_list(&inventory.residues)),
+            ("squarefree d", counts.squarefree.to_string()),
+            ("Eisenstein d", counts.eisenstein.to_string()),
+        ];
+        for (origin, blocks) in &inventory.origins {
+            rows.push((
+                "provenance",
+                format!("{}: {origin}", counted(*blocks, "block")),
+            ));
+        }
+        rows.push(("digest", inventory.digest.to_string()));
+        print_rows(context, &rows)
+    }
+}
+
+fn as_json(store: &Store, inventory: &Inventory) -> Value {
+    let provenance = inventory.origins.iter().map(|(origin, blocks)| {
+        json!({
+            "blocks": blocks,
+            "method": origin.method,
+            "kernel": origin.kernel,
+            "backend": origin.backend,
+            "version": origin.version,
+        })
+    });
+    json!({
+        "store": store.path().to_string_lossy(),
+        "format": FORMAT,
+        "bytes": store.size(),
+        "blocks": inventory.blocks,
+        "coverage": json_ranges(&inventory.verdicts),
+        "gaps": json_ranges(&inventory.gaps),
+        "cubic": json_ranges(&inventory.cubic),
+        "residues": json_ranges(&inventory.residues),
+        "squarefree": inventory.tally.counts.squarefree,
+        "eisenstein": inventory.tally.counts.eisenstein,
+        "provenance": provenance.collect::<Value>(),
+        "digest": inventory.digest.to_string(),
+    })
+}

@@ -1,0 +1,91 @@
+//! `run`.
+
+use std::time::{Duration, Instant};
+
+use anyhow::Result;
+use clap::Args;
+use eisenstein_engine::{
+    Range,
+    upkeep::{self, Additions, Shard},
+};
+
+use super::{counted, resumable};
+use crate::{args::RangeArgs, commands::count, context::Context};
+
+/// Classify a range into the store, and print its counts
+///
+/// The store holds whole blocks of 10^6 integers, so the range is rounded outward. Stored blocks are
+/// skipped, unless they lack what --residues or --method cubic would add.
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  eisenstein run 1e9                    start, resume or extend ./eisenstein.db
+  eisenstein run 1e8 --residues         keep all three residues, in twice the space
+  eisenstein run 1e12 --shard 3/16 --store shard-3.db")]
+pub struct Run {
+    #[command(flatten)]
+    range: RangeArgs,
+    /// Do only part I, counted from 0, of N parts of about equal cost
+    #[arg(long, value_name = "I/N")]
+    shard: Option<Shard>,
+}
+
+impl Run {
+    pub fn execute(self, context: &Context) -> Result<()> {
+        let (range, store) = (self.own_range(context)?, context.store_path()?);
+        let engine = context.engine()?;
+        let began = Instant::now();
+        let additions = resumable(context, &store, upkeep::run(&engine, &store, range))?;
+        context.note(account(additions.added, additions.skipped, began.elapsed()));
+        count::print_summary(context, range)
+    }
+
+    fn own_range(&self, context: &Context) -> Result<Range> {
+        let whole = self.range.range()?;
+        let Some(shard) = self.shard else {
+            return Ok(whole);
+        };
+        let Some(part) = shard.of(whole) else {
+            context.note(format_args!(
+                "shard {shard} is empty: {whole} has too few blocks to go round"
+            ));
+            return Ok(Range::new(0, 0)?);
+        };
+        context.note(format_args!("shard {shard} is {part}"));
+        Ok(part)
+    }
+}
+
+/// The time and the rate count only what this run computed.
+fn account(added: u64, skipped: u64, elapsed: Duration) -> String {
+    let seconds = elapsed.as_secs_f64();
+    let rate = (added * Additions::CANDIDATES_PER_BLOCK) as f64 / seconds / 1e6;
+    let work = match added {
+        0 => "nothing to compute".into(),
+        _ => format!(
+            "classified {} in {seconds:.2} s, {rate:.2} million candidates/s",
+            counted(added, "block")
+        ),
+    };
+    match skipped {
+        0 => work,
+        _ => format!("{work}; {} already stored", counted(skipped, "block")),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn stored_blocks_do_not_raise_the_rate() {
+        assert_eq!(
+            account(80, 920, Duration::from_secs(4)),
+            "classified 80 blocks in 4.00 s, 2.50 million candidates/s; 920 blocks already stored"
+        );
+        assert_eq!(
+            account(0, 1, Duration::ZERO),
+            "nothing to compute; 1 block already stored"
+        );
+    }
+}
