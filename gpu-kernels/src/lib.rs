@@ -12,6 +12,7 @@ pub mod continued_fraction;
 pub mod cpu;
 pub mod form;
 pub mod lanes;
+pub mod paper;
 mod residue;
 
 pub use residue::Residue;

@@ -61,10 +61,7 @@ impl Cpu {
                 .iter()
                 .map(|&d| continued_fraction::residue(d))
                 .collect(),
-            Kernel::Paper => discriminants
-                .iter()
-                .map(|&d| continued_fraction::residue(d))
-                .collect(),
+            Kernel::Paper => gpu_kernels::paper::residues(discriminants),
             Kernel::Lenstra if discriminants[0] >= LENSTRA_FROM => {
                 cpu::verdicts(self.level, discriminants, class_factor)
             }
