@@ -1,26 +1,91 @@
-//! Questions about ranges.
+//! Questions about ranges and single d, answered from a store as far as it reaches and computed
+//! beyond. An answer is whole or it is an error, and no query writes to the store.
+//!
+//! ```
+//! use eisenstein_engine::{Engine, Options, Range, query::{Query, Sequence}};
+//!
+//! let query = Query::open(Engine::new(Options::default())?, "eisenstein.db".as_ref())?;
+//! assert_eq!(query.count(Range::new(0, 1000)?)?.eisenstein, 25);
+//! assert_eq!(query.nth(3, Sequence::EisensteinPrimes)?, 197);
+//! # Ok::<(), eisenstein_engine::Error>(())
+//! ```
 
-use crate::{Counts, Engine, Range, Result};
+mod grid;
+mod plan;
+mod reader;
+mod residues;
+mod sequence;
+mod tallies;
+
+use std::path::{Path, PathBuf};
+
+pub use grid::Grid;
+pub use sequence::Sequence;
+pub(crate) use tallies::Total;
+
+use crate::{Engine, Range, Result, store::Store};
 
 /// Why a query has no answer.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
-pub enum QueryError {}
+pub enum QueryError {
+    /// The query may not compute, and the store does not cover it.
+    #[error("{shortfall}")]
+    #[non_exhaustive]
+    NotStored {
+        /// What would have to be computed.
+        missing: Vec<Range>,
+        /// The same in words, with the remedy.
+        shortfall: String,
+    },
+}
 
-/// Answers questions by computing.
-#[derive(Debug)]
+/// An engine and, if there is one, a store.
 pub struct Query {
     engine: Engine,
+    folder: Option<PathBuf>,
+    store: Option<Store>,
+    stored_only: bool,
 }
 
 impl Query {
     /// Queries that compute everything.
     pub fn new(engine: Engine) -> Self {
-        Self { engine }
+        Self {
+            engine,
+            folder: None,
+            store: None,
+            stored_only: false,
+        }
     }
 
-    /// The counts of `range`.
-    pub fn count(&self, range: Range) -> Result<Counts> {
-        Ok(self.engine.tally(range)?.counts)
+    /// Queries that read the store in `folder` first. A missing or empty folder covers nothing.
+    pub fn open(engine: Engine, folder: &Path) -> Result<Self> {
+        Ok(Self {
+            store: Store::open_if_present(folder)?,
+            folder: Some(folder.into()),
+            ..Self::new(engine)
+        })
+    }
+
+    /// Whether to fail with [`QueryError::NotStored`] rather than compute.
+    #[must_use]
+    pub fn stored_only(self, stored_only: bool) -> Self {
+        Self {
+            stored_only,
+            ..self
+        }
+    }
+
+    pub(crate) fn store(&self) -> Option<&Store> {
+        self.store.as_ref()
+    }
+}
+
+impl std::fmt::Debug for Query {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Query")
+            .field("folder", &self.folder)
+            .finish_non_exhaustive()
     }
 }

@@ -1,0 +1,199 @@
+//! The secondary term of each quantity, fitted over a range and decade by decade.
+
+use serde::Serialize;
+
+use super::{
+    check_width,
+    constants::FIVE_SIXTHS,
+    quantity::Quantity,
+    regression::{self, CONFIDENCE, Estimate, FEWEST_BINS, Increment, PowerLaw},
+    sample::{Bin, Sample},
+};
+use crate::{Range, Result, query::Query, range::BLOCK_WIDTH};
+
+/// A bin is at least a block, and a free exponent takes one bin more than a coefficient.
+pub(super) const NARROWEST: u64 = (FEWEST_BINS as u64 + 1) * BLOCK_WIDTH;
+
+/// Every fit over one range.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Fits {
+    /// The first integer of the range.
+    pub start: u64,
+    /// The last.
+    pub stop: u64,
+    /// How many increments were fitted.
+    pub bins: usize,
+    /// The probability with which each interval covers the truth, given [`Fits::ASSUMPTIONS`].
+    pub confidence: f64,
+    /// Whether there were cubic tallies. Without them, the quantities that need them are absent.
+    pub cubic: bool,
+    /// One for each quantity.
+    pub fits: Vec<Fit>,
+}
+
+/// The secondary term of one quantity.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Fit {
+    /// A fixed name for programs, such as `eisenstein` or `chance_split_3`.
+    pub quantity: &'static str,
+    /// A name for people.
+    pub name: &'static str,
+    /// The formula in which c is fitted.
+    pub model: &'static str,
+    /// c as Breuer and Punch print it; for θ_χ, Breuer and Shaw-Carmody.
+    pub published: Option<f64>,
+    /// c, unless too few bins hold any d of the kind.
+    pub coefficient: Option<Estimate>,
+    /// c and α, with α in place of 5/6 and 1 − α of 1/6, if the range determines them.
+    pub free: Option<PowerLaw>,
+    /// c from each decade alone.
+    pub decades: Vec<Decade>,
+}
+
+/// A coefficient from one decade, or from the part of it that the range covers.
+#[derive(Clone, Copy, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Decade {
+    /// Where it starts.
+    pub start: u64,
+    /// Where it stops.
+    pub stop: u64,
+    /// c.
+    pub coefficient: Estimate,
+}
+
+impl Fits {
+    /// What the intervals rest on.
+    pub const ASSUMPTIONS: &str = "\
+The fits are weighted least squares on the increments over disjoint bins. The 95% intervals assume
+that the model is exact and that the increments are independent and normal, with a variance in
+proportion to the size of the bin and scaled to the residuals. They leave out any further term:
+a drift from decade to decade is the sign of one.";
+
+    /// Fits `range`. The cubic quantities are left out if the store has verdicts there without
+    /// cubic tallies, unless the engine's method is [`Method::Cubic`](crate::Method::Cubic).
+    pub fn of(query: &Query, range: Range) -> Result<Self> {
+        check_width(range, NARROWEST, "a fit")?;
+        Ok(Self::new(&Sample::take(query, range)?))
+    }
+
+    pub(super) fn new(sample: &Sample) -> Self {
+        Self {
+            start: sample.range.start(),
+            stop: sample.range.stop(),
+            bins: sample.bins.len(),
+            confidence: CONFIDENCE,
+            cubic: sample.cubic,
+            fits: Quantity::ALL
+                .iter()
+                .filter_map(|&quantity| Fit::new(quantity, &sample.bins))
+                .collect(),
+        }
+    }
+
+    /// The ends of every decade that some fit has, ascending.
+    pub fn decades(&self) -> Vec<(u64, u64)> {
+        let all = self.fits.iter().flat_map(|fit| &fit.decades);
+        let mut ends: Vec<_> = all.map(|decade| (decade.start, decade.stop)).collect();
+        ends.sort_unstable();
+        ends.dedup();
+        ends
+    }
+
+    pub(super) fn coefficient(&self, quantity: Quantity) -> Option<f64> {
+        let fit = self
+            .fits
+            .iter()
+            .find(|fit| fit.quantity == quantity.description().key)?;
+        Some(fit.coefficient?.value)
+    }
+}
+
+impl Fit {
+    /// c from the decade that begins at `start`.
+    pub fn in_decade(&self, start: u64) -> Option<Estimate> {
+        self.decades
+            .iter()
+            .find(|decade| decade.start == start)
+            .map(|decade| decade.coefficient)
+    }
+
+    fn new(quantity: Quantity, bins: &[Bin]) -> Option<Self> {
+        let increments = |bins: &[Bin]| {
+            let mut all: Vec<Increment> = bins
+                .iter()
+                .map(|bin| quantity.increment(bin))
+                .collect::<Option<_>>()?;
+            all.retain(|increment| increment.variance > 0.0);
+            Some(all)
+        };
+        let decade = |bins: &[Bin]| {
+            Some(Decade {
+                start: bins.first()?.from,
+                stop: bins.last()?.to,
+                coefficient: regression::fit_coefficient(&increments(bins)?, FIVE_SIXTHS)?,
+            })
+        };
+        let decades = bins.chunk_by(|a, b| a.from.checked_ilog10() == b.from.checked_ilog10());
+        let (all, description) = (increments(bins)?, quantity.description());
+        Some(Self {
+            quantity: description.key,
+            name: description.name,
+            model: description.model,
+            published: description.published,
+            coefficient: regression::fit_coefficient(&all, FIVE_SIXTHS),
+            free: regression::fit_power_law(&all),
+            decades: decades.filter_map(decade).collect(),
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Tally, analysis::quantity::Trial};
+
+    /// Counts from one toss for each d, which is Eisenstein with chance 1/3 − `shortfall`/d^{1/6}.
+    fn tossed(rng: &mut fastrand::Rng, shortfall: f64) -> Vec<Bin> {
+        let bin = |i: u64| {
+            let (from, to, mut tally) = (i * 10_000, (i + 1) * 10_000, Tally::default());
+            for d in (from + 5..to).step_by(10) {
+                let chance = 1.0 / 3.0 - shortfall / (d as f64).cbrt().sqrt();
+                tally.counts.squarefree += 1;
+                tally.counts.eisenstein += u64::from(rng.f64() < chance);
+            }
+            tally.cubic = None;
+            Bin { from, to, tally }
+        };
+        (0..20).map(bin).collect()
+    }
+
+    #[test]
+    fn tossed_counts_give_back_their_chance_at_the_stated_rate() {
+        let mut rng = fastrand::Rng::with_seed(6);
+        let quantity = Quantity::Chance(Trial::AnyIsEisenstein);
+        let fits = (0..1000).map(|_| Fit::new(quantity, &tossed(&mut rng, 0.2)).unwrap());
+        let estimates: Vec<Estimate> = fits.map(|fit| fit.coefficient.unwrap()).collect();
+        let mean = estimates.iter().map(|c| c.value).sum::<f64>() / 1000.0;
+        let covered = estimates
+            .iter()
+            .filter(|c| c.low <= 0.2 && 0.2 <= c.high)
+            .count();
+        assert!((mean - 0.2).abs() < 0.003, "{mean}");
+        assert!((928..=972).contains(&covered), "{covered}");
+    }
+
+    #[test]
+    fn what_was_not_counted_is_not_fitted() {
+        let bins = tossed(&mut fastrand::Rng::with_seed(7), 0.2);
+        assert!(Fit::new(Quantity::Delta, &bins).is_none());
+        assert!(
+            Fit::new(Quantity::Primes, &bins)
+                .unwrap()
+                .coefficient
+                .is_none()
+        );
+    }
+}

@@ -1,0 +1,80 @@
+//! A figure as data: curves over shared, logarithmically drawn x.
+
+/// The colours of Okabe and Ito, which readers with colour blindness can tell apart.
+#[derive(Clone, Copy)]
+pub(super) enum Ink {
+    Blue,
+    Vermilion,
+    Green,
+    Grey,
+}
+
+#[derive(Clone)]
+pub(super) enum Mark {
+    /// What was counted.
+    Solid,
+    /// A formula.
+    Dashed,
+    /// What was counted in separate bins, each with the half-width of its error bar.
+    Points { margins: Vec<f64> },
+}
+
+pub(super) struct Curve {
+    /// The heading in the CSV.
+    pub column: String,
+    pub label: String,
+    pub ink: Ink,
+    pub mark: Mark,
+    /// One for each x; NaN where there is none.
+    pub values: Vec<f64>,
+}
+
+pub(super) struct Figure {
+    /// The stem of its files.
+    pub name: &'static str,
+    pub title: &'static str,
+    pub caption: &'static str,
+    /// `x` for a cumulative count, `d` for a local one.
+    pub variable: &'static str,
+    pub y_label: &'static str,
+    pub logarithmic_y: bool,
+    pub xs: Vec<u64>,
+    pub curves: Vec<Curve>,
+}
+
+impl Curve {
+    pub fn margins(&self) -> Option<&[f64]> {
+        match &self.mark {
+            Mark::Points { margins } => Some(margins),
+            _ => None,
+        }
+    }
+}
+
+impl Figure {
+    pub fn csv(&self) -> String {
+        let mut columns: Vec<(String, &[f64])> = Vec::new();
+        for curve in &self.curves {
+            columns.push((curve.column.clone(), &curve.values));
+            columns.extend(
+                curve
+                    .margins()
+                    .map(|margins| (format!("{}_margin", curve.column), margins)),
+            );
+        }
+        let mut text = self.variable.to_owned();
+        text.extend(columns.iter().map(|(heading, _)| format!(",{heading}")));
+        for (row, x) in self.xs.iter().enumerate() {
+            text += &format!("\n{x}");
+            let cell = |value: f64| {
+                if value.is_finite() {
+                    format!(",{value}")
+                } else {
+                    ",".into()
+                }
+            };
+            text.extend(columns.iter().map(|(_, values)| cell(values[row])));
+        }
+        text + "\n"
+    }
+}

@@ -1,0 +1,379 @@
+//! What each figure shows.
+
+use super::{
+    figure::{Curve, Figure, Ink, Mark},
+    markup::decimal,
+};
+use crate::analysis::{
+    Constants, Fits,
+    constants::{DENSITY, FIVE_SIXTHS},
+    quantity::{Quantity, Trial},
+    regression::NORMAL_MARGIN,
+    sample::{Bin, Sample},
+};
+
+/// Every figure that the sample has the data for.
+pub(super) fn all(sample: &Sample, fits: Option<&Fits>) -> Vec<Figure> {
+    let coefficient = |quantity: Quantity| match fits.and_then(|fits| fits.coefficient(quantity)) {
+        Some(value) => Coefficient {
+            value,
+            source: "fit",
+        },
+        None => Coefficient::published(quantity),
+    };
+    let (constants, c) = (Constants::compute(), coefficient(Quantity::Eisenstein));
+    let (totals, local) = (Totals(sample.cumulative()), Local::new(sample));
+    let figures = [
+        Some(totals.share(c)),
+        Some(totals.secondary_terms(c, &constants)),
+        Some(totals.residuals(c, &constants)),
+        totals.delta(coefficient(Quantity::Delta)),
+        local.primes(),
+        local.splitting(),
+        Some(totals.bounds(&constants)),
+    ];
+    figures.into_iter().flatten().collect()
+}
+
+#[derive(Clone, Copy)]
+struct Coefficient {
+    value: f64,
+    source: &'static str,
+}
+
+impl Coefficient {
+    fn published(quantity: Quantity) -> Self {
+        Self {
+            value: quantity.description().published.unwrap_or(f64::NAN),
+            source: "paper",
+        }
+    }
+}
+
+/// The three counts with an x^{5/6} term: the CSV heading, symbol and colour of each.
+const COUNTS: [(Quantity, &str, &str, Ink); 3] = [
+    (
+        Quantity::Eisenstein,
+        "eisenstein",
+        "π_{$E$}($x$)",
+        Ink::Blue,
+    ),
+    (
+        Quantity::CubicFields4d,
+        "cubic_fields_4d",
+        "π_{$c$}($x$)",
+        Ink::Vermilion,
+    ),
+    (
+        Quantity::CubicFieldsD,
+        "cubic_fields_d",
+        "Σ $m$($d$)",
+        Ink::Green,
+    ),
+];
+
+/// The tallies of [0, x] for ascending x.
+struct Totals(Vec<Bin>);
+
+impl Totals {
+    fn share(&self, c: Coefficient) -> Figure {
+        let share = |bin: &Bin| {
+            Some(bin.tally.counts.eisenstein as f64 / bin.tally.counts.squarefree as f64)
+        };
+        let shortfall = -c.value / (3.0 * DENSITY);
+        let label = format!("1/3 − {}/$x$^{{1/6}} ({})", decimal(shortfall, 4), c.source);
+        let curves = [
+            self.counted("share", "π_{$E$}($x$) / π_{$D$}($x$)", Ink::Blue, share),
+            self.formula("model", &label, Ink::Vermilion, |x| {
+                1.0 / 3.0 - shortfall * x.powf(-1.0 / 6.0)
+            }),
+            self.formula("limit", "1/3", Ink::Grey, |_| 1.0 / 3.0),
+        ];
+        self.figure(
+            [
+                "share",
+                "The Eisenstein share",
+                "share of Eisenstein $d$ ≤ $x$",
+            ],
+            "The share of the squarefree $d$ ≡ 5 (mod 8) up to $x$ that are Eisenstein, against \
+             the limit of 1/3 that Stevenhagen conjectured.",
+            curves,
+        )
+    }
+
+    fn secondary_terms(&self, c: Coefficient, constants: &Constants) -> Figure {
+        let levels = [
+            (
+                c.value,
+                format!("$c$ = {} ({})", decimal(c.value, 5), c.source),
+            ),
+            (
+                constants.c,
+                format!("$C$_{{5/6}} = {}", decimal(constants.c, 5)),
+            ),
+            (
+                constants.c_star,
+                format!("$C$*_{{5/6}} = {}", decimal(constants.c_star, 5)),
+            ),
+        ];
+        let curves = COUNTS.into_iter().zip(levels).flat_map(
+            |((quantity, column, symbol, ink), (level, label))| {
+                let scaled = |bin: &Bin| {
+                    quantity
+                        .increment(bin)
+                        .map(|all| all.excess / all.growth(FIVE_SIXTHS))
+                };
+                let counted = self.counted(column, symbol, ink, scaled);
+                let limit = counted.as_ref().and(self.formula(
+                    &format!("{column}_limit"),
+                    &label,
+                    ink,
+                    |_| level,
+                ));
+                [counted, limit]
+            },
+        );
+        self.figure(
+            [
+                "secondary-terms",
+                "The secondary terms",
+                "(count − main term) / $x$^{5/6}",
+            ],
+            "Each count less its main term, which is $x$/(3π^{2}), or $x$/(6π^{2}) for Σ $m$($d$), \
+             over $x$^{5/6}. The limits $C$_{5/6} and $C$*_{5/6} for the cubic fields are proved; \
+             the limit $c$ for the Eisenstein $d$ is not.",
+            curves,
+        )
+    }
+
+    fn residuals(&self, c: Coefficient, constants: &Constants) -> Figure {
+        let levels = [c.value, constants.c, constants.c_star];
+        let curves =
+            COUNTS
+                .into_iter()
+                .zip(levels)
+                .map(|((quantity, column, symbol, ink), level)| {
+                    self.counted(column, symbol, ink, |bin| {
+                        let all = quantity.increment(bin)?;
+                        Some((all.excess - level * all.growth(FIVE_SIXTHS)) / all.to.sqrt())
+                    })
+                });
+        self.figure(
+            [
+                "residuals",
+                "What the two terms leave",
+                "(count − both terms) / $x$^{1/2}",
+            ],
+            "Each count less its main and secondary terms, over the square root of $x$, with the \
+             coefficients of the last figure. A fitted coefficient draws its curve to zero near \
+             the right edge.",
+            curves.chain([self.formula("zero", "0", Ink::Grey, |_| 0.0)]),
+        )
+    }
+
+    fn delta(&self, c: Coefficient) -> Option<Figure> {
+        let delta = |bin: &Bin| Some(bin.tally.cubic?.delta() as f64);
+        let label = format!("{} $x$^{{5/6}} ({})", decimal(c.value, 5), c.source);
+        let curves = [
+            Some(self.counted("delta", "Δ($x$)", Ink::Blue, delta)?),
+            self.formula("model", &label, Ink::Vermilion, |x| {
+                c.value * x.powf(FIVE_SIXTHS)
+            }),
+            self.formula("square_root", "$x$^{1/2}", Ink::Grey, f64::sqrt),
+        ];
+        let figure = self.figure(
+            [
+                "delta",
+                "Eisenstein discriminants against cubic fields",
+                "Δ($x$) = π_{$E$}($x$) − π_{$c$}($x$)",
+            ],
+            "If the sequence split with probability 1/$h$*, then Δ would be a random walk and \
+             grow like the square root of $x$.",
+            curves,
+        );
+        Some(Figure {
+            logarithmic_y: true,
+            ..figure
+        })
+    }
+
+    fn bounds(&self, constants: &Constants) -> Figure {
+        let density = |bin: &Bin| Some(bin.tally.counts.eisenstein as f64 / bin.to as f64);
+        let upper =
+            |x: f64| constants.upper_bound_density + constants.upper_bound * x.powf(-1.0 / 6.0);
+        let curves = [
+            self.counted("density", "π_{$E$}($x$) / $x$", Ink::Blue, density),
+            self.formula("limit", "1/(3π^{2})", Ink::Grey, |_| DENSITY),
+            self.formula("upper_bound", "upper bound", Ink::Vermilion, upper),
+            self.formula("lower_bound", "lower bound", Ink::Green, |x| {
+                constants.lower_bound * x.powf(-1.0 / 6.0)
+            }),
+        ];
+        self.figure(
+            ["bounds", "Between the unconditional bounds", "count / $x$"],
+            "The upper bound is $x$/(2π^{2}) + ($C$_{5/6} + $C$*_{5/6})$x$^{5/6} and the lower \
+             bound ($C$_{5/6} − 2$C$*_{5/6})$x$^{5/6}, each drawn without its error term \
+             $O$($x$^{2/3+ε}).",
+            curves,
+        )
+    }
+
+    fn counted(
+        &self,
+        column: &str,
+        label: &str,
+        ink: Ink,
+        value: impl Fn(&Bin) -> Option<f64>,
+    ) -> Option<Curve> {
+        let values = self.0.iter().map(value).collect::<Option<_>>()?;
+        Some(Curve {
+            column: column.into(),
+            label: label.into(),
+            ink,
+            mark: Mark::Solid,
+            values,
+        })
+    }
+
+    fn formula(
+        &self,
+        column: &str,
+        label: &str,
+        ink: Ink,
+        value: impl Fn(f64) -> f64,
+    ) -> Option<Curve> {
+        let curve = self.counted(column, label, ink, |bin| Some(value(bin.to as f64)))?;
+        Some(Curve {
+            mark: Mark::Dashed,
+            ..curve
+        })
+    }
+
+    fn figure(
+        &self,
+        [name, title, y_label]: [&'static str; 3],
+        caption: &'static str,
+        curves: impl IntoIterator<Item = Option<Curve>>,
+    ) -> Figure {
+        let (xs, curves) = (
+            self.0.iter().map(|bin| bin.to).collect(),
+            curves.into_iter().flatten().collect(),
+        );
+        Figure {
+            name,
+            title,
+            caption,
+            variable: "x",
+            y_label,
+            logarithmic_y: false,
+            xs,
+            curves,
+        }
+    }
+}
+
+/// The tallies of separate bins, four to a decade.
+struct Local(Vec<Bin>);
+
+impl Local {
+    fn new(sample: &Sample) -> Self {
+        let quarter = |bin: &Bin| (4.0 * (bin.to as f64).log10() - 0.02).ceil();
+        let groups = sample.bins[1..].chunk_by(|a, b| quarter(a) == quarter(b));
+        Self(groups.map(Bin::merge).collect())
+    }
+
+    fn primes(&self) -> Option<Figure> {
+        let (prime, composite) = (Trial::PrimeIsEisenstein, Trial::CompositeIsEisenstein);
+        let curves = vec![
+            self.shortfall(prime, "primes", Ink::Vermilion)?,
+            self.published(prime, "primes", Ink::Vermilion),
+            self.shortfall(composite, "composites", Ink::Blue)?,
+            self.published(Trial::AnyIsEisenstein, "all $d$", Ink::Grey),
+        ];
+        Some(self.figure(
+            [
+                "primes",
+                "Primes against composites",
+                "(1/3 − share of Eisenstein $d$) · $d$^{1/6}",
+            ],
+            "How far the share of Eisenstein $d$ in separate bins falls short of 1/3, scaled by \
+             $d$^{1/6}. Lower means more often Eisenstein. The bars are binomial 95% intervals.",
+            curves,
+        ))
+    }
+
+    fn splitting(&self) -> Option<Figure> {
+        let curves = vec![
+            self.shortfall(Trial::SplitsAt3, "$h$* = 3", Ink::Blue)?,
+            self.published(Trial::SplitsAt3, "$h$* = 3", Ink::Blue),
+            self.shortfall(Trial::SplitsAt9, "$h$* = 9", Ink::Vermilion)?,
+            self.published(Trial::SplitsAt9, "$h$* = 9", Ink::Vermilion),
+        ];
+        Some(self.figure(
+            ["splitting", "How often the sequence splits", "(1/$h$* − share that splits) · $d$^{1/6}"],
+            "How far the share of Eisenstein $d$ with $m$(4$d$) &gt; 0 in separate bins falls short \
+             of the predicted 1/$h$*, scaled by $d$^{1/6}. The bars are binomial 95% intervals.",
+            curves,
+        ))
+    }
+
+    fn shortfall(&self, trial: Trial, label: &str, ink: Ink) -> Option<Curve> {
+        /// With fewer expected successes a normal error bar misleads, and fills the figure.
+        const FEWEST: f64 = 10.0;
+        let quantity = Quantity::Chance(trial);
+        let point = |bin: &Bin| {
+            let (increment, (_, trials)) = (quantity.increment(bin)?, trial.outcomes(&bin.tally)?);
+            let expected = trials * trial.limit();
+            let unit = if expected < FEWEST {
+                f64::NAN
+            } else {
+                increment.growth(FIVE_SIXTHS)
+            };
+            let deviation = (expected * (1.0 - trial.limit())).sqrt();
+            Some((
+                increment.excess / unit,
+                NORMAL_MARGIN * deviation / unit.abs(),
+            ))
+        };
+        let (values, margins) = self.0.iter().map(point).collect::<Option<_>>()?;
+        let column = quantity.description().key.into();
+        Some(Curve {
+            column,
+            label: label.into(),
+            ink,
+            mark: Mark::Points { margins },
+            values,
+        })
+    }
+
+    fn published(&self, trial: Trial, label: &str, ink: Ink) -> Curve {
+        let quantity = Quantity::Chance(trial);
+        let Coefficient { value, source } = Coefficient::published(quantity);
+        Curve {
+            column: format!("{}_{source}", quantity.description().key),
+            label: format!("{label}: {value} ({source})"),
+            ink,
+            mark: Mark::Dashed,
+            values: vec![value; self.0.len()],
+        }
+    }
+
+    fn figure(
+        &self,
+        [name, title, y_label]: [&'static str; 3],
+        caption: &'static str,
+        curves: Vec<Curve>,
+    ) -> Figure {
+        let xs = self.0.iter().map(|bin| bin.from.midpoint(bin.to)).collect();
+        Figure {
+            name,
+            title,
+            caption,
+            variable: "d",
+            y_label,
+            logarithmic_y: false,
+            xs,
+            curves,
+        }
+    }
+}

@@ -1,0 +1,147 @@
+//! Drawing a figure.
+
+use std::io;
+
+use plotters::{
+    coord::Shift,
+    prelude::*,
+    style::text_anchor::{HPos, Pos, VPos},
+};
+
+use super::{
+    axis::Axis,
+    figure::{Curve, Figure, Ink, Mark},
+    markup,
+};
+
+type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
+type Drawn = Result<(), DrawingAreaErrorKind<io::Error>>;
+
+/// plotters rounds to whole units, so the canvas is three times the size at which it is shown.
+const CANVAS: (u32, u32) = (2160, 1380);
+const SHOWN: &str = r#"width="720" height="460""#;
+const LEFT: u32 = 270;
+const STROKE: u32 = 5;
+const DASH: u32 = 20;
+const FONT: &str = "STIX Two Text, Times New Roman, Liberation Serif, serif";
+
+pub(super) fn draw(figure: &Figure) -> io::Result<String> {
+    let mut svg = String::new();
+    let canvas = SVGBackend::with_string(&mut svg, CANVAS).into_drawing_area();
+    draw_on(canvas, figure).map_err(io::Error::other)?;
+    let size = format!(r#"width="{}" height="{}""#, CANVAS.0, CANVAS.1);
+    let shown = format!(
+        r#"{SHOWN} role="img" aria-label="{}" stroke-linejoin="round""#,
+        figure.title
+    );
+    Ok(markup::svg(&svg.replacen(&size, &shown, 1)))
+}
+
+fn draw_on(canvas: Area, figure: &Figure) -> Drawn {
+    canvas.fill(&WHITE)?;
+    let (top, body) = canvas.split_vertically(170);
+    draw_legend(&top, &figure.curves)?;
+
+    let x_axis = Axis::logarithmic(figure.xs.iter().map(|&x| x as f64));
+    let heights = figure.curves.iter().flat_map(|curve| {
+        let margin = |i: usize| curve.margins().map_or(0.0, |margins| margins[i]);
+        curve
+            .values
+            .iter()
+            .enumerate()
+            .flat_map(move |(i, y)| [y - margin(i), y + margin(i)])
+    });
+    let y_axis = if figure.logarithmic_y {
+        Axis::logarithmic(heights)
+    } else {
+        Axis::linear(heights)
+    };
+    let mut chart = ChartBuilder::on(&body)
+        .margin(24)
+        .margin_right(70)
+        .x_label_area_size(150)
+        .y_label_area_size(LEFT - 24)
+        .build_cartesian_2d(x_axis.clone(), y_axis.clone())?;
+    chart
+        .configure_mesh()
+        .light_line_style(TRANSPARENT)
+        .bold_line_style(RGBColor(228, 228, 228).stroke_width(2))
+        .axis_style(BLACK.stroke_width(3))
+        .set_all_tick_mark_size(15)
+        .label_style((FONT, 58))
+        .axis_desc_style((FONT, 64))
+        .x_desc(format!("${}$", figure.variable))
+        .y_desc(figure.y_label)
+        .draw()?;
+
+    for curve in &figure.curves {
+        let points = figure
+            .xs
+            .iter()
+            .zip(&curve.values)
+            .map(|(&x, &y)| (x as f64, y));
+        let shown = points.clone().filter(|&(_, y)| y_axis.can_show(y));
+        match &curve.mark {
+            Mark::Solid => chart.draw_series(LineSeries::new(shown, pen(curve)))?,
+            Mark::Dashed => {
+                chart.draw_series(DashedLineSeries::new(shown, DASH, DASH * 3 / 4, pen(curve)))?
+            }
+            Mark::Points { margins } => {
+                let bars = points
+                    .zip(margins)
+                    .filter(|((_, y), _)| y_axis.can_show(*y));
+                let bar = |((x, y), margin): ((f64, f64), &f64)| {
+                    ErrorBar::new_vertical(
+                        x,
+                        y - margin,
+                        y,
+                        y + margin,
+                        pen(curve).stroke_width(3).filled(),
+                        18,
+                    )
+                };
+                chart.draw_series(bars.map(bar))?
+            }
+        };
+    }
+    canvas.present()
+}
+
+/// Above the axes, where it can hide no data: in one row, or in pairs of a count and its formula.
+fn draw_legend(area: &Area, curves: &[Curve]) -> Drawn {
+    let rows = if curves.len() > 3 { 2 } else { 1 };
+    let columns = curves.len().div_ceil(rows).max(3) as i32;
+    let column_width = (CANVAS.0 - LEFT) as i32 / columns;
+    let text = TextStyle::from((FONT, 58)).pos(Pos::new(HPos::Left, VPos::Center));
+    for (i, curve) in curves.iter().enumerate() {
+        let (column, row) = ((i / rows) as i32, (i % rows + 2 - rows) as i32);
+        let (x, y) = (LEFT as i32 + column * column_width, 50 + 75 * row);
+        let line = [(x, y), (x + 90, y)];
+        match curve.mark {
+            Mark::Solid => area.draw(&PathElement::new(line, pen(curve)))?,
+            Mark::Dashed => area.draw(&plotters::element::DashedPathElement::new(
+                line,
+                DASH,
+                DASH * 3 / 4,
+                pen(curve),
+            ))?,
+            Mark::Points { .. } => area.draw(&Circle::new((x + 45, y), 9, pen(curve).filled()))?,
+        }
+        area.draw_text(&curve.label, &text, (x + 110, y))?;
+    }
+    Ok(())
+}
+
+fn pen(curve: &Curve) -> ShapeStyle {
+    let colour = match curve.ink {
+        Ink::Blue => RGBColor(0, 114, 178),
+        Ink::Vermilion => RGBColor(213, 94, 0),
+        Ink::Green => RGBColor(0, 158, 115),
+        Ink::Grey => RGBColor(90, 90, 90),
+    };
+    colour.stroke_width(if matches!(curve.mark, Mark::Dashed) {
+        STROKE - 1
+    } else {
+        STROKE
+    })
+}

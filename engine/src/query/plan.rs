@@ -1,0 +1,187 @@
+//! Which parts of a range are read and which computed, and one ascending pass over both.
+
+use super::{Query, QueryError};
+use crate::{
+    Event, Method, Range, Result,
+    block::Block,
+    range::{BLOCK_CANDIDATES, BlockIndex},
+    store::{Part, Store},
+};
+
+/// A stretch of the range that a query walks over.
+pub(super) enum Piece<'a> {
+    Stored(&'a Store, Range),
+    Computed(&'a Block),
+}
+
+impl Query {
+    /// The parts of `range` for which the store cannot give `part`, ascending.
+    pub(super) fn missing(&self, range: Range, part: Part) -> Result<Vec<Range>> {
+        let mut missing = match &self.store {
+            // Cubic tallies are kept for whole blocks, and cannot be cut as bits can.
+            Some(store) if part == Part::Cubic => {
+                let [head, whole, tail] = at_block_edges(range);
+                let gaps = whole.map(|whole| store.gaps(whole, part)).transpose()?;
+                joined(
+                    head.into_iter()
+                        .chain(gaps.into_iter().flatten())
+                        .chain(tail),
+                )?
+            }
+            Some(store) => store.gaps(range, part)?,
+            None => vec![range],
+        };
+        missing.retain(|gap| gap.candidate_count() > 0);
+        Ok(missing)
+    }
+
+    /// Whether cubic tallies for `range` are to be had without classifying stored blocks again,
+    /// or the engine's method settles the question.
+    pub(crate) fn offers_cubic(&self, range: Range) -> Result<bool> {
+        let lacking = |part| match &self.store {
+            Some(store) => store.gaps(range, part),
+            None => Ok(vec![range]),
+        };
+        let without_cubic = lacking(Part::Cubic)?;
+        Ok(match self.engine.options().method {
+            Method::Auto => without_cubic == lacking(Part::Verdicts)?,
+            Method::Cubic => true,
+            Method::Infrastructure => without_cubic.is_empty(),
+        })
+    }
+
+    /// Says that `missing` is about to be computed, or refuses if that is not allowed.
+    pub(super) fn announce(&self, missing: &[Range], part: Part) -> Result<()> {
+        if missing.is_empty() {
+            return Ok(());
+        }
+        let missing = joined(missing.iter().copied())?;
+        let (what, remedy) = match part {
+            Part::Cubic => (
+                "cubic tallies (kept in whole blocks of 10^6) for ",
+                " --method cubic",
+            ),
+            Part::Residues => ("residues for ", " --residues"),
+            _ => ("", ""),
+        };
+        let ranges = summary(&missing);
+        let lack = match (&self.folder, &self.store) {
+            (Some(folder), Some(_)) => format!("{} lacks {what}{ranges}", folder.display()),
+            (Some(folder), None) => format!("no store at {} holds {ranges}", folder.display()),
+            (None, _) => format!("no store holds {ranges}"),
+        };
+        if self.stored_only {
+            let shortfall = format!("{lack}; `eisenstein run{remedy}` fills a store");
+            return Err(QueryError::NotStored { missing, shortfall }.into());
+        }
+        if self.folder.is_some() {
+            self.engine
+                .notify(Event::Note(format!("{lack}: computing, without storing")));
+        }
+        Ok(())
+    }
+
+    /// Visits all of `range` in order. `missing` is computed as one task, and the rest is stored.
+    pub(super) fn walk(
+        &self,
+        range: Range,
+        missing: &[Range],
+        part: Part,
+        mut visit: impl FnMut(Piece) -> Result<()>,
+    ) -> Result<()> {
+        let mut next = range.start();
+        let mut advance = |end: u64, block: Option<&Block>| {
+            if let Some(store) = &self.store
+                && next < end
+            {
+                let stored = Range::new(next, end - 1)?;
+                if stored.candidate_count() > 0 {
+                    visit(Piece::Stored(store, stored))?;
+                }
+            }
+            next = block.map_or(end, |block| block.range.stop() + 1);
+            block.map_or(Ok(()), |block| visit(Piece::Computed(block)))
+        };
+        if let Some(first) = missing.first() {
+            advance(first.start(), None)?;
+            let engine = match part {
+                Part::Cubic => self.engine.with_method(Method::Cubic),
+                _ => self.engine.clone(),
+            };
+            engine.classify_ranges(missing, |block| advance(block.range.start(), Some(&block)))?;
+        }
+        advance(range.stop() + 1, None)
+    }
+}
+
+/// Whether the candidates up to `x` fill whole blocks.
+pub(super) fn is_block_edge(x: u64) -> bool {
+    ((x + 3) / 8).is_multiple_of(BLOCK_CANDIDATES as u64)
+}
+
+/// `range` as a cut first block, whole blocks, and a cut last block, each if there is any.
+pub(super) fn at_block_edges(range: Range) -> [Option<Range>; 3] {
+    let mut blocks = range.blocks();
+    let cut = |index: u64| {
+        let part = range.clip(BlockIndex(index).range());
+        (part.candidate_count() < BLOCK_CANDIDATES as u64).then_some(part)
+    };
+    let head = blocks.clone().next().and_then(cut);
+    blocks.start += u64::from(head.is_some());
+    let tail = blocks.clone().next_back().and_then(cut);
+    blocks.end -= u64::from(tail.is_some());
+    [
+        head,
+        (!blocks.is_empty()).then(|| Range::of_blocks(blocks)),
+        tail,
+    ]
+}
+
+/// Ascending ranges, with those that have no candidate between them made one.
+fn joined(ranges: impl Iterator<Item = Range>) -> Result<Vec<Range>> {
+    let mut all: Vec<Range> = Vec::new();
+    for range in ranges {
+        match all.last_mut() {
+            Some(last) if last.candidates().end == range.candidates().start => {
+                *last = Range::new(last.start(), range.stop())?;
+            }
+            _ => all.push(range),
+        }
+    }
+    Ok(all)
+}
+
+fn summary(ranges: &[Range]) -> String {
+    const SHOWN: usize = 8;
+    let named: Vec<String> = ranges.iter().take(SHOWN).map(Range::to_string).collect();
+    match ranges.len() - named.len() {
+        0 => named.join(", "),
+        others => format!("{} and {others} more", named.join(", ")),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_three_parts_hold_each_candidate_once() {
+        let ends = [
+            0, 5, 6, 999_996, 999_997, 1_000_000, 1_000_004, 1_000_005, 3_000_001, 3_500_000,
+        ];
+        for start in ends {
+            for stop in ends.into_iter().filter(|&stop| stop >= start) {
+                let range = Range::new(start, stop).unwrap();
+                let parts @ [head, whole, tail] = at_block_edges(range);
+                let candidates = parts.into_iter().flatten().flat_map(Range::candidates);
+                assert!(candidates.eq(range.candidates()), "{range}");
+                assert!(whole.is_none_or(|whole| is_block_edge(whole.stop())));
+                assert!(
+                    head.iter()
+                        .chain(&tail)
+                        .all(|cut| cut.candidate_count() < 125_000)
+                );
+            }
+        }
+    }
+}
