@@ -1,3 +1,5 @@
 //! End-to-end tests, through the real binary and the library's public interface.
 
+mod analysis;
+mod queries;
 mod support;

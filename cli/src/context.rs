@@ -49,7 +49,10 @@ impl Context {
             !(no_store && stored_only),
             Usage("--no-store and --stored-only together leave nothing to answer from".into())
         );
-        Ok(Query::new(self.engine()?))
+        if no_store {
+            return Ok(Query::new(self.engine()?));
+        }
+        Ok(Query::open(self.engine()?, &self.store_path()?)?.stored_only(stored_only))
     }
 
     /// The store's folder, for a command that cannot do without it.
@@ -65,6 +68,10 @@ impl Context {
             .clone()
             .or_else(|| variable().map(PathBuf::from));
         Ok(chosen.unwrap_or_else(|| "eisenstein.db".into()))
+    }
+
+    pub fn stored_only(&self) -> bool {
+        self.flags.stored_only
     }
 
     pub fn json(&self) -> bool {

@@ -2,7 +2,7 @@
 
 use std::{fmt, io, process::ExitCode};
 
-use eisenstein_engine::Error;
+use eisenstein_engine::{Error, analysis::AnalysisError};
 
 use crate::progress::Reporter;
 
@@ -41,6 +41,7 @@ fn status_of(cause: &(dyn std::error::Error + 'static)) -> Option<u8> {
     let closed_pipe = |error: &io::Error| (error.kind() == io::ErrorKind::BrokenPipe).then_some(0);
     match cause.downcast_ref() {
         Some(Error::Interrupted) => Some(INTERRUPTED),
+        Some(Error::Analysis(AnalysisError::TooShort { .. })) => Some(BAD_USAGE),
         Some(Error::Io(error)) => closed_pipe(error),
         Some(error) => error.is_bad_input().then_some(BAD_USAGE),
         None if cause.is::<Usage>() => Some(BAD_USAGE),

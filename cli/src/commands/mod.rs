@@ -1,9 +1,17 @@
 //! One module for each command.
 
+mod classify;
 mod completions;
+mod constants;
 mod count;
+mod fit;
 mod hardware;
+mod list;
+mod nth;
+mod report;
+mod series;
 mod storage;
+mod table;
 
 use anyhow::Result;
 use clap::Subcommand;
@@ -15,6 +23,14 @@ pub enum Command {
     #[command(flatten)]
     Storage(storage::StorageCommand),
     Count(count::Count),
+    Classify(classify::Classify),
+    List(list::List),
+    Nth(nth::Nth),
+    Series(series::Series),
+    Table(table::Table),
+    Constants(constants::Constants),
+    Fit(fit::Fit),
+    Report(report::Report),
     #[command(flatten)]
     Hardware(hardware::HardwareCommand),
     Completions(completions::Completions),
@@ -30,6 +46,14 @@ impl Command {
         match self {
             Self::Storage(command) => command.execute(context),
             Self::Count(command) => command.execute(context),
+            Self::Classify(command) => command.execute(context),
+            Self::List(command) => command.execute(context),
+            Self::Nth(command) => command.execute(context),
+            Self::Series(command) => command.execute(context),
+            Self::Table(command) => command.execute(context),
+            Self::Constants(command) => command.execute(context),
+            Self::Fit(command) => command.execute(context),
+            Self::Report(command) => command.execute(context),
             Self::Hardware(command) => command.execute(context),
             Self::Completions(command) => command.execute(context),
         }

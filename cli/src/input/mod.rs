@@ -1,5 +1,6 @@
 //! Reading what users type and save.
 
+pub mod list;
 pub mod number;
 
 #[cfg(test)]

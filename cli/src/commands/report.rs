@@ -1,0 +1,48 @@
+//! `report`.
+
+use std::path::PathBuf;
+
+use anyhow::{Result, ensure};
+use clap::{Args, ValueHint};
+use eisenstein_engine::analysis;
+use serde_json::json;
+
+use super::fit::warn_of_no_cubic_tallies;
+use crate::{context::Context, exit::Usage, input::number};
+
+/// Write the whole analysis as a web page, with each figure also as SVG and CSV
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  eisenstein report 1e11 --out report")]
+pub struct Report {
+    /// The end of the range, which starts at 0
+    #[arg(value_parser = number::parse)]
+    stop: u64,
+    /// The folder for index.html and the figures; files of the same names are replaced
+    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
+    out: PathBuf,
+}
+
+impl Report {
+    pub fn execute(self, context: &Context) -> Result<()> {
+        // Found out now, not after hours of computing.
+        let existing = self.out.ancestors().find(|path| path.exists());
+        ensure!(
+            existing.is_none_or(|path| path.is_dir()),
+            Usage(format!(
+                "--out needs a folder, and {} cannot be one",
+                self.out.display()
+            ))
+        );
+        let report = analysis::Report::of(&context.query()?, self.stop)?;
+        let page = report.write(&self.out)?;
+        if !report.has_cubic() {
+            warn_of_no_cubic_tallies(context, 0, self.stop);
+        }
+        if context.json() {
+            return context.print_json(&json!({ "page": page.to_string_lossy() }));
+        }
+        context.print(page.display())
+    }
+}

@@ -1,0 +1,131 @@
+//! What all commands share: numbers, limits, exit status, pipes and signals.
+
+use std::{
+    fs::File,
+    io::{BufRead, BufReader},
+    process::{Child, Stdio},
+};
+
+use tempfile::TempDir;
+
+use super::{ask, assert_refused, folder_with};
+use crate::support::{eisenstein, failure};
+
+/// An endless listing that has printed its first line.
+fn listing(folder: &TempDir) -> (Child, impl Iterator<Item = String>) {
+    let mut command = eisenstein(folder.path(), "list 1e15 --quiet");
+    let mut child = command
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
+    let mut lines = BufReader::new(child.stdout.take().unwrap())
+        .lines()
+        .map(Result::unwrap);
+    assert_eq!(lines.next().unwrap(), "37");
+    (child, lines)
+}
+
+#[test]
+fn flags_may_stand_anywhere() {
+    let folder = folder_with(&[]);
+    for line in [
+        "count 10^2 1e3 --primes",
+        "count 100 --primes 1,000",
+        "--threads 1 -q count --primes 1e2 2*500",
+    ] {
+        assert_eq!(ask(&folder, line), "14\n");
+    }
+}
+
+#[test]
+fn bad_usage_exits_with_2_and_quotes_the_input() {
+    let folder = folder_with(&[]);
+    for (line, reason) in [
+        ("count 1.5", "'1.5' is not a whole number"),
+        ("count -5", "'-5' is negative"),
+        ("count 1e30", "'1e30' is too large"),
+        ("count 2e3 1e3", "'2e3'"),
+        ("count", "STOP is missing"),
+        ("count 1 2 3", "'3'"),
+        ("count 100 --threads 0", "from 1 to"),
+        ("count 100 --kernel fast", "continued-fraction"),
+        (
+            "count 100 --no-store --stored-only",
+            "nothing to answer from",
+        ),
+        ("list 100 --b-file --json", "either"),
+    ] {
+        assert_refused(&folder, line, 2, reason);
+    }
+}
+
+#[test]
+fn ranges_end_at_10_to_the_15() {
+    let folder = folder_with(&[]);
+    let listed = ask(&folder, "list 1e15-400 1e15");
+    assert_eq!(
+        ask(&folder, "count 1e15-400 1e15"),
+        format!("{}\n", listed.lines().count())
+    );
+    let verdicts = ask(&folder, &format!("classify {listed}"));
+    assert_eq!(verdicts.replace("\t0\teisenstein", ""), listed);
+    for command in [
+        "count",
+        "list",
+        "table",
+        "fit",
+        "series --step 1e14",
+        "report --out r",
+    ] {
+        assert_refused(&folder, &format!("{command} 1e15+1"), 2, "limit of 10^15");
+    }
+}
+
+#[test]
+fn a_closed_pipe_is_no_error() {
+    let folder = folder_with(&[]);
+    let (child, lines) = listing(&folder);
+    drop(lines);
+    let output = child.wait_with_output().unwrap();
+    assert_eq!((output.status.code(), output.stderr), (Some(0), vec![]));
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn output_that_cannot_be_written_is_an_error() {
+    let folder = folder_with(&[]);
+    for line in ["count 100", "list 100", "series 100 --step 10"] {
+        let full = File::options().write(true).open("/dev/full").unwrap();
+        let message = failure(eisenstein(folder.path(), line).stdout(full), 1);
+        assert!(
+            message.contains("cannot write to standard output"),
+            "{message}"
+        );
+    }
+}
+
+#[test]
+fn a_signal_ends_a_query_with_130_after_a_whole_line() {
+    let folder = folder_with(&[]);
+    for signal in [libc::SIGINT, libc::SIGTERM] {
+        let (mut child, lines) = listing(&folder);
+        // SAFETY: the child has not been waited for, so the id is still its own.
+        assert_eq!(unsafe { libc::kill(child.id() as i32, signal) }, 0);
+        assert!(lines.map(|line| line.parse::<u64>().unwrap()).is_sorted());
+        assert_eq!(child.wait().unwrap().code(), Some(130));
+    }
+}
+
+#[test]
+fn completions_know_the_commands_and_flags() {
+    let folder = folder_with(&[]);
+    for shell in ["bash", "zsh", "fish"] {
+        let script = ask(&folder, &format!("completions {shell}"));
+        assert!(
+            ["classify", "stored-only", "b-file"]
+                .iter()
+                .all(|word| script.contains(word))
+        );
+    }
+}
