@@ -8,7 +8,8 @@ use std::vec::Vec;
 
 use super::{
     pool::{Outcome, Search, copy_lane, multiply},
-    table::{Probe, Table, Unit},
+    probe::Probe,
+    table::{Table, Unit},
     vector::Vector,
 };
 use crate::{
@@ -45,6 +46,8 @@ pub struct Lenstra<V> {
     steps: V,
     /// Where a third of the unit's distance lies; infinite until a unit is found.
     third: V,
+    /// How far off that may be, apart from drift.
+    doubt: V,
     /// The lane is settled once a probe passes this.
     wake: V,
 }
@@ -84,14 +87,23 @@ impl<V: Vector> Lenstra<V> {
     #[inline(always)]
     fn tolerance(&self, lane: usize, notes: &Notes<V>, column: usize) -> f64 {
         // Three more for the steps to α³, the entry that was hit, and the ends of the table.
-        (self.steps.get(lane) + 3.0) * notes.drift.get(column)
+        (self.steps.get(lane) + 3.0) * notes.drift.get(column) + self.doubt.get(lane)
     }
 
     /// Turns a lane towards a third of the distance of a unit with residue zero.
     #[inline(always)]
-    fn begin_check(&mut self, lane: usize, unit: Unit, notes: &Notes<V>, column: usize) {
-        let anchor = &notes.anchors[self.steps.get(lane) as usize % 2];
-        let third = unit.distance / 3.0;
+    fn begin_check(
+        &mut self,
+        lane: usize,
+        unit: Unit,
+        probe: &Probe<V>,
+        notes: &Notes<V>,
+        column: usize,
+    ) {
+        let anchor = &notes.anchors[self.steps.get(lane) as i32 as usize % 2];
+        let (first, last) = (probe.start.get(lane), self.moving.distance.get(lane));
+        let third = ((first + last) / 2.0 - unit.stored_distance) * (1.0 / 3.0);
+        self.doubt.set(lane, (last - first + 1.0) * (1.0 / 6.0));
         self.third.set(lane, third);
         // The check takes fewer steps than the search did, so the tolerance will at most double.
         let in_reach =
@@ -115,7 +127,10 @@ impl<V: Vector> Lenstra<V> {
 impl<V: Vector> Search<V> for Lenstra<V> {
     type Plan = Plan;
     type Notes = Notes<V>;
-    const MEASURED: usize = usize::MAX;
+
+    fn measured(_: &Plan) -> usize {
+        usize::MAX
+    }
 
     #[inline(always)]
     fn start(plan: &Plan, first: usize, table: &Table<V>) -> (Self, Notes<V>) {
@@ -147,6 +162,7 @@ impl<V: Vector> Search<V> for Lenstra<V> {
             resting: cube.conjugate(),
             steps: zero,
             third,
+            doubt: zero,
             wake,
         };
         (
@@ -171,7 +187,7 @@ impl<V: Vector> Search<V> for Lenstra<V> {
 
     #[inline(always)]
     fn probe(&mut self, probe: &mut Probe<V>) -> u64 {
-        probe.take(&self.field, &mut self.moving);
+        probe.take::<true>(&self.field, &mut self.moving);
         V::bits(self.wake.less(self.moving.distance))
     }
 
@@ -188,7 +204,7 @@ impl<V: Vector> Search<V> for Lenstra<V> {
         match unit {
             Some(unit) if unit.residue != Residue::Zero => Outcome::Done(unit.residue),
             Some(unit) if third.is_infinite() => {
-                self.begin_check(lane, unit, notes, column);
+                self.begin_check(lane, unit, probe, notes, column);
                 Outcome::Continue
             }
             Some(_) => Outcome::GiveUp,
@@ -213,7 +229,7 @@ impl<V: Vector> Search<V> for Lenstra<V> {
             stride.a, stride.half_b, stride.c, stride.residue, stride.distance,
             moving.a, moving.half_b, moving.residue, moving.distance,
             resting.a, resting.half_b, resting.residue, resting.distance,
-            steps, third, wake,
+            steps, third, doubt, wake,
         );
     }
 }

@@ -7,17 +7,17 @@ mod euler;
 mod lenstra;
 mod level;
 mod pool;
+mod prints;
+mod probe;
 mod shanks;
 mod table;
-#[cfg(test)]
-mod tests;
 mod vector;
 
 use std::vec::Vec;
 
 pub use level::Level;
 use level::with_vectors;
-use vector::Four;
+use vector::Bundle;
 
 use crate::{Residue, continued_fraction, lanes::F32_LIMIT};
 
@@ -25,9 +25,9 @@ use crate::{Residue, continued_fraction, lanes::F32_LIMIT};
 macro_rules! on_lanes {
     ($level:ident, $search:ident, $plan:expr, $entries:expr, $discriminants:ident) => {
         with_vectors!($level, vectors => if highest($discriminants) < F32_LIMIT {
-            pool::run::<Four<vectors::F32>, $search<_>>($plan, $entries, $discriminants)
+            pool::run::<Bundle<vectors::F32>, $search<_>>($plan, $entries, $discriminants)
         } else {
-            pool::run::<Four<vectors::F64>, $search<_>>($plan, $entries, $discriminants)
+            pool::run::<Bundle<vectors::F64>, $search<_>>($plan, $entries, $discriminants)
         })
     };
 }
@@ -40,7 +40,7 @@ const MAX_ENTRIES: usize = 2048;
 pub fn residues(level: Level, discriminants: &[u64], class_factor: u32) -> Vec<Residue> {
     let root = typical_root(discriminants);
     // Baby steps and giant steps cost the same in all when the table grows as √R. The factor is measured.
-    let entries = ((0.3 * (root / f64::from(class_factor)).sqrt()) as usize).clamp(12, MAX_ENTRIES);
+    let entries = ((0.3 * (root / f64::from(class_factor)).sqrt()) as usize).clamp(16, MAX_ENTRIES);
     // The regulator is below √d·log d, and a step covers more than log d. Floats count exactly to 2^24.
     let step_limit = root.min(1e7) as f32;
     let margin = 3;
@@ -56,7 +56,7 @@ pub fn residues(level: Level, discriminants: &[u64], class_factor: u32) -> Vec<R
             rest,
             entries + 32,
             &shanks::Plan {
-                margin: 20,
+                margin: 12,
                 step_limit,
             },
         );
@@ -138,3 +138,6 @@ fn complete(
     }
     residues
 }
+
+#[cfg(test)]
+mod tests;

@@ -4,7 +4,9 @@
 use std::vec::Vec;
 
 use super::{
-    table::{Probe, Table, Unit, residue_of},
+    prints::{Prints, Sheet},
+    probe::Probe,
+    table::{Table, Unit, pop, residue_of},
     vector::{InstructionSet, Vector},
 };
 use crate::{
@@ -25,9 +27,9 @@ pub trait Search<V: Vector>: Clone {
     type Plan;
     /// What a d needs only when it is settled. It stays beside the table.
     type Notes;
-    /// How many of a table's last entries need their distances.
-    const MEASURED: usize;
 
+    /// How many of a table's last entries need their distances.
+    fn measured(plan: &Self::Plan) -> usize;
     /// The search for the d from index `first` of the batch on, ready for its first probe.
     fn start(plan: &Self::Plan, first: usize, table: &Table<V>) -> (Self, Self::Notes);
     fn advance(&mut self);
@@ -75,6 +77,7 @@ struct Pool<'a, V: Vector, S: Search<V>> {
     groups: Vec<Group<V, S>>,
     idle_groups: Vec<usize>,
     probe: Probe<V>,
+    sheet: Sheet,
     results: &'a mut [Option<Residue>],
 }
 
@@ -89,7 +92,7 @@ pub fn run<V: Vector, S: Search<V>>(
     V::Set::compiled(
         #[inline(always)]
         || {
-            let (probe, results) = (Probe::blank(), &mut results);
+            let (probe, sheet, results) = (Probe::blank(), Sheet::blank(), &mut results);
             Pool::<V, S> {
                 plan,
                 entries,
@@ -98,6 +101,7 @@ pub fn run<V: Vector, S: Search<V>>(
                 groups,
                 idle_groups,
                 probe,
+                sheet,
                 results,
             }
             .drain();
@@ -114,14 +118,6 @@ pub fn multiply<V: Vector>(field: &Field<V>, ideal: &mut Ideal<V>, factor: Optio
         #[inline(always)]
         || *ideal = field.giant_step(ideal, factor.unwrap_or(ideal)),
     );
-}
-
-/// Removes the lowest set bit, and returns its position.
-#[inline(always)]
-fn pop(bits: &mut u64) -> Option<usize> {
-    let position = (*bits != 0).then(|| bits.trailing_zeros() as usize)?;
-    *bits &= *bits - 1;
-    Some(position)
 }
 
 /// The fields of up to a vector of d; spare lanes repeat the first.
@@ -152,6 +148,7 @@ impl<V: Vector, S: Search<V>> Pool<'_, V, S> {
             live: 0,
             ..waiting.clone()
         };
+        let mut prints = Prints::new::<V>(self.entries);
         loop {
             let mut free = !running.live & (u64::MAX >> (64 - V::WIDTH));
             while free != 0 && (waiting.live != 0 || self.next < self.discriminants.len()) {
@@ -161,6 +158,13 @@ impl<V: Vector, S: Search<V>> Pool<'_, V, S> {
                 {
                     running.search.copy_lane(lane, &waiting.search, source);
                     running.homes[lane] = waiting.homes[source];
+                    prints.copy_lane(
+                        lane,
+                        &self.groups[waiting.homes[source].group as usize]
+                            .table
+                            .prints,
+                        source,
+                    );
                     running.live |= 1 << lane;
                 }
             }
@@ -168,7 +172,7 @@ impl<V: Vector, S: Search<V>> Pool<'_, V, S> {
                 return;
             }
             running.search.advance();
-            self.look_up(&mut running);
+            self.look_up(&mut running, Some(&prints));
         }
     }
 
@@ -189,7 +193,7 @@ impl<V: Vector, S: Search<V>> Pool<'_, V, S> {
                 };
                 let walk = V::Set::compiled(
                     #[inline(always)]
-                    || table.fill(&field, S::MEASURED),
+                    || table.fill(&field, S::measured(self.plan), &mut self.sheet),
                 );
                 let (search, notes) = S::start(self.plan, first, table);
 
@@ -222,26 +226,23 @@ impl<V: Vector, S: Search<V>> Pool<'_, V, S> {
                     homes,
                     live,
                 };
-                self.look_up(&mut crew);
+                self.look_up(&mut crew, None);
                 crew
             },
         )
     }
 
-    /// Probes, and retires the lanes that are finished.
+    /// Probes, and retires the lanes that are finished. A crew without `prints` of its own is one group.
     #[inline(always)]
-    fn look_up(&mut self, crew: &mut Crew<S>) {
+    fn look_up(&mut self, crew: &mut Crew<S>, prints: Option<&Prints>) {
         V::Set::compiled(
             #[inline(always)]
             || {
                 let due = crew.search.probe(&mut self.probe);
                 let probe = &self.probe;
-                let (mut suspects, mut live) = (0, crew.live);
-                while let Some(lane) = pop(&mut live) {
-                    let Home { group, column } = crew.homes[lane];
-                    let table = &self.groups[group as usize].table;
-                    suspects |= u64::from(table.may_hold(column as usize, probe, lane)) << lane;
-                }
+                let prints = prints
+                    .unwrap_or_else(|| &self.groups[crew.homes[0].group as usize].table.prints);
+                let suspects = prints.suspects(probe, crew.live);
                 let mut attend = suspects | (due & crew.live);
                 while let Some(lane) = pop(&mut attend) {
                     let home = crew.homes[lane];

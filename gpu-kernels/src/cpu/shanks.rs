@@ -3,13 +3,14 @@
 
 use super::{
     pool::{Outcome, Search, copy_lane, multiply},
-    table::{Probe, Table, Unit},
+    probe::Probe,
+    table::{Table, Unit},
     vector::Vector,
 };
 use crate::form::{Field, Ideal, StepBounds};
 
 pub struct Plan {
-    /// The stride is the square of the entry this far short of the last. Less than `MEASURED`.
+    /// The stride is the square of the entry this far short of the last. At most 63.
     pub margin: usize,
     /// The giant steps after which a d is given up.
     pub step_limit: f32,
@@ -28,7 +29,11 @@ pub struct Shanks<V> {
 impl<V: Vector> Search<V> for Shanks<V> {
     type Plan = Plan;
     type Notes = ();
-    const MEASURED: usize = 24;
+
+    fn measured(plan: &Plan) -> usize {
+        // A few more than the margin, to show that the stride lies beyond even a short table.
+        plan.margin + 3
+    }
 
     #[inline(always)]
     fn start(plan: &Plan, _first: usize, table: &Table<V>) -> (Self, ()) {
@@ -58,7 +63,7 @@ impl<V: Vector> Search<V> for Shanks<V> {
     fn probe(&mut self, probe: &mut Probe<V>) -> u64 {
         let unproved = self.bounds.exclude(self.moving.distance);
         self.steps_left = V::select(unproved, V::splat(-1.0), self.steps_left);
-        probe.take(&self.field, &mut self.moving);
+        probe.take::<false>(&self.field, &mut self.moving);
         V::bits(self.steps_left.less(V::splat(0.0)))
     }
 

@@ -6,7 +6,7 @@ use super::{
 };
 use crate::{
     form::{Field, Ideal},
-    lanes::{LOG_ERROR, Lanes},
+    lanes::LOG_ERROR,
 };
 
 /// The arithmetic needs only that d is no square, which 5 mod 8 ensures.

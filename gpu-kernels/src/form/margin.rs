@@ -37,7 +37,7 @@ impl<L: Lanes> Reach<L> {
     }
 
     /// The bounds for a stride that is the square of one of the table's last 64 entries. They also
-    /// hold if the walk to that entry was measured only in part: that makes `shortest` stricter.
+    /// hold if the walk to that entry was given a lower bound, which only makes `shortest` stricter.
     #[inline(always)]
     pub fn step_bounds(&self) -> StepBounds<L> {
         // The error in the distance of that entry cancels between the stride and `longest`. What is

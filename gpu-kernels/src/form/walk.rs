@@ -28,14 +28,18 @@ impl<L: Lanes> Walk<L> {
         }
     }
 
-    /// Walks to the next ideal that a table stores. Unless `MEASURED`, the distance stays as it is.
+    /// Walks to the next ideal that a table stores. Unless `MEASURED`, the distance grows only by
+    /// a lower bound: any two steps more than double θ.
     #[inline(always)]
     pub fn advance<const MEASURED: bool>(&mut self, field: &Field<L>) {
         const { assert!(SPACING == 4) };
         let growth = self.step(field) * self.step(field) * self.step(field) * self.step(field);
-        if MEASURED {
-            self.ideal.distance = self.ideal.distance + growth.log2();
-        }
+        self.ideal.distance = self.ideal.distance
+            + if MEASURED {
+                growth.log2()
+            } else {
+                L::splat(2.0)
+            };
     }
 
     #[inline(always)]

@@ -36,11 +36,11 @@ pub mod portable;
 
 use pair::Pair;
 
-use super::table::{Print, PrintRow};
+use super::prints::{Print, PrintRow};
 use crate::{form::SPACING, lanes::Lanes};
 
-/// Four vectors in step, which hides the latency of Euclid's algorithm.
-pub type Four<V> = Pair<Pair<V>>;
+/// Several vectors in step, which hides the latency of each. More would spill registers.
+pub type Bundle<V> = Pair<Pair<V, V>, V>;
 
 /// What one instruction set offers beyond arithmetic.
 pub trait InstructionSet {
@@ -114,17 +114,17 @@ pub unsafe trait Vector: Lanes {
 
     #[inline(always)]
     fn get(&self, lane: usize) -> f64 {
-        self.floats()[lane % Self::WIDTH].into()
+        self.floats()[lane].into()
     }
 
     #[inline(always)]
     fn set(&mut self, lane: usize, value: f64) {
-        self.floats_mut()[lane % Self::WIDTH] = Float::from_f64(value);
+        self.floats_mut()[lane] = Float::from_f64(value);
     }
 
     #[inline(always)]
     fn copy_lane(&mut self, lane: usize, source: &Self, source_lane: usize) {
-        self.floats_mut()[lane % Self::WIDTH] = source.floats()[source_lane % Self::WIDTH];
+        self.floats_mut()[lane] = source.floats()[source_lane];
     }
 }
 

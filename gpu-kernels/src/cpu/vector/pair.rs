@@ -1,4 +1,4 @@
-//! Two vectors as one of twice the width.
+//! Two vectors as one.
 
 use core::ops::{Add, BitAnd, Mul, Sub};
 
@@ -7,7 +7,7 @@ use crate::lanes::{Lanes, Mask};
 
 #[derive(Clone, Copy)]
 #[repr(C)]
-pub struct Pair<V>(V, V);
+pub struct Pair<V, W>(V, W);
 
 macro_rules! on_both {
     ($($name:ident($($argument:ident: $type:ty),*) -> $result:ty;)*) => {$(
@@ -20,7 +20,7 @@ macro_rules! on_both {
 
 macro_rules! operator_on_both {
     ($($trait:ident $method:ident),*) => {$(
-        impl<V: $trait<Output = V>> $trait for Pair<V> {
+        impl<V: $trait<Output = V>, W: $trait<Output = W>> $trait for Pair<V, W> {
             type Output = Self;
             on_both! { $method(other: Self) -> Self; }
         }
@@ -29,15 +29,15 @@ macro_rules! operator_on_both {
 
 operator_on_both!(Add add, Sub sub, Mul mul, BitAnd bitand);
 
-impl<M: Mask> Mask for Pair<M> {
+impl<M: Mask, N: Mask> Mask for Pair<M, N> {
     #[inline(always)]
     fn any(self) -> bool {
         self.0.any() | self.1.any()
     }
 }
 
-impl<V: Lanes> Lanes for Pair<V> {
-    type Mask = Pair<V::Mask>;
+impl<V: Lanes, W: Lanes> Lanes for Pair<V, W> {
+    type Mask = Pair<V::Mask, W::Mask>;
     const ROUNDER: f32 = V::ROUNDER;
 
     on_both! {
@@ -60,7 +60,7 @@ impl<V: Lanes> Lanes for Pair<V> {
 
     #[inline(always)]
     fn splat(value: f32) -> Self {
-        Pair(V::splat(value), V::splat(value))
+        Pair(V::splat(value), W::splat(value))
     }
 
     #[inline(always)]
@@ -76,18 +76,18 @@ impl<V: Lanes> Lanes for Pair<V> {
     fn select(mask: Self::Mask, yes: Self, no: Self) -> Self {
         Pair(
             V::select(mask.0, yes.0, no.0),
-            V::select(mask.1, yes.1, no.1),
+            W::select(mask.1, yes.1, no.1),
         )
     }
 }
 
-// SAFETY: `repr(C)` puts two arrays of floats end to end, and `Four` of the widest has 64.
-unsafe impl<V: Vector> Vector for Pair<V> {
+// SAFETY: `repr(C)` puts two arrays of floats end to end, and no `Bundle` has more than 64.
+unsafe impl<V: Vector, W: Vector<Float = V::Float, Set = V::Set>> Vector for Pair<V, W> {
     type Float = V::Float;
     type Set = V::Set;
 
     #[inline(always)]
     fn bits(mask: Self::Mask) -> u64 {
-        V::bits(mask.0) | V::bits(mask.1) << V::WIDTH
+        V::bits(mask.0) | W::bits(mask.1) << V::WIDTH
     }
 }
