@@ -35,6 +35,10 @@ impl Fit {
                 free_exponent(&fits)
             ),
             format!(
+                "With a further term e·x^(2/3), or e/d^(1/3):\n{}",
+                two_terms(&fits)
+            ),
+            format!(
                 "c with the exponent 5/6, decade by decade:\n{}",
                 decades(&fits)
             ),
@@ -74,6 +78,15 @@ fn free_exponent(fits: &Fits) -> String {
         vec![
             shown(fit.free.map(|law| law.exponent)),
             shown(fit.free.map(|law| lopsided(law.coefficient))),
+        ]
+    })
+}
+
+fn two_terms(fits: &Fits) -> String {
+    grid(fits, ["c", "e"].map(String::from), 1, |fit| {
+        vec![
+            shown(fit.two_terms.map(|both| both.coefficient)),
+            shown(fit.two_terms.map(|both| both.further)),
         ]
     })
 }

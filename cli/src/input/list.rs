@@ -56,7 +56,7 @@ pub fn read(bytes: &[u8]) -> Result<List, BadLine> {
         None if rows.iter().any(|row| row.wanted_column().is_some()) => std::mem::take(&mut rows),
         None => Vec::new(),
     };
-    let layout = Layout::detect(header.last(), &rows);
+    let layout = Layout::detect(&header, &rows);
     let mut list = List {
         entries: Vec::with_capacity(rows.len()),
         header_lines: header.iter().map(|row| row.line).collect(),
@@ -96,8 +96,11 @@ enum Layout {
 }
 
 impl Layout {
-    fn detect(header: Option<&Row>, rows: &[Row]) -> Self {
-        let named = header.and_then(|row| Some((row, row.wanted_column()?)));
+    fn detect(header: &[Row], rows: &[Row]) -> Self {
+        let named = header
+            .iter()
+            .rev()
+            .find_map(|row| Some((row, row.wanted_column()?)));
         if let Some((header, index)) = named.filter(|(row, _)| row.cells().count() > 1) {
             let table = Self::column(index, header);
             // A title such as "values of d" heads no table.
@@ -130,6 +133,9 @@ impl Layout {
             let value = number::parse(&without_marks(text)).map_err(|error| error.to_string());
             value.map(&mut found)
         };
+        if row.text.matches('"').count() % 2 == 1 {
+            return Err("a quotation mark is not closed on this line".into());
+        }
         match *self {
             Self::Loose => row.values().try_for_each(read_one),
             Self::Grouped => read_one(unquote(row.text)),

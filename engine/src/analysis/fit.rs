@@ -3,10 +3,10 @@
 use serde::Serialize;
 
 use super::{
-    check_width,
+    Estimate, PowerLaw, TwoTerms, check_width,
     constants::FIVE_SIXTHS,
     quantity::Quantity,
-    regression::{self, CONFIDENCE, Estimate, FEWEST_BINS, Increment, PowerLaw},
+    regression::{self, CONFIDENCE, FEWEST_BINS, Increment},
     sample::{Bin, Sample},
 };
 use crate::{Range, Result, query::Query, range::BLOCK_WIDTH};
@@ -48,6 +48,9 @@ pub struct Fit {
     pub coefficient: Option<Estimate>,
     /// c and α, with α in place of 5/6 and 1 − α of 1/6, if the range determines them.
     pub free: Option<PowerLaw>,
+    /// c and e, with a further term like that of c but with 2/3 in place of 5/6, if the range
+    /// determines an exponent.
+    pub two_terms: Option<TwoTerms>,
     /// c from each decade alone.
     pub decades: Vec<Decade>,
 }
@@ -138,13 +141,15 @@ impl Fit {
         };
         let decades = bins.chunk_by(|a, b| a.from.checked_ilog10() == b.from.checked_ilog10());
         let (all, description) = (increments(bins)?, quantity.description());
+        let free = regression::fit_power_law(&all);
         Some(Self {
             quantity: description.key,
             name: description.name,
             model: description.model,
             published: description.published,
             coefficient: regression::fit_coefficient(&all, FIVE_SIXTHS),
-            free: regression::fit_power_law(&all),
+            free,
+            two_terms: free.and(regression::fit_two_terms(&all, [FIVE_SIXTHS, 2.0 / 3.0])),
             decades: decades.filter_map(decade).collect(),
         })
     }

@@ -2,6 +2,7 @@
 //! their constants, their table, fits of the x^{5/6} terms, and a report with figures.
 
 mod constants;
+mod estimate;
 mod fit;
 mod quantity;
 mod regression;
@@ -10,8 +11,8 @@ mod sample;
 mod table;
 
 pub use constants::Constants;
+pub use estimate::{Estimate, PowerLaw, TwoTerms};
 pub use fit::{Decade, Fit, Fits};
-pub use regression::{Estimate, PowerLaw};
 pub use report::Report;
 pub use table::{Table, TableRow};
 

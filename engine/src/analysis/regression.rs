@@ -4,9 +4,7 @@
 //! precision. Its increments over disjoint bins are taken to be independent and normal, with
 //! variances known up to one factor, which the residuals supply.
 
-use std::fmt;
-
-use serde::Serialize;
+use super::{Estimate, PowerLaw, TwoTerms};
 
 /// The probability with which an interval covers the true value, if the model holds.
 pub(crate) const CONFIDENCE: f64 = 0.95;
@@ -20,51 +18,6 @@ pub(crate) const FEWEST_BINS: usize = 9;
 /// An exponent known less well than this tells 5/6 neither from 2/3 nor from 1, and the
 /// linearisation behind its interval no longer holds.
 const LOOSEST_EXPONENT: f64 = 1.0 / 6.0;
-
-/// A fitted value, with a 95% confidence interval.
-#[derive(Clone, Copy, Debug, Serialize)]
-#[non_exhaustive]
-pub struct Estimate {
-    /// The least-squares value.
-    pub value: f64,
-    /// The lower end of the interval.
-    pub low: f64,
-    /// The upper end of the interval.
-    pub high: f64,
-}
-
-impl Estimate {
-    fn around(value: f64, margin: f64) -> Self {
-        Self {
-            value,
-            low: value - margin,
-            high: value + margin,
-        }
-    }
-
-    /// Half the width of the interval.
-    pub fn margin(&self) -> f64 {
-        (self.high - self.low) / 2.0
-    }
-}
-
-/// As `value ± margin`, to the second digit of the margin.
-impl fmt::Display for Estimate {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let places = (1.0 - self.margin().log10().floor()).clamp(0.0, 12.0) as usize;
-        write!(f, "{:.places$} ± {:.places$}", self.value, self.margin())
-    }
-}
-
-/// A fit in which the exponent is free too.
-#[derive(Clone, Copy, Debug, Serialize)]
-#[non_exhaustive]
-pub struct PowerLaw {
-    /// c. It trades against α, so its interval is symmetric in log |c|.
-    pub coefficient: Estimate,
-    /// α.
-    pub exponent: Estimate,
-}
 
 /// How a term of unit coefficient and exponent α grows over a bin.
 #[derive(Clone, Copy, Debug)]
@@ -112,37 +65,46 @@ fn prime_integral(from: f64, to: f64, exponent: f64) -> f64 {
     (0..panels as u32).map(|i| simpson(i.into())).sum::<f64>() * step / 6.0
 }
 
-/// The best coefficient for one exponent.
-struct Line {
-    coefficient: f64,
-    /// Σ growth² / variance.
-    information: f64,
-    /// Σ residual² / variance.
-    misfit: f64,
+/// Σ u·v / variance: the inner product in which least squares is a projection.
+fn dot(increments: &[Increment], u: &[f64], v: &[f64]) -> f64 {
+    increments
+        .iter()
+        .zip(u.iter().zip(v))
+        .map(|(bin, (u, v))| u * v / bin.variance)
+        .sum()
 }
 
-impl Line {
-    fn through(increments: &[Increment], exponent: f64) -> Self {
-        let growth: Vec<f64> = increments.iter().map(|bin| bin.growth(exponent)).collect();
-        let sum = |term: &dyn Fn(f64, f64) -> f64| -> f64 {
-            let bins = increments.iter().zip(&growth);
-            bins.map(|(bin, &g)| term(g, bin.excess) / bin.variance)
-                .sum()
-        };
-        let information = sum(&|g, _| g * g);
-        let coefficient = sum(&|g, y| g * y) / information;
-        let misfit = sum(&|g, y| (y - coefficient * g).powi(2));
-        Self {
-            coefficient,
-            information,
-            misfit,
-        }
-    }
+fn growths(increments: &[Increment], exponent: f64) -> Vec<f64> {
+    increments.iter().map(|bin| bin.growth(exponent)).collect()
+}
 
-    /// The margin of a parameter of unit information: Student's t times the residuals' scale.
-    fn unit_margin(&self, freedom: usize) -> f64 {
-        student_margin(freedom as f64) * (self.misfit / freedom as f64).sqrt()
-    }
+fn excesses(increments: &[Increment]) -> Vec<f64> {
+    increments.iter().map(|bin| bin.excess).collect()
+}
+
+/// The multiple of `term` that is nearest to `target`, and what it leaves.
+fn project(increments: &[Increment], target: &[f64], term: &[f64]) -> (f64, Vec<f64>) {
+    let multiple = dot(increments, target, term) / dot(increments, term, term);
+    (
+        multiple,
+        target
+            .iter()
+            .zip(term)
+            .map(|(y, g)| y - multiple * g)
+            .collect(),
+    )
+}
+
+/// The coefficient of `term` in a fit that has the `other` term too, if any. Projecting the other
+/// out of both sides leaves a fit of one term with the same value and residuals (Frisch–Waugh).
+fn estimate(increments: &[Increment], term: &[f64], other: Option<&[f64]>) -> Estimate {
+    let apart = |v: &[f64]| other.map_or(v.to_vec(), |other| project(increments, v, other).1);
+    let term = apart(term);
+    let (value, residuals) = project(increments, &apart(&excesses(increments)), &term);
+    let freedom = (increments.len() - 1 - usize::from(other.is_some())) as f64;
+    let variance =
+        dot(increments, &residuals, &residuals) / freedom / dot(increments, &term, &term);
+    Estimate::around(value, student_margin(freedom) * variance.sqrt())
 }
 
 /// Student's counterpart of [`NORMAL_MARGIN`], by Fisher's expansion in 1/`freedom`. It has three
@@ -163,38 +125,44 @@ fn student_margin(freedom: f64) -> f64 {
 
 /// The coefficient for a given exponent, or `None` if there are too few bins.
 pub(crate) fn fit_coefficient(increments: &[Increment], exponent: f64) -> Option<Estimate> {
-    if increments.len() < FEWEST_BINS {
-        return None;
-    }
-    let line = Line::through(increments, exponent);
-    let margin = line.unit_margin(increments.len() - 1) / line.information.sqrt();
-    Some(Estimate::around(line.coefficient, margin))
+    (increments.len() >= FEWEST_BINS)
+        .then(|| estimate(increments, &growths(increments, exponent), None))
+}
+
+/// The coefficients for two given exponents, or `None` if there are too few bins.
+pub(crate) fn fit_two_terms(increments: &[Increment], exponents: [f64; 2]) -> Option<TwoTerms> {
+    let [first, second] = exponents.map(|exponent| growths(increments, exponent));
+    (increments.len() > FEWEST_BINS).then(|| TwoTerms {
+        coefficient: estimate(increments, &first, Some(&second)),
+        further: estimate(increments, &second, Some(&first)),
+    })
 }
 
 /// Coefficient and exponent together, or `None` if the data do not determine them.
 pub(crate) fn fit_power_law(increments: &[Increment]) -> Option<PowerLaw> {
+    const NUDGE: f64 = 1e-5;
     if increments.len() <= FEWEST_BINS {
         return None;
     }
-    let exponent = minimum(|exponent| Line::through(increments, exponent).misfit)?;
-    let line = Line::through(increments, exponent);
+    let excesses = excesses(increments);
+    let exponent = minimum(|exponent| {
+        let (_, residuals) = project(increments, &excesses, &growths(increments, exponent));
+        dot(increments, &residuals, &residuals)
+    })?;
 
-    // The information matrix of (c, α) is [[line.information, c·cross], [c·cross, c²·slopes]].
-    const NUDGE: f64 = 1e-5;
-    let (mut cross, mut slopes) = (0.0, 0.0);
-    for bin in increments {
-        let slope = (bin.growth(exponent + NUDGE) - bin.growth(exponent - NUDGE)) / (2.0 * NUDGE);
-        cross += bin.growth(exponent) * slope / bin.variance;
-        slopes += slope * slope / bin.variance;
-    }
-    let determinant = line.information * slopes - cross * cross;
-    let scale = line.unit_margin(increments.len() - 2) / line.coefficient.abs();
-    let exponent_margin = scale * (line.information / determinant).sqrt();
-    let factor = (scale * (slopes / determinant).sqrt()).exp();
-    let (smaller, larger) = (line.coefficient / factor, line.coefficient * factor);
+    // Near the minimum the model is linear in two terms: its growth, and c times that one's slope.
+    let growth = growths(increments, exponent);
+    let slope = |bin: &Increment| {
+        (bin.growth(exponent + NUDGE) - bin.growth(exponent - NUDGE)) / (2.0 * NUDGE)
+    };
+    let slope: Vec<f64> = increments.iter().map(slope).collect();
+    let c = estimate(increments, &growth, Some(&slope));
+    let exponent_margin = estimate(increments, &slope, Some(&growth)).margin() / c.value.abs();
+    let factor = (c.margin() / c.value.abs()).exp();
+    let (smaller, larger) = (c.value / factor, c.value * factor);
     (exponent_margin < LOOSEST_EXPONENT).then(|| PowerLaw {
         coefficient: Estimate {
-            value: line.coefficient,
+            value: c.value,
             low: smaller.min(larger),
             high: smaller.max(larger),
         },

@@ -10,13 +10,7 @@ pub struct Row<'a> {
 
 impl<'a> Row<'a> {
     pub fn new(line: usize, text: &'a str) -> Self {
-        let mut quoted = false;
-        let code = text.split(|c| {
-            quoted ^= c == '"';
-            c == '#' && !quoted
-        });
-        let code = { code }.next().unwrap_or_default();
-        let code = code.split("\\\\").next().unwrap_or_default();
+        let code = without_comment(text);
         // Joined files leave byte-order marks inside, and DOS ends a file with Ctrl-Z. Tabs stay,
         // since one at the start marks an empty cell.
         let blank =
@@ -70,11 +64,27 @@ impl<'a> Row<'a> {
             let unsigned = field.trim_start_matches(['+', '-', '−', '.']);
             unsigned.starts_with(char::is_numeric)
         };
-        !self.cells().any(numeric)
-            || !self.values().next().is_some_and(numeric)
-                && self.delimiter() == Delimiter::Space
-                && !self.values().any(may_be_d)
+        // A title such as "Table 2" has a number that is no d, after a word.
+        let title = self.delimiter() == Delimiter::Space
+            && !self.values().next().is_some_and(numeric)
+            && !self.values().any(may_be_d);
+        title || !self.cells().any(numeric)
     }
+}
+
+/// Drops what follows `#`, PARI's `\\` or a Markdown fence. A spreadsheet's `#N/A` or `#REF!` is no
+/// comment: the row that it stands in may hold a d.
+fn without_comment(text: &str) -> &str {
+    const ERRORS: [&str; 7] = [
+        "#N/A", "#REF!", "#DIV/0!", "#VALUE!", "#NAME?", "#NUM!", "#NULL!",
+    ];
+    let mut quoted = false;
+    let comment = text.char_indices().find(|&(i, c)| {
+        let begins = |mark: &&str| text[i..].starts_with(mark);
+        quoted ^= c == '"';
+        !quoted && ["#", r"\\", "```"].iter().any(begins) && !ERRORS.iter().any(begins)
+    });
+    comment.map_or(text, |(i, _)| &text[..i])
 }
 
 /// Drops the `%1 =` or `v =` before a vector, and the A-number before OEIS terms.

@@ -42,6 +42,8 @@ fn every_layout_gives_the_same_list() {
         "37\n\"1,901\"\n\"7,053\"\n",
         "37\n1,901\n7,053\n",
         "37\n1 901\n7\u{202f}053\n",
+        "n,d\n-,integer\n#N/A,37\n2,1901\n3,7053\n",
+        "```\n37\n1901\n7053\n```\n",
         "37.0\n1.901e3\n7e3+53\n",
     ] {
         assert_eq!(values(text), [37, 1901, 7053], "{text:?}");
@@ -87,6 +89,8 @@ fn a_fault_is_reported_with_its_line() {
             "line 3: column 2, which holds d, is empty",
         ),
         ("n,d\n1,37\n2,1,901\n", "line 3: there are more columns"),
+        ("37\n#REF!\n", "line 2: '#REF!' is not a number"),
+        ("d,note\n37,\"two\nlines\"\n", "line 2: a quotation mark"),
         ("1 37\n2 101\n141\n", "line 3: column 2"),
     ] {
         let error = read(text.as_bytes()).expect_err(text).to_string();

@@ -63,6 +63,19 @@ fn the_intervals_of_a_power_law_cover_at_the_stated_rate() {
 }
 
 #[test]
+fn the_intervals_of_two_terms_cover_at_the_stated_rate() {
+    let both = |rng: &mut _| {
+        let mut increments = simulate(rng, 9, 5.0 / 6.0, 0.0225);
+        increments
+            .iter_mut()
+            .for_each(|bin| bin.excess += 0.03 * bin.growth(2.0 / 3.0));
+        fit_two_terms(&increments, [5.0 / 6.0, 2.0 / 3.0]).unwrap()
+    };
+    assert_covers_at_the_stated_rate(|rng| covers(both(rng).coefficient, PLANTED));
+    assert_covers_at_the_stated_rate(|rng| covers(both(rng).further, 0.03));
+}
+
+#[test]
 fn too_few_bins_or_too_much_noise_give_no_number() {
     let mut rng = fastrand::Rng::with_seed(2);
     let clean = simulate(&mut rng, 7, 0.8, 1e-9);

@@ -24,6 +24,11 @@ pub(super) fn svg(text: &str) -> String {
     .apply(text)
 }
 
+/// How many characters are shown.
+pub(super) fn length(text: &str) -> usize {
+    Tags([("", ""); 3]).apply(text).chars().count()
+}
+
 impl Tags {
     fn apply(&self, text: &str) -> String {
         let mut text = text.to_owned();

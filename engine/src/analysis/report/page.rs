@@ -4,7 +4,7 @@ use std::fmt::{self, Display, Formatter};
 
 use super::{
     figure::Figure,
-    markup::{self, decimal, escape, grouped, height},
+    markup::{self, escape, grouped, height},
 };
 use crate::{
     analysis::{Estimate, Fit, Fits, Table, fit::NARROWEST, sample::Bin},
@@ -58,7 +58,9 @@ impl Page<'_> {
             "p",
             "$D$ is the set of squarefree $d$ ≡ 5 (mod 8), and $E$ holds those for which the \
              fundamental unit of <b>Q</b>(√$d$) is 1 mod 2. $m$($n$) counts the real cubic fields of \
-             discriminant $n$, and $h$* = 2$m$($d$) + 1. “The paper” is F. Breuer and J. Punch, \
+             discriminant $n$, and $h$* = 2$m$($d$) + 1. “The sequence” is \
+             1 → <b>Z</b>/3 → Cl(<b>Z</b>[√$d$]) → Cl(<b>Q</b>(√$d$)) → 1 for $d$ in $E$; it splits when \
+             $m$(4$d$) &gt; 0. “The paper” is F. Breuer and J. Punch, \
              <cite>Quadratic units and cubic fields</cite>, arXiv:2507.06579.",
         )?;
         let (counts, cubic) = (self.total.tally.counts, self.total.tally.cubic);
@@ -136,19 +138,19 @@ impl Page<'_> {
             })
         };
         let row = |fit: &Fit| {
+            let published = fit
+                .published
+                .map_or("–".into(), |c| c.to_string().replace('-', "−"));
             vec![
                 typeset(fit.name),
                 typeset(fit.model),
                 shown(fit.coefficient),
-                fit.published
-                    .map_or("–".into(), |c| c.to_string().replace('-', "−")),
-                shown(fit.free.map(|law| law.exponent)),
+                published,
             ]
         };
-        let free = format!("free exponent (5/6 = {})", decimal(5.0 / 6.0, 4));
         table(
             f,
-            &["quantity", "model", "$c$", "published", &free],
+            &["quantity", "model", "$c$", "published"],
             fits.fits.iter().map(row),
         )?;
         element(
@@ -158,6 +160,27 @@ impl Page<'_> {
                 "{} A dash marks what the range does not determine.",
                 Fits::ASSUMPTIONS
             ),
+        )?;
+
+        element(f, "h2", "Two tests of the model")?;
+        element(
+            f,
+            "p",
+            "One fit frees the exponent, which should be 5/6 = 0.8333. The other keeps it, and adds \
+             a term $e$·$x$^{2/3}, or $e$/$d$^{1/3} for a probability, in which $e$ should be 0.",
+        )?;
+        let row = |fit: &Fit| {
+            vec![
+                typeset(fit.name),
+                shown(fit.free.map(|law| law.exponent)),
+                shown(fit.two_terms.map(|both| both.coefficient)),
+                shown(fit.two_terms.map(|both| both.further)),
+            ]
+        };
+        table(
+            f,
+            &["quantity", "free exponent", "$c$ beside $e$", "$e$"],
+            fits.fits.iter().map(row),
         )?;
 
         element(f, "h2", "The coefficient $c$, decade by decade")?;

@@ -4,6 +4,7 @@ use std::io;
 
 use plotters::{
     coord::Shift,
+    element::DashedPathElement,
     prelude::*,
     style::text_anchor::{HPos, Pos, VPos},
 };
@@ -20,9 +21,10 @@ type Drawn = Result<(), DrawingAreaErrorKind<io::Error>>;
 /// plotters rounds to whole units, so the canvas is three times the size at which it is shown.
 const CANVAS: (u32, u32) = (2160, 1380);
 const SHOWN: &str = r#"width="720" height="460""#;
-const LEFT: u32 = 270;
-const STROKE: u32 = 5;
+const LEFT: u32 = 310;
+const STROKE: u32 = 6;
 const DASH: u32 = 20;
+const GAP: u32 = 15;
 const FONT: &str = "STIX Two Text, Times New Roman, Liberation Serif, serif";
 
 pub(super) fn draw(figure: &Figure) -> io::Result<String> {
@@ -84,7 +86,7 @@ fn draw_on(canvas: Area, figure: &Figure) -> Drawn {
         match &curve.mark {
             Mark::Solid => chart.draw_series(LineSeries::new(shown, pen(curve)))?,
             Mark::Dashed => {
-                chart.draw_series(DashedLineSeries::new(shown, DASH, DASH * 3 / 4, pen(curve)))?
+                chart.draw_series(DashedLineSeries::new(shown, DASH, GAP, pen(curve)))?
             }
             Mark::Points { margins } => {
                 let bars = points
@@ -109,25 +111,28 @@ fn draw_on(canvas: Area, figure: &Figure) -> Drawn {
 
 /// Above the axes, where it can hide no data: in one row, or in pairs of a count and its formula.
 fn draw_legend(area: &Area, curves: &[Curve]) -> Drawn {
+    /// Enough for a character of the widest serif font that a viewer is likely to fall back on.
+    const CHARACTER: usize = 25;
     let rows = if curves.len() > 3 { 2 } else { 1 };
-    let columns = curves.len().div_ceil(rows).max(3) as i32;
-    let column_width = (CANVAS.0 - LEFT) as i32 / columns;
     let text = TextStyle::from((FONT, 58)).pos(Pos::new(HPos::Left, VPos::Center));
-    for (i, curve) in curves.iter().enumerate() {
-        let (column, row) = ((i / rows) as i32, (i % rows + 2 - rows) as i32);
-        let (x, y) = (LEFT as i32 + column * column_width, 50 + 75 * row);
-        let line = [(x, y), (x + 90, y)];
-        match curve.mark {
-            Mark::Solid => area.draw(&PathElement::new(line, pen(curve)))?,
-            Mark::Dashed => area.draw(&plotters::element::DashedPathElement::new(
-                line,
-                DASH,
-                DASH * 3 / 4,
-                pen(curve),
-            ))?,
-            Mark::Points { .. } => area.draw(&Circle::new((x + 45, y), 9, pen(curve).filled()))?,
+    let mut x = LEFT as i32;
+    for column in curves.chunks(rows) {
+        for (curve, y) in column.iter().zip(&[50, 125][2 - rows..]) {
+            let line = [(x, *y), (x + 90, *y)];
+            match curve.mark {
+                Mark::Solid => area.draw(&PathElement::new(line, pen(curve)))?,
+                Mark::Dashed => area.draw(&DashedPathElement::new(line, DASH, GAP, pen(curve)))?,
+                Mark::Points { .. } => {
+                    area.draw(&Circle::new((x + 45, *y), 9, pen(curve).filled()))?
+                }
+            }
+            area.draw_text(&curve.label, &text, (x + 110, *y))?;
         }
-        area.draw_text(&curve.label, &text, (x + 110, y))?;
+        let longest = column
+            .iter()
+            .map(|curve| markup::length(&curve.label))
+            .max();
+        x += 180 + (CHARACTER * longest.unwrap_or(0)) as i32;
     }
     Ok(())
 }

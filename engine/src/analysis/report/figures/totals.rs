@@ -1,54 +1,16 @@
-//! What each figure shows.
+//! The figures of cumulative counts.
 
-use super::{
-    figure::{Curve, Figure, Ink, Mark},
-    markup::decimal,
-};
+use super::Coefficient;
 use crate::analysis::{
-    Constants, Fits,
+    Constants,
     constants::{DENSITY, FIVE_SIXTHS},
-    quantity::{Quantity, Trial},
-    regression::NORMAL_MARGIN,
-    sample::{Bin, Sample},
+    quantity::Quantity,
+    report::{
+        figure::{Curve, Figure, Ink, Mark},
+        markup::decimal,
+    },
+    sample::Bin,
 };
-
-/// Every figure that the sample has the data for.
-pub(super) fn all(sample: &Sample, fits: Option<&Fits>) -> Vec<Figure> {
-    let coefficient = |quantity: Quantity| match fits.and_then(|fits| fits.coefficient(quantity)) {
-        Some(value) => Coefficient {
-            value,
-            source: "fit",
-        },
-        None => Coefficient::published(quantity),
-    };
-    let (constants, c) = (Constants::compute(), coefficient(Quantity::Eisenstein));
-    let (totals, local) = (Totals(sample.cumulative()), Local::new(sample));
-    let figures = [
-        Some(totals.share(c)),
-        Some(totals.secondary_terms(c, &constants)),
-        Some(totals.residuals(c, &constants)),
-        totals.delta(coefficient(Quantity::Delta)),
-        local.primes(),
-        local.splitting(),
-        Some(totals.bounds(&constants)),
-    ];
-    figures.into_iter().flatten().collect()
-}
-
-#[derive(Clone, Copy)]
-struct Coefficient {
-    value: f64,
-    source: &'static str,
-}
-
-impl Coefficient {
-    fn published(quantity: Quantity) -> Self {
-        Self {
-            value: quantity.description().published.unwrap_or(f64::NAN),
-            source: "paper",
-        }
-    }
-}
 
 /// The three counts with an x^{5/6} term: the CSV heading, symbol and colour of each.
 const COUNTS: [(Quantity, &str, &str, Ink); 3] = [
@@ -73,10 +35,10 @@ const COUNTS: [(Quantity, &str, &str, Ink); 3] = [
 ];
 
 /// The tallies of [0, x] for ascending x.
-struct Totals(Vec<Bin>);
+pub(super) struct Totals(pub Vec<Bin>);
 
 impl Totals {
-    fn share(&self, c: Coefficient) -> Figure {
+    pub fn share(&self, c: Coefficient) -> Figure {
         let share = |bin: &Bin| {
             Some(bin.tally.counts.eisenstein as f64 / bin.tally.counts.squarefree as f64)
         };
@@ -101,7 +63,7 @@ impl Totals {
         )
     }
 
-    fn secondary_terms(&self, c: Coefficient, constants: &Constants) -> Figure {
+    pub fn secondary_terms(&self, c: Coefficient, constants: &Constants) -> Figure {
         let levels = [
             (
                 c.value,
@@ -146,7 +108,7 @@ impl Totals {
         )
     }
 
-    fn residuals(&self, c: Coefficient, constants: &Constants) -> Figure {
+    pub fn residuals(&self, c: Coefficient, constants: &Constants) -> Figure {
         let levels = [c.value, constants.c, constants.c_star];
         let curves =
             COUNTS
@@ -165,13 +127,12 @@ impl Totals {
                 "(count − both terms) / $x$^{1/2}",
             ],
             "Each count less its main and secondary terms, over the square root of $x$, with the \
-             coefficients of the last figure. A fitted coefficient draws its curve to zero near \
-             the right edge.",
-            curves.chain([self.formula("zero", "0", Ink::Grey, |_| 0.0)]),
+             coefficients of Figure 2.",
+            curves,
         )
     }
 
-    fn delta(&self, c: Coefficient) -> Option<Figure> {
+    pub fn delta(&self, c: Coefficient) -> Option<Figure> {
         let delta = |bin: &Bin| Some(bin.tally.cubic?.delta() as f64);
         let label = format!("{} $x$^{{5/6}} ({})", decimal(c.value, 5), c.source);
         let curves = [
@@ -197,7 +158,7 @@ impl Totals {
         })
     }
 
-    fn bounds(&self, constants: &Constants) -> Figure {
+    pub fn bounds(&self, constants: &Constants) -> Figure {
         let density = |bin: &Bin| Some(bin.tally.counts.eisenstein as f64 / bin.to as f64);
         let upper =
             |x: f64| constants.upper_bound_density + constants.upper_bound * x.powf(-1.0 / 6.0);
@@ -264,112 +225,6 @@ impl Totals {
             title,
             caption,
             variable: "x",
-            y_label,
-            logarithmic_y: false,
-            xs,
-            curves,
-        }
-    }
-}
-
-/// The tallies of separate bins, four to a decade.
-struct Local(Vec<Bin>);
-
-impl Local {
-    fn new(sample: &Sample) -> Self {
-        let quarter = |bin: &Bin| (4.0 * (bin.to as f64).log10() - 0.02).ceil();
-        let groups = sample.bins[1..].chunk_by(|a, b| quarter(a) == quarter(b));
-        Self(groups.map(Bin::merge).collect())
-    }
-
-    fn primes(&self) -> Option<Figure> {
-        let (prime, composite) = (Trial::PrimeIsEisenstein, Trial::CompositeIsEisenstein);
-        let curves = vec![
-            self.shortfall(prime, "primes", Ink::Vermilion)?,
-            self.published(prime, "primes", Ink::Vermilion),
-            self.shortfall(composite, "composites", Ink::Blue)?,
-            self.published(Trial::AnyIsEisenstein, "all $d$", Ink::Grey),
-        ];
-        Some(self.figure(
-            [
-                "primes",
-                "Primes against composites",
-                "(1/3 − share of Eisenstein $d$) · $d$^{1/6}",
-            ],
-            "How far the share of Eisenstein $d$ in separate bins falls short of 1/3, scaled by \
-             $d$^{1/6}. Lower means more often Eisenstein. The bars are binomial 95% intervals.",
-            curves,
-        ))
-    }
-
-    fn splitting(&self) -> Option<Figure> {
-        let curves = vec![
-            self.shortfall(Trial::SplitsAt3, "$h$* = 3", Ink::Blue)?,
-            self.published(Trial::SplitsAt3, "$h$* = 3", Ink::Blue),
-            self.shortfall(Trial::SplitsAt9, "$h$* = 9", Ink::Vermilion)?,
-            self.published(Trial::SplitsAt9, "$h$* = 9", Ink::Vermilion),
-        ];
-        Some(self.figure(
-            ["splitting", "How often the sequence splits", "(1/$h$* − share that splits) · $d$^{1/6}"],
-            "How far the share of Eisenstein $d$ with $m$(4$d$) &gt; 0 in separate bins falls short \
-             of the predicted 1/$h$*, scaled by $d$^{1/6}. The bars are binomial 95% intervals.",
-            curves,
-        ))
-    }
-
-    fn shortfall(&self, trial: Trial, label: &str, ink: Ink) -> Option<Curve> {
-        /// With fewer expected successes a normal error bar misleads, and fills the figure.
-        const FEWEST: f64 = 10.0;
-        let quantity = Quantity::Chance(trial);
-        let point = |bin: &Bin| {
-            let (increment, (_, trials)) = (quantity.increment(bin)?, trial.outcomes(&bin.tally)?);
-            let expected = trials * trial.limit();
-            let unit = if expected < FEWEST {
-                f64::NAN
-            } else {
-                increment.growth(FIVE_SIXTHS)
-            };
-            let deviation = (expected * (1.0 - trial.limit())).sqrt();
-            Some((
-                increment.excess / unit,
-                NORMAL_MARGIN * deviation / unit.abs(),
-            ))
-        };
-        let (values, margins) = self.0.iter().map(point).collect::<Option<_>>()?;
-        let column = quantity.description().key.into();
-        Some(Curve {
-            column,
-            label: label.into(),
-            ink,
-            mark: Mark::Points { margins },
-            values,
-        })
-    }
-
-    fn published(&self, trial: Trial, label: &str, ink: Ink) -> Curve {
-        let quantity = Quantity::Chance(trial);
-        let Coefficient { value, source } = Coefficient::published(quantity);
-        Curve {
-            column: format!("{}_{source}", quantity.description().key),
-            label: format!("{label}: {value} ({source})"),
-            ink,
-            mark: Mark::Dashed,
-            values: vec![value; self.0.len()],
-        }
-    }
-
-    fn figure(
-        &self,
-        [name, title, y_label]: [&'static str; 3],
-        caption: &'static str,
-        curves: Vec<Curve>,
-    ) -> Figure {
-        let xs = self.0.iter().map(|bin| bin.from.midpoint(bin.to)).collect();
-        Figure {
-            name,
-            title,
-            caption,
-            variable: "d",
             y_label,
             logarithmic_y: false,
             xs,

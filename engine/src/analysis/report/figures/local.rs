@@ -1,0 +1,116 @@
+//! The figures of probabilities in separate bins.
+
+use super::Coefficient;
+use crate::analysis::{
+    constants::FIVE_SIXTHS,
+    quantity::{Quantity, Trial},
+    regression::NORMAL_MARGIN,
+    report::figure::{Curve, Figure, Ink, Mark},
+    sample::{Bin, Sample},
+};
+
+/// The tallies of separate bins, four to a decade.
+pub(super) struct Local(Vec<Bin>);
+
+impl Local {
+    pub fn new(sample: &Sample) -> Self {
+        let quarter = |bin: &Bin| (4.0 * (bin.to as f64).log10() - 0.02).ceil();
+        let groups = sample.bins[1..].chunk_by(|a, b| quarter(a) == quarter(b));
+        Self(groups.map(Bin::merge).collect())
+    }
+
+    pub fn primes(&self) -> Option<Figure> {
+        let (prime, composite) = (Trial::PrimeIsEisenstein, Trial::CompositeIsEisenstein);
+        let curves = vec![
+            self.shortfall(prime, "primes", Ink::Vermilion)?,
+            self.published(prime, "primes", Ink::Vermilion),
+            self.shortfall(composite, "composites", Ink::Blue)?,
+            self.published(Trial::AnyIsEisenstein, "all $d$", Ink::Grey),
+        ];
+        Some(self.figure(
+            [
+                "primes",
+                "Primes against composites",
+                "(1/3 − share of Eisenstein $d$) · $d$^{1/6}",
+            ],
+            "How far the share of Eisenstein $d$ in separate bins falls short of 1/3, scaled by \
+             $d$^{1/6}. Lower means more often Eisenstein. The bars are binomial 95% intervals.",
+            curves,
+        ))
+    }
+
+    pub fn splitting(&self) -> Option<Figure> {
+        let curves = vec![
+            self.shortfall(Trial::SplitsAt3, "$h$* = 3", Ink::Blue)?,
+            self.published(Trial::SplitsAt3, "$h$* = 3", Ink::Blue),
+            self.shortfall(Trial::SplitsAt9, "$h$* = 9", Ink::Vermilion)?,
+            self.published(Trial::SplitsAt9, "$h$* = 9", Ink::Vermilion),
+        ];
+        Some(self.figure(
+            ["splitting", "How often the sequence splits", "(1/$h$* − share that splits) · $d$^{1/6}"],
+            "How far the share of Eisenstein $d$ with $m$(4$d$) &gt; 0 in separate bins falls short \
+             of the predicted 1/$h$*, scaled by $d$^{1/6}. The bars are binomial 95% intervals.",
+            curves,
+        ))
+    }
+
+    fn shortfall(&self, trial: Trial, label: &str, ink: Ink) -> Option<Curve> {
+        /// With fewer expected successes a normal error bar misleads, and fills the figure.
+        const FEWEST: f64 = 10.0;
+        let quantity = Quantity::Chance(trial);
+        let point = |bin: &Bin| {
+            let (increment, (_, trials)) = (quantity.increment(bin)?, trial.outcomes(&bin.tally)?);
+            let expected = trials * trial.limit();
+            let unit = if expected < FEWEST {
+                f64::NAN
+            } else {
+                increment.growth(FIVE_SIXTHS)
+            };
+            let deviation = (expected * (1.0 - trial.limit())).sqrt();
+            Some((
+                increment.excess / unit,
+                NORMAL_MARGIN * deviation / unit.abs(),
+            ))
+        };
+        let (values, margins) = self.0.iter().map(point).collect::<Option<_>>()?;
+        let column = quantity.description().key.into();
+        Some(Curve {
+            column,
+            label: label.into(),
+            ink,
+            mark: Mark::Points { margins },
+            values,
+        })
+    }
+
+    fn published(&self, trial: Trial, label: &str, ink: Ink) -> Curve {
+        let quantity = Quantity::Chance(trial);
+        let Coefficient { value, source } = Coefficient::published(quantity);
+        Curve {
+            column: format!("{}_{source}", quantity.description().key),
+            label: format!("{label}: {value} ({source})"),
+            ink,
+            mark: Mark::Dashed,
+            values: vec![value; self.0.len()],
+        }
+    }
+
+    fn figure(
+        &self,
+        [name, title, y_label]: [&'static str; 3],
+        caption: &'static str,
+        curves: Vec<Curve>,
+    ) -> Figure {
+        let xs = self.0.iter().map(|bin| bin.from.midpoint(bin.to)).collect();
+        Figure {
+            name,
+            title,
+            caption,
+            variable: "d",
+            y_label,
+            logarithmic_y: false,
+            xs,
+            curves,
+        }
+    }
+}
