@@ -2,4 +2,5 @@
 
 mod analysis;
 mod queries;
+mod storage;
 mod support;

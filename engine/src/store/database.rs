@@ -68,15 +68,18 @@ fn database_options(access: Access) -> Options {
     // allow_fallocate: else the logs take tens of megabytes however little they hold.
     // track_and_verify_wals: after a power loss, recovery stops at a hole between two logs.
     // max_manifest_*: every reader parses the whole manifest.
-    let unwrapped = "allow_fallocate=false;track_and_verify_wals=true;\
-                     max_manifest_file_size=65536;max_manifest_space_amp_pct=50";
+    let strict = access != Access::ReadDamaged;
+    let unwrapped = format!(
+        "allow_fallocate=false;track_and_verify_wals={strict};\
+         max_manifest_file_size=65536;max_manifest_space_amp_pct=50"
+    );
     let mut options = Options::default()
         .get_options_from_string(unwrapped)
         .expect("RocksDB knows these options");
     options.set_info_logger(InfoLogger::new_callback_logger(LogLevel::Header, |_, _| {}));
     options.create_if_missing(access == Access::Create);
     options.create_missing_column_families(access == Access::Create);
-    options.set_paranoid_checks(access != Access::ReadDamaged);
+    options.set_paranoid_checks(strict);
     options.set_atomic_flush(true);
     // With a bound, files are opened as they are needed, not all at the start.
     options.set_max_open_files(64);
@@ -116,9 +119,9 @@ impl Database {
 
     /// Makes a database of the table and log files in `path`, which need no manifest.
     pub fn reassemble(store: &Path, path: &Path) -> Result<()> {
-        let mut options = database_options(Access::Create);
+        let mut options = database_options(Access::ReadDamaged);
+        options.create_missing_column_families(true);
         options.set_disable_auto_compactions(true);
-        options.set_paranoid_checks(false);
         let columns = Column::ALL.map(|column| (column.name(), options.clone()));
         DB::repair(&options, path)
             .and_then(|()| DB::open_cf_with_opts(&options, path, columns))

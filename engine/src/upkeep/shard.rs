@@ -54,7 +54,7 @@ impl Shard {
 /// below 2^30 · 2^13 · 2^16, which leaves room for the factor of up to 2^32 in `cut`.
 fn cost_below(block: u64) -> u128 {
     const FRACTION_BITS: u32 = 16;
-    const FIXED_COST: u128 = 100 << FRACTION_BITS;
+    const FIXED_COST: u128 = 400 << FRACTION_BITS;
     let x = u128::from(block * BLOCK_WIDTH);
     u128::from(block) * ((x << (4 * FRACTION_BITS)).isqrt().isqrt() + FIXED_COST)
 }
@@ -113,7 +113,7 @@ mod tests {
             .iter()
             .map(|part| {
                 part.blocks()
-                    .map(|i| 1.25 * (i as f64 * 1e6).powf(0.25) + 100.0)
+                    .map(|i| 1.25 * (i as f64 * 1e6).powf(0.25) + 400.0)
                     .sum()
             })
             .collect();

@@ -55,7 +55,7 @@ fn a_record_has_its_golden_bytes() {
         "01",
         &"bb".repeat(32),
         "01 056375626963 03637075 0574756e6564 05302e312e30",
-        "0000000000000000",
+        "c0c8c7c431cdd75c",
     ];
     let bytes = golden_record().encode();
     let hex: String = bytes.iter().map(|byte| format!("{byte:02x}")).collect();
@@ -78,7 +78,7 @@ fn coverage_has_its_golden_text_and_any_flipped_bit_is_refused() {
     coverage[Part::Verdicts] = [0..3, 7..1_000_000_000].into_iter().collect();
     coverage[Part::Residues].insert(1..2);
     let text = "format 1\nverdicts 0 3000000\nverdicts 7000000 1000000000000000\n\
-                residues 1000000 2000000\nchecksum 0000000000000000\n";
+                residues 1000000 2000000\nchecksum 33626d88e176dfa0\n";
     assert_eq!(coverage.to_text(), text);
     assert_eq!(Coverage::from_text(text.as_bytes()), Some(coverage));
     for damaged in each_bit_flipped(text.as_bytes()) {
@@ -97,14 +97,13 @@ fn each_bit_flipped(bytes: &[u8]) -> impl Iterator<Item = Vec<u8>> {
 #[test]
 fn a_huge_length_is_refused_without_allocating_it() {
     let payload = payload_of(&golden_record());
-    for position in 0..payload.len() {
+    let (ranks, origins, method) = (31, payload.len() - 23, payload.len() - 22);
+    for (position, length) in [(ranks, 2), (origins, 1), (method, 5)] {
+        assert_eq!(payload[position], length);
         // 2^47 elements: an attempt to allocate them would abort the test.
-        let mut hostile = payload[..position].to_vec();
-        hostile.extend([0xfd, 0, 0, 0, 0, 0, 0x80, 0, 0]);
-        assert!(
-            Record::decode(INDEX, &codec::seal(INDEX.0, hostile))
-                .is_none_or(|record| record.origins.len() == 1)
-        );
+        let mut hostile = payload.clone();
+        hostile.splice(position..=position, [0xfd, 0, 0, 0, 0, 0, 0x80, 0, 0]);
+        assert_eq!(Record::decode(INDEX, &codec::seal(INDEX.0, hostile)), None);
     }
 }
 

@@ -107,7 +107,11 @@ fn a_block_that_contradicts_the_stored_one_is_refused() {
     let folder = tempfile::tempdir().unwrap();
     put_all(folder.path(), [made_up(3, &[])]);
     let other = StoredBlock::new(
-        block_of(BlockIndex(3), Bits::zeros(BLOCK_CANDIDATES), None),
+        block_of(
+            BlockIndex(3),
+            Bits::from_words(Vec::new(), BLOCK_CANDIDATES),
+            None,
+        ),
         false,
     );
     let lock = Lock::acquire(folder.path()).unwrap();

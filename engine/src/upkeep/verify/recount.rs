@@ -3,10 +3,11 @@
 use std::{sync::Mutex, thread};
 
 use crossbeam::channel;
+use gpu_kernels::cpu::Level;
 
 use super::{Audit, sample::Sampler};
 use crate::{
-    CubicCell, Engine, Range, Result, Tally, ThreeRank, block,
+    CubicCell, Engine, Range, Result, Tally, ThreeRank, backend, block,
     range::BlockIndex,
     sieve::Family,
     store::{Blocks, Coverage, Part, Store, StoreError, StoredBlock},
@@ -35,6 +36,7 @@ pub(super) fn recount(
     let blocks = &expected[Part::Verdicts];
     let pieces = Mutex::new(blocks.clone().pieces(BLOCKS_PER_SIEVE));
     let next_piece = || pieces.lock().ok()?.next();
+    let level = backend::simd_level()?;
     let threads = engine.options().thread_count();
     let mut progress = Progress::start(engine, blocks.len());
     thread::scope(|scope| {
@@ -42,7 +44,7 @@ pub(super) fn recount(
         for sender in vec![sender; threads] {
             scope.spawn(move || {
                 while next_piece()
-                    .is_some_and(|piece| sender.send(check_piece(store, piece)).is_ok())
+                    .is_some_and(|piece| sender.send(check_piece(store, piece, level)).is_ok())
                 {
                 }
             });
@@ -68,16 +70,22 @@ pub(super) fn recount(
     })
 }
 
-fn check_piece(store: &Store, piece: Blocks) -> Result<Vec<(BlockIndex, Outcome)>> {
+fn check_piece(store: &Store, piece: Blocks, level: Level) -> Result<Vec<(BlockIndex, Outcome)>> {
     let whole = Range::of_blocks(piece.clone());
-    let sieved = Family::of(whole);
+    let sieved = level.compiled(
+        #[inline(always)]
+        || Family::of(whole),
+    );
     let check = |index: BlockIndex| {
         let outcome = match StoreError::tolerate_damage(store.block(index))? {
             Err(reason) => Outcome::Bad(reason),
             Ok(None) => Outcome::Absent,
             Ok(Some(block)) => {
                 let family = sieved.part(whole, index.range());
-                match flaw(&block, &family) {
+                match level.compiled(
+                    #[inline(always)]
+                    || flaw(&block, &family),
+                ) {
                     Some(reason) => Outcome::Bad(reason.into()),
                     None => Outcome::Sound(Box::new(block), family),
                 }
@@ -88,6 +96,7 @@ fn check_piece(store: &Store, piece: Blocks) -> Result<Vec<(BlockIndex, Outcome)
     piece.map(BlockIndex).map(check).collect()
 }
 
+#[inline(always)]
 fn flaw(block: &StoredBlock, family: &Family) -> Option<&'static str> {
     // Releases may add the logarithms in different orders. One wrong prime moves θ_χ by 2 or more.
     const THETA_TOLERANCE: f64 = 1e-6;

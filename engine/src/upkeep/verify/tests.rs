@@ -68,9 +68,9 @@ fn forged(truth: &TempDir, forge: impl FnOnce(&mut StoredBlock)) -> TempDir {
 
 /// Changes the verdict on one candidate, and makes the record agree.
 fn flip_verdict(block: &mut StoredBlock, bit: usize) {
-    let mut flip = Bits::zeros(BLOCK_CANDIDATES);
-    flip.set_if(bit, true);
-    let eisenstein = block.eisenstein.combine(&flip, |x, y| x ^ y);
+    let mut bytes = block.eisenstein.to_bytes();
+    bytes[bit / 8] ^= 1 << (bit % 8);
+    let eisenstein = Bits::from_bytes(&bytes);
     *block = StoredBlock::new(block_of(block.record.index, eisenstein, None), false);
 }
 
@@ -264,7 +264,7 @@ fn a_full_check_notices_wrong_cubic_tallies() {
 fn the_sample_has_its_size_follows_its_seed_and_avoids_the_maker() {
     let truth = true_store(1..4);
     let folder = forged(&truth, |block| {
-        let none = Bits::zeros(BLOCK_CANDIDATES);
+        let none = Bits::from_words(Vec::new(), BLOCK_CANDIDATES);
         *block = StoredBlock::new(block_of(block.record.index, none, None), false);
         block.record.origins[0].kernel = Kernel::Paper.name().into();
     });

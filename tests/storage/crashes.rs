@@ -1,0 +1,115 @@
+//! Runs that are killed, signalled, or lose the end of their log as in a power cut.
+
+use std::{
+    fs,
+    io::{BufRead, BufReader},
+    os::unix::process::ExitStatusExt,
+    thread,
+    time::{Duration, Instant},
+};
+
+use super::{ENDLESS_RUN, STORE, Sandbox, assert_says, largest, read_files, write_files};
+
+#[test]
+fn fifty_kills_lose_no_stored_block_and_end_in_the_digest_of_an_unbroken_run() {
+    let sandbox = Sandbox::new();
+    let began = Instant::now();
+    sandbox.start_and_reach(2).kill();
+    let two_blocks = began.elapsed();
+    fs::remove_dir_all(sandbox.path(STORE)).unwrap();
+
+    let mut rng = fastrand::Rng::with_seed(1);
+    let mut stored = 0;
+    for kill in 1..=50 {
+        let run = sandbox.start(ENDLESS_RUN);
+        // The first kills come early, to catch the store's creation.
+        thread::sleep(two_blocks.mul_f64(rng.f64() * f64::from(kill) / 25.0));
+        let output = run.kill();
+        assert_eq!(output.status.signal(), Some(libc::SIGKILL), "{output:?}");
+        let now = sandbox.blocks();
+        assert!(now >= stored, "kill {kill} lost blocks");
+        stored = now;
+    }
+    sandbox.succeed(&format!("run {}", (stored + 2) * 1_000_000));
+    sandbox.assert_true_prefix();
+}
+
+#[test]
+fn kills_all_through_the_creation_of_a_store_leave_it_usable() {
+    let sandbox = Sandbox::new();
+    let began = Instant::now();
+    sandbox.succeed("run 0");
+    let creation = began.elapsed();
+    for step in 0..20 {
+        fs::remove_dir_all(sandbox.path(STORE)).unwrap();
+        let run = sandbox.start("run 0");
+        thread::sleep(creation * step / 20);
+        run.kill();
+        assert_eq!(sandbox.blocks(), 0);
+        sandbox.succeed("run 0");
+        sandbox.succeed("verify");
+    }
+}
+
+/// A power cut keeps any prefix of what was not synced, perhaps with zeros after it.
+#[test]
+fn a_log_cut_short_loses_only_its_last_blocks() {
+    let sandbox = Sandbox::new();
+    sandbox.start_and_reach(4).kill();
+    let mut files = read_files(&sandbox.path(STORE));
+    // As if nothing had been synced yet.
+    files.retain(|path, _| !path.starts_with("COVERAGE"));
+    let log = largest(&files, "log");
+    let mut rng = fastrand::Rng::with_seed(1);
+    for zeros in [0, 4096, 0, 50_000] {
+        let mut files = files.clone();
+        let bytes = files.get_mut(&log).unwrap();
+        let kept = rng.usize(..bytes.len());
+        bytes.truncate(kept);
+        bytes.resize(kept + zeros, 0);
+        fs::remove_dir_all(sandbox.path(STORE)).unwrap();
+        write_files(&sandbox.path(STORE), &files);
+        assert!(sandbox.blocks() >= kept as u64 / 17_000);
+        sandbox.succeed("verify --sample 0");
+        sandbox.succeed("run 5e6");
+        sandbox.assert_true_prefix();
+    }
+}
+
+#[test]
+fn the_first_signal_keeps_the_finished_blocks_and_says_how_to_resume() {
+    let sandbox = Sandbox::new();
+    for signal in [libc::SIGINT, libc::SIGTERM] {
+        let blocks = sandbox.blocks() + 2;
+        let run = sandbox.start_and_reach(blocks);
+        run.signal(signal);
+        let output = run.finish();
+        assert_eq!(output.status.code(), Some(130));
+        assert_says(
+            &String::from_utf8_lossy(&output.stderr),
+            "to resume, run the same command again",
+        );
+        assert!(sandbox.blocks() >= blocks);
+    }
+    sandbox.assert_true_prefix();
+}
+
+#[test]
+fn a_second_signal_does_not_wait() {
+    let sandbox = Sandbox::new();
+    // One d takes this kernel a good part of a second, so a clean stop is slow.
+    let mut run = sandbox.start("run 1e15-1e6 1e15 --method infrastructure --kernel continued-fraction --backend cpu --threads 1");
+    let mut log = BufReader::new(run.0.as_mut().unwrap().stderr.take().unwrap())
+        .lines()
+        .map(Result::unwrap);
+    log.find(|line| line.contains("continued-fraction"))
+        .unwrap();
+    thread::sleep(Duration::from_millis(500));
+    run.signal(libc::SIGINT);
+    log.find(|line| line.contains("interrupt again")).unwrap();
+    thread::sleep(Duration::from_millis(100));
+    run.signal(libc::SIGINT);
+    assert_eq!(log.collect::<Vec<_>>(), ["interrupted"]);
+    assert_eq!(run.finish().status.code(), Some(130));
+    sandbox.succeed("verify");
+}

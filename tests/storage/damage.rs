@@ -1,0 +1,197 @@
+//! Bit rot and lost files.
+
+use std::{collections::BTreeSet, fs, path::Path};
+
+use serde_json::{Value, json};
+
+use super::{Files, STORE, Sandbox, assert_says, largest, read_files, wait_until, write_files};
+
+/// Questions that between them read the index, the records and every block's bits.
+const QUERIES: [&str; 2] = ["count 2500000 --json", "list 3e6 --primes"];
+
+/// A sound store, and what it answers.
+struct Original {
+    sandbox: Sandbox,
+    files: Files,
+    contents: Value,
+    answers: [String; 2],
+}
+
+impl Original {
+    fn new(sandbox: Sandbox) -> Self {
+        Self {
+            files: read_files(&sandbox.path(STORE)),
+            contents: contents(&sandbox),
+            answers: QUERIES.map(|query| sandbox.succeed(query)),
+            sandbox,
+        }
+    }
+
+    /// Damage must be either harmless, or reported and then repaired. Tells whether it was reported.
+    fn suffer(&self, what: &str, damage: impl FnOnce(&mut Files)) -> bool {
+        let (sandbox, mut files) = (&self.sandbox, self.files.clone());
+        damage(&mut files);
+        fs::remove_dir_all(sandbox.path(STORE)).unwrap();
+        write_files(&sandbox.path(STORE), &files);
+
+        let verdict = sandbox.command("verify --sample 0").output().unwrap();
+        let reported = !verdict.status.success();
+        for (query, answer) in QUERIES.iter().zip(&self.answers) {
+            let output = sandbox
+                .command(&format!("{query} --stored-only"))
+                .output()
+                .unwrap();
+            let printed = String::from_utf8_lossy(&output.stdout);
+            let refused =
+                reported && output.status.code() == Some(1) && answer.starts_with(&*printed);
+            assert!(
+                refused || output.status.success() && printed == *answer,
+                "{what}: {query}: {}",
+                output.status
+            );
+        }
+        if reported {
+            assert_eq!(verdict.status.code(), Some(1), "{what}: {verdict:?}");
+            let repair = sandbox
+                .command("verify --repair --sample 0")
+                .output()
+                .unwrap();
+            assert!(repair.status.success(), "{what}: {repair:?}");
+        }
+        assert_eq!(contents(sandbox), self.contents, "{what}");
+        reported
+    }
+
+    /// Flips a few bits in each file, one at a time, and gives the kinds of file where that was reported.
+    fn flip_bits(&self, wanted: impl Fn(&Path) -> bool) -> BTreeSet<String> {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let mut reported = BTreeSet::new();
+        let files = self
+            .files
+            .iter()
+            .filter(|(path, bytes)| wanted(path) && !bytes.is_empty());
+        for (path, bytes) in files {
+            // The end of a file is special: a table's footer, or the last entry of a log.
+            let anywhere = rng.usize(..bytes.len() - 2);
+            for byte in [anywhere, bytes.len().saturating_sub(rng.usize(3..40))] {
+                let flip =
+                    |files: &mut Files| files.get_mut(path).unwrap()[byte] ^= 1 << rng.u8(..8);
+                if self.suffer(&format!("byte {byte} of {}", path.display()), flip) {
+                    let name = path
+                        .extension()
+                        .or(path.file_name())
+                        .unwrap()
+                        .to_string_lossy();
+                    reported.insert(name.split('-').next().unwrap().into());
+                }
+            }
+        }
+        reported
+    }
+}
+
+/// The digest and the parts, but for tallies that `--method auto` may or may not bring.
+fn contents(sandbox: &Sandbox) -> Value {
+    let info = sandbox.json("info 3e6");
+    json!([info["digest"], info["residues"]])
+}
+
+fn closed_store() -> Original {
+    let sandbox = Sandbox::new();
+    sandbox.succeed("run 3e6 --residues");
+    Original::new(sandbox)
+}
+
+#[test]
+fn a_flipped_bit_in_any_file_is_reported_and_repaired_or_else_harmless() {
+    let reported = closed_store().flip_bits(|_| true);
+    assert_eq!(
+        Vec::from_iter(reported),
+        ["COVERAGE", "CURRENT", "EISENSTEIN", "MANIFEST", "sst"]
+    );
+}
+
+#[test]
+fn a_flipped_bit_in_the_log_of_a_killed_run_is_reported_and_repaired() {
+    let sandbox = Sandbox::new();
+    let run = sandbox.start_and_reach(3);
+    let noted = || fs::read_to_string(sandbox.path(STORE).join("COVERAGE")).unwrap_or_default();
+    let stop = |text: String| text.lines().nth(1)?.rsplit(' ').next()?.parse::<u64>().ok();
+    wait_until(|| stop(noted()) >= Some(3_000_000));
+    run.kill();
+    let original = Original::new(sandbox);
+    let log = largest(&original.files, "log");
+    assert!(original.suffer("the log", |files| files.get_mut(&log).unwrap()[20_000] ^= 4));
+}
+
+#[test]
+fn a_lost_or_truncated_file_is_reported_and_repaired() {
+    let original = closed_store();
+    let table = largest(&original.files, "sst");
+    let is_manifest = |path: &Path| path.to_string_lossy().contains("MANIFEST");
+    let manifest = original
+        .files
+        .keys()
+        .find(|path| is_manifest(path))
+        .unwrap();
+    let log = largest(&original.files, "log");
+    assert!(original.suffer("no log", |files| drop(files.remove(&log))));
+    for path in [&table, manifest] {
+        assert!(original.suffer("deleted", |files| drop(files.remove(path))));
+        assert!(original.suffer("cut", |files| {
+            let bytes = files.get_mut(path).unwrap();
+            bytes.truncate(bytes.len() * 3 / 4);
+        }));
+    }
+    assert!(original.suffer("no database", |files| {
+        files.retain(|path, _| !path.starts_with("rocksdb-1"))
+    }));
+}
+
+#[test]
+fn only_the_damaged_block_is_named_and_recomputed() {
+    let sandbox = Sandbox::new();
+    sandbox.succeed("run 9e6");
+    let digest = sandbox.digest(STORE);
+    let mut files = read_files(&sandbox.path(STORE));
+    let table = largest(&files, "sst");
+    files.get_mut(&table).unwrap()[4 * 15_625 + 8000] ^= 1;
+    write_files(&sandbox.path(STORE), &files);
+
+    assert_says(
+        &sandbox.stderr("verify", 1),
+        "damaged in [4000000, 5000000].",
+    );
+    assert_says(
+        &sandbox.stderr("count 4500000", 1),
+        "damaged in [4000000, 5000000]",
+    );
+    assert_says(
+        &sandbox.stderr("merge eisenstein.db --store copy.db", 1),
+        "damaged in [4000000, 5000000]",
+    );
+    assert_eq!(
+        sandbox.succeed("count 5500000"),
+        sandbox.succeed("count 5500000 --no-store")
+    );
+    assert_eq!(read_files(&sandbox.path(STORE)), files);
+
+    let repair = sandbox.json("verify --repair");
+    assert_eq!(repair["recomputed"], json!([[4_000_000, 5_000_000]]));
+    assert_eq!(sandbox.json("verify")["sound"], true);
+    assert_eq!(sandbox.digest(STORE), digest);
+}
+
+#[test]
+fn a_lost_manifest_costs_no_recomputation() {
+    let sandbox = Sandbox::new();
+    sandbox.succeed("run 3e6");
+    fs::write(
+        sandbox.path(STORE).join("rocksdb-1/CURRENT"),
+        "MANIFEST-999999\n",
+    )
+    .unwrap();
+    assert_says(&sandbox.stderr("run 4e6", 1), "verify --repair");
+    assert_eq!(sandbox.json("verify --repair")["recomputed"], json!([]));
+    assert_eq!(sandbox.blocks(), 3);
+}

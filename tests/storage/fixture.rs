@@ -1,0 +1,45 @@
+//! A store of format 1, which every release must read and extend. Never write it again.
+//!
+//! It has [0, 2·10^6] with cubic tallies, [10^6, 3·10^6] with residues, and the last block below 10^11.
+
+use std::path::Path;
+
+use serde_json::json;
+
+use super::{STORE, Sandbox, read_files, write_files};
+
+const DIGEST: &str = "53e1728aad629a532441d2b28b449cebe48d7aabcd3e641b36c39d960c35b8a2";
+
+#[test]
+fn a_store_of_format_1_is_read_verified_and_extended() {
+    let sandbox = Sandbox::new();
+    let fixture = Path::new(env!("CARGO_MANIFEST_DIR")).join("../tests/fixtures/store-format-1");
+    write_files(&sandbox.path(STORE), &read_files(&fixture));
+
+    let info = sandbox.json("info");
+    assert_eq!(
+        info["coverage"],
+        json!([[0, 3_000_000], [99_999_000_000_u64, 100_000_000_000_u64]])
+    );
+    assert_eq!(info["cubic"], json!([[0, 2_000_000]]));
+    assert_eq!(info["residues"], json!([[1_000_000, 3_000_000]]));
+    assert_eq!(info["digest"], DIGEST);
+    assert_eq!(sandbox.json("verify --sample 1000")["sound"], true);
+    for query in [
+        "count 1234567 2345678 --residues",
+        "table 2e6",
+        "list 1e11-1000 1e11",
+    ] {
+        let computed = sandbox.succeed(&format!("{query} --no-store"));
+        assert_eq!(sandbox.succeed(&format!("{query} --stored-only")), computed);
+    }
+
+    // From James Punch's notebook.
+    assert_eq!(
+        sandbox.json("run 3e6 --residues")["residues"],
+        json!([94_641, 104_747, 104_571])
+    );
+    assert_eq!(sandbox.digest(STORE), DIGEST);
+    sandbox.succeed("run 4e6");
+    sandbox.succeed("verify --sample 0");
+}

@@ -1,0 +1,183 @@
+//! `run`, `info`, `verify` and `merge`, and what happens to a store when things go wrong.
+
+mod crashes;
+mod damage;
+mod disk;
+mod fixture;
+mod merging;
+mod running;
+mod sharing;
+
+use std::{
+    collections::BTreeMap,
+    fs,
+    path::{Path, PathBuf},
+    process::{Child, Command, Output, Stdio},
+    thread,
+    time::{Duration, Instant},
+};
+
+use serde_json::Value;
+use tempfile::TempDir;
+
+use crate::support::{self, eisenstein};
+
+/// The default store, in a sandbox.
+const STORE: &str = "eisenstein.db";
+
+/// A run that would take hours, for tests that stop it.
+const ENDLESS_RUN: &str = "run 1e13 --method infrastructure --threads 1 --backend cpu";
+
+/// A folder in which commands run.
+struct Sandbox(TempDir);
+
+impl Sandbox {
+    fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    fn command(&self, line: &str) -> Command {
+        eisenstein(self.0.path(), line)
+    }
+
+    fn succeed(&self, line: &str) -> String {
+        support::stdout(&mut self.command(line))
+    }
+
+    /// The standard error of a command that must exit with `code`.
+    fn stderr(&self, line: &str, code: i32) -> String {
+        support::failure(&mut self.command(line), code)
+    }
+
+    fn json(&self, line: &str) -> Value {
+        support::json(&mut self.command(line))
+    }
+
+    fn digest(&self, store: &str) -> Value {
+        self.json(&format!("info --store {store}"))["digest"].take()
+    }
+
+    fn start(&self, line: &str) -> Running {
+        let mut command = self.command(line);
+        Running(Some(
+            command
+                .stdout(Stdio::null())
+                .stderr(Stdio::piped())
+                .spawn()
+                .unwrap(),
+        ))
+    }
+
+    /// The blocks in the default store; none if it does not exist yet.
+    fn blocks(&self) -> u64 {
+        let output = self.command("info --json").output().unwrap();
+        if String::from_utf8_lossy(&output.stderr).contains("there is no store") {
+            return 0;
+        }
+        assert!(output.status.success(), "{output:?}");
+        serde_json::from_slice::<Value>(&output.stdout).unwrap()["blocks"]
+            .as_u64()
+            .unwrap()
+    }
+
+    /// Starts the endless run, and waits until it has stored `blocks` blocks.
+    fn start_and_reach(&self, blocks: u64) -> Running {
+        let run = self.start(ENDLESS_RUN);
+        wait_until(|| self.blocks() >= blocks);
+        run
+    }
+
+    /// Checks that the default store's blocks, which must start at 0, are those of an unbroken run.
+    fn assert_true_prefix(&self) {
+        let stop = self.blocks() * 1_000_000;
+        self.succeed(&format!("run {stop} --store unbroken.db"));
+        assert_eq!(
+            self.digest(STORE),
+            self.json(&format!("info {stop} --store unbroken.db"))["digest"]
+        );
+        self.succeed("verify --sample 100");
+    }
+}
+
+/// A child process, which is killed if the test ends first.
+struct Running(Option<Child>);
+
+impl Running {
+    fn signal(&self, signal: i32) {
+        // SAFETY: `kill` takes no pointer, and the id is that of our own child, not yet reaped.
+        assert_eq!(
+            unsafe { libc::kill(self.0.as_ref().unwrap().id() as i32, signal) },
+            0
+        );
+    }
+
+    fn finish(mut self) -> Output {
+        self.0.take().unwrap().wait_with_output().unwrap()
+    }
+
+    fn kill(self) -> Output {
+        self.signal(libc::SIGKILL);
+        self.finish()
+    }
+}
+
+impl Drop for Running {
+    fn drop(&mut self) {
+        if let Some(mut child) = self.0.take() {
+            let _ = child.kill();
+            let _ = child.wait();
+        }
+    }
+}
+
+fn wait_until(mut condition: impl FnMut() -> bool) {
+    let deadline = Instant::now() + Duration::from_secs(120);
+    while !condition() {
+        assert!(Instant::now() < deadline, "waited in vain");
+        thread::sleep(Duration::from_millis(10));
+    }
+}
+
+/// Every file under a folder, by its path within it.
+type Files = BTreeMap<PathBuf, Vec<u8>>;
+
+fn read_files(folder: &Path) -> Files {
+    let mut files = Files::new();
+    for entry in fs::read_dir(folder).unwrap().map(Result::unwrap) {
+        let name = PathBuf::from(entry.file_name());
+        if entry.path().is_dir() {
+            files.extend(
+                read_files(&entry.path())
+                    .into_iter()
+                    .map(|(path, bytes)| (name.join(path), bytes)),
+            );
+        } else {
+            files.insert(name, fs::read(entry.path()).unwrap());
+        }
+    }
+    files
+}
+
+fn write_files(folder: &Path, files: &Files) {
+    for (path, bytes) in files {
+        fs::create_dir_all(folder.join(path).parent().unwrap()).unwrap();
+        fs::write(folder.join(path), bytes).unwrap();
+    }
+}
+
+/// The largest file with this extension.
+fn largest(files: &Files, extension: &str) -> PathBuf {
+    let kind = files
+        .iter()
+        .filter(|(path, _)| path.extension().is_some_and(|e| e == extension));
+    kind.max_by_key(|(_, bytes)| bytes.len()).unwrap().0.clone()
+}
+
+#[track_caller]
+fn assert_says(text: &str, phrase: &str) {
+    assert!(text.contains(phrase), "{phrase:?} is not in {text:?}");
+}
