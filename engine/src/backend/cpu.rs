@@ -18,7 +18,7 @@ const FULL_BATCH: f64 = 160_000.0;
 const BATCH_COST: f64 = 5e8;
 
 /// Below this d, Shanks's search gives a verdict sooner than Lenstra's.
-const LENSTRA_FROM: u64 = 2_000_000_000;
+const LENSTRA_FROM: u64 = 1_000_000_000;
 
 /// The instruction set that the environment forces, or else the fastest.
 pub(crate) fn simd_level() -> Result<Level> {

@@ -60,9 +60,9 @@ static BANDS: LazyLock<Vec<Band>> = LazyLock::new(|| {
     bands
 });
 
-/// `factor`·L(1, χ) for each d, from the primes below about `bound`. Quick where the d ascend closely.
+/// L(1, χ) for each d, from the primes below about `bound`. Quick where the d ascend closely.
 #[inline(always)]
-pub fn l_values(discriminants: &[u64], bound: u32, factor: f32) -> Vec<f32> {
+pub fn l_values(discriminants: &[u64], bound: u32) -> Vec<f32> {
     let bands = &BANDS[..BANDS.partition_point(|band| band.patterns[0].prime < bound)];
     let primes: Vec<u32> = bands
         .iter()
@@ -94,7 +94,7 @@ pub fn l_values(discriminants: &[u64], bound: u32, factor: f32) -> Vec<f32> {
     for value in &mut values {
         // exp x = (exp x/32)^32, and 2 is inert.
         let x = *value / (32 * SCALE) as f32;
-        *value = (1.0 + x + 0.5 * x * x + x * x * x / 6.0).powi(32) * (factor * 2.0 / 3.0);
+        *value = (1.0 + x + 0.5 * x * x + x * x * x / 6.0).powi(32) * (2.0 / 3.0);
     }
     values
 }
@@ -128,7 +128,7 @@ mod tests {
     fn values_match_the_plain_product() {
         let dense = (0..3000).map(|k| 999_999_000_005 + 8 * k);
         let discriminants: Vec<u64> = dense.chain([5, 10_u64.pow(18) - 3]).collect();
-        let values = l_values(&discriminants, SCALE, 1.0);
+        let values = l_values(&discriminants, SCALE);
         for index in (0..3000).step_by(97).chain([3000, 3001]) {
             let d = discriminants[index];
             let mut product = 2.0 / 3.0;

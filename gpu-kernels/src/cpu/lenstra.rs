@@ -199,24 +199,24 @@ impl<V: Vector> Search<V> for Lenstra<V> {
         probe: &Probe<V>,
         notes: &Notes<V>,
         column: usize,
-    ) -> Outcome {
+    ) -> Option<Outcome> {
         let third = self.third.get(lane);
         match unit {
-            Some(unit) if unit.residue != Residue::Zero => Outcome::Done(unit.residue),
+            Some(unit) if unit.residue != Residue::Zero => Some(Outcome::Done(unit.residue)),
             Some(unit) if third.is_infinite() => {
                 self.begin_check(lane, unit, probe, notes, column);
-                Outcome::Continue
+                None
             }
-            Some(_) => Outcome::GiveUp,
+            Some(_) => Some(Outcome::Cube),
             None => {
                 let tolerance = self.tolerance(lane, notes, column);
                 let lowest = probe.start.get(lane) - notes.reach.top.get(column) + tolerance;
                 let highest =
                     self.moving.distance.get(lane) - notes.reach.bottom.get(column) - tolerance;
                 if (lowest..=highest).contains(&third) {
-                    Outcome::Done(Residue::Zero)
+                    Some(Outcome::Done(Residue::Zero))
                 } else {
-                    Outcome::GiveUp
+                    Some(Outcome::Unproved)
                 }
             }
         }

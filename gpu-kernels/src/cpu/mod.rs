@@ -15,8 +15,11 @@ mod vector;
 
 use std::vec::Vec;
 
+use lenstra::Lenstra;
 pub use level::Level;
 use level::with_vectors;
+use pool::Outcome;
+use shanks::Shanks;
 use vector::Bundle;
 
 use crate::{Residue, continued_fraction, lanes::F32_LIMIT};
@@ -32,58 +35,134 @@ macro_rules! on_lanes {
     };
 }
 
-/// Tables stop here: up to 64 of them are in use at a time, and each takes 1152 bytes an entry.
-const MAX_ENTRIES: usize = 2048;
+/// The most entries that a table can address: 64 rows of prints.
+const MAX_ENTRIES: usize = 64 * prints::ROW;
+
+/// Above this typical h·R over its known factor, a second round of Lenstra's search on the d that the
+/// first gave up is quicker than Shanks's search. Measured, like all the sizes below.
+const LENSTRA_AGAIN_FROM: f64 = 3e5;
 
 /// The residue of each fundamental unit. The d are non-squares ≡ 5 (mod 8) up to 10^18. The search is
 /// quickest when they are of one size and `class_factor` divides their class numbers.
 pub fn residues(level: Level, discriminants: &[u64], class_factor: u32) -> Vec<Residue> {
-    let root = typical_root(discriminants);
-    // Baby steps and giant steps cost the same in all when the table grows as √R. The factor is measured.
-    let entries = ((0.3 * (root / f64::from(class_factor)).sqrt()) as usize).clamp(16, MAX_ENTRIES);
+    // Baby steps and giant steps cost the same in all when the table grows as √R.
+    let entries = table_size(0.29 * cycle_size(discriminants, class_factor).sqrt());
     // The regulator is below √d·log d, and a step covers more than log d. Floats count exactly to 2^24.
-    let step_limit = root.min(1e7) as f32;
-    let margin = 3;
-    let found = shanks(
+    let step_limit = cycle_size(discriminants, 1).min(1e7) as f32;
+    // A margin of three entries fails for under one d in a hundred, and twelve for none seen.
+    let mut outcomes = shanks(
         level,
         discriminants,
         entries,
-        &shanks::Plan { margin, step_limit },
+        &shanks::Plan {
+            margin: 3,
+            step_limit,
+        },
     );
-    complete(found, discriminants, |rest| {
-        let found = shanks(
+    retry(&mut outcomes, Outcome::Unproved, |indices| {
+        shanks(
             level,
-            rest,
-            entries + 32,
+            &pick(discriminants, indices),
+            entries.max(64),
             &shanks::Plan {
                 margin: 12,
                 step_limit,
             },
-        );
-        complete(found, rest, |last| {
-            last.iter()
-                .map(|&d| continued_fraction::residue(d))
-                .collect()
+        )
+    });
+    let results = outcomes.into_iter().zip(discriminants);
+    results
+        .map(|(outcome, &d)| match outcome {
+            Outcome::Done(residue) => residue,
+            _ => continued_fraction::residue(d),
         })
-    })
+        .collect()
 }
 
 /// Zero for each Eisenstein d, and 1 or 2 for the others. Quickest when the d ascend closely and
 /// `class_factor` divides their class numbers, but right in any case.
 pub fn verdicts(level: Level, discriminants: &[u64], class_factor: u32) -> Vec<Residue> {
-    let found = lenstra(level, discriminants, class_factor);
-    // Most of what is left has a further 9 in its class number, or a short cycle.
-    complete(found, discriminants, |rest| {
-        residues(level, rest, 9 * class_factor)
-    })
+    let primes =
+        ((0.9 * cycle_size(discriminants, class_factor).powf(0.55)) as u32).clamp(32, euler::SCALE);
+    let l_values = level.compiled(
+        #[inline(always)]
+        || euler::l_values(discriminants, primes),
+    );
+    // Five standard deviations of the primes left out.
+    let window = 5.0 / (primes as f32 * (primes as f32).ln()).sqrt();
+    let outcomes = lenstra_rounds(level, discriminants, &l_values, window, class_factor);
+    let done = |outcome| match outcome {
+        Outcome::Done(residue) => residue,
+        _ => unreachable!("every round retries what it gives up"),
+    };
+    outcomes.into_iter().map(done).collect()
+}
+
+fn lenstra_rounds(
+    level: Level,
+    discriminants: &[u64],
+    l_values: &[f32],
+    window: f32,
+    class_factor: u32,
+) -> Vec<Outcome> {
+    let size = cycle_size(discriminants, class_factor);
+    let entries = table_size(0.26 * size.powf(0.4));
+    // The class number formula: h·R = L(1, χ)·√d/2, here in bits.
+    let scale = core::f32::consts::LOG2_E / class_factor as f32;
+    let estimates = l_values.iter().map(|value| value * scale).collect();
+    let mut outcomes = lenstra(
+        level,
+        discriminants,
+        entries,
+        &lenstra::Plan {
+            estimates,
+            window,
+            margin: 2 + entries / 32,
+        },
+    );
+    let by_shanks = |indices: &[usize], class_factor| -> Vec<Outcome> {
+        residues(level, &pick(discriminants, indices), class_factor)
+            .into_iter()
+            .map(Outcome::Done)
+            .collect()
+    };
+    retry(&mut outcomes, Outcome::Unproved, |indices| {
+        by_shanks(indices, class_factor)
+    });
+    // These have a further 3 in their class number, or a short cycle.
+    retry(&mut outcomes, Outcome::Cube, |indices| {
+        if size < LENSTRA_AGAIN_FROM {
+            return by_shanks(indices, 9 * class_factor);
+        }
+        lenstra_rounds(
+            level,
+            &pick(discriminants, indices),
+            &pick(l_values, indices),
+            window,
+            3 * class_factor,
+        )
+    });
+    outcomes
 }
 
 fn highest(discriminants: &[u64]) -> u64 {
     discriminants.iter().copied().max().unwrap_or(0)
 }
 
-fn typical_root(discriminants: &[u64]) -> f64 {
-    (highest(discriminants) as f64).sqrt()
+/// What the regulators are in proportion to.
+fn cycle_size(discriminants: &[u64], class_factor: u32) -> f64 {
+    (highest(discriminants) as f64).sqrt() / f64::from(class_factor)
+}
+
+/// A row of prints costs the same to scan however full it is, so nearly whole rows are made whole.
+fn table_size(ideal: f64) -> usize {
+    let whole = (ideal / prints::ROW as f64).round() as usize * prints::ROW;
+    if whole.abs_diff(ideal as usize) < whole / 4 {
+        whole
+    } else {
+        ideal as usize
+    }
+    .clamp(16, MAX_ENTRIES)
 }
 
 fn shanks(
@@ -91,52 +170,37 @@ fn shanks(
     discriminants: &[u64],
     entries: usize,
     plan: &shanks::Plan,
-) -> Vec<Option<Residue>> {
-    use shanks::Shanks;
+) -> Vec<Outcome> {
     on_lanes!(level, Shanks, plan, entries, discriminants)
 }
 
-fn lenstra(level: Level, discriminants: &[u64], class_factor: u32) -> Vec<Option<Residue>> {
-    use lenstra::Lenstra;
-    let size = typical_root(discriminants) / f64::from(class_factor);
-    let bound = ((4.0 * size.powf(0.4)) as u32).clamp(32, euler::SCALE);
-    let entries = ((0.2 * size.powf(0.4)) as usize).clamp(12, MAX_ENTRIES);
-    // The class number formula: h·R = L(1, χ)·√d/2, here in bits.
-    let factor = core::f32::consts::LOG2_E / class_factor as f32;
-    let estimates = level.compiled(
-        #[inline(always)]
-        || euler::l_values(discriminants, bound, factor),
-    );
-    // Five standard deviations of the primes left out.
-    let window = 5.0 / (bound as f32 * (bound as f32).ln()).sqrt();
-    let plan = lenstra::Plan {
-        estimates,
-        window,
-        margin: 2,
-    };
-    on_lanes!(level, Lenstra, &plan, entries, discriminants)
+fn lenstra(
+    level: Level,
+    discriminants: &[u64],
+    entries: usize,
+    plan: &lenstra::Plan,
+) -> Vec<Outcome> {
+    on_lanes!(level, Lenstra, plan, entries, discriminants)
 }
 
-/// Fills the gaps in `found` with what `fallback` makes of their d.
-fn complete(
-    found: Vec<Option<Residue>>,
-    discriminants: &[u64],
-    fallback: impl FnOnce(&[u64]) -> Vec<Residue>,
-) -> Vec<Residue> {
-    let gaps: Vec<usize> = (0..found.len())
-        .filter(|&index| found[index].is_none())
+fn pick<T: Copy>(values: &[T], indices: &[usize]) -> Vec<T> {
+    indices.iter().map(|&index| values[index]).collect()
+}
+
+/// Replaces each outcome that is `failure` by what `search` makes of its index.
+fn retry(
+    outcomes: &mut [Outcome],
+    failure: Outcome,
+    search: impl FnOnce(&[usize]) -> Vec<Outcome>,
+) {
+    let indices: Vec<usize> = (0..outcomes.len())
+        .filter(|&index| outcomes[index] == failure)
         .collect();
-    let mut residues: Vec<Residue> = found
-        .into_iter()
-        .map(|residue| residue.unwrap_or(Residue::One))
-        .collect();
-    if !gaps.is_empty() {
-        let rest: Vec<u64> = gaps.iter().map(|&index| discriminants[index]).collect();
-        for (index, residue) in gaps.into_iter().zip(fallback(&rest)) {
-            residues[index] = residue;
+    if !indices.is_empty() {
+        for (&index, outcome) in indices.iter().zip(search(&indices)) {
+            outcomes[index] = outcome;
         }
     }
-    residues
 }
 
 #[cfg(test)]

@@ -14,12 +14,14 @@ use crate::{
     form::{Field, Ideal, root_and_rest},
 };
 
-/// What a search makes of one lane.
+/// What a search makes of one d.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Outcome {
-    Continue,
     Done(Residue),
-    /// This search cannot prove a result.
-    GiveUp,
+    /// Given up, because the unit found seems to be a cube.
+    Cube,
+    /// Given up for any other reason.
+    Unproved,
 }
 
 /// The giant steps of one vector of d.
@@ -35,6 +37,7 @@ pub trait Search<V: Vector>: Clone {
     fn advance(&mut self);
     /// Probes at each position, and says which lanes must be settled even if they find nothing.
     fn probe(&mut self, probe: &mut Probe<V>) -> u64;
+    /// The outcome of a lane that is due or has found a `unit`, or `None` if it goes on.
     fn settle(
         &mut self,
         lane: usize,
@@ -42,7 +45,7 @@ pub trait Search<V: Vector>: Clone {
         probe: &Probe<V>,
         notes: &Self::Notes,
         column: usize,
-    ) -> Outcome;
+    ) -> Option<Outcome>;
     fn copy_lane(&mut self, lane: usize, source: &Self, source_lane: usize);
 }
 
@@ -78,16 +81,16 @@ struct Pool<'a, V: Vector, S: Search<V>> {
     idle_groups: Vec<usize>,
     probe: Probe<V>,
     sheet: Sheet,
-    results: &'a mut [Option<Residue>],
+    results: &'a mut [Outcome],
 }
 
-/// Searches every d with tables of `entries` entries. `None` marks those that the search gave up.
+/// Searches every d with tables of `entries` entries.
 pub fn run<V: Vector, S: Search<V>>(
     plan: &S::Plan,
     entries: usize,
     discriminants: &[u64],
-) -> Vec<Option<Residue>> {
-    let mut results = std::vec![None; discriminants.len()];
+) -> Vec<Outcome> {
+    let mut results = std::vec![Outcome::Unproved; discriminants.len()];
     let (groups, idle_groups) = (Vec::new(), Vec::new());
     V::Set::compiled(
         #[inline(always)]
@@ -200,7 +203,8 @@ impl<V: Vector, S: Search<V>> Pool<'_, V, S> {
                 let used = u64::MAX >> (64 - (self.next - first));
                 let (live, mut short) = (used & V::bits(walk.open), used & !V::bits(walk.open));
                 while let Some(lane) = pop(&mut short) {
-                    self.results[first + lane] = Some(residue_of(walk.unit_residue().get(lane)));
+                    self.results[first + lane] =
+                        Outcome::Done(residue_of(walk.unit_residue().get(lane)));
                 }
                 let unfinished = live.count_ones();
                 if let Some(table) = fresh {
@@ -256,13 +260,11 @@ impl<V: Vector, S: Search<V>> Pool<'_, V, S> {
                     if unit.is_none() && due >> lane & 1 == 0 {
                         continue;
                     }
-                    match crew.search.settle(lane, unit, probe, &group.notes, column) {
-                        Outcome::Continue => continue,
-                        Outcome::Done(residue) => {
-                            self.results[group.first + column] = Some(residue)
-                        }
-                        Outcome::GiveUp => {}
-                    }
+                    let Some(outcome) = crew.search.settle(lane, unit, probe, &group.notes, column)
+                    else {
+                        continue;
+                    };
+                    self.results[group.first + column] = outcome;
                     crew.live &= !(1 << lane);
                     group.unfinished -= 1;
                     if group.unfinished == 0 {

@@ -75,10 +75,10 @@ impl<V: Vector> Search<V> for Shanks<V> {
         _: &Probe<V>,
         _: &(),
         _: usize,
-    ) -> Outcome {
+    ) -> Option<Outcome> {
         match unit {
-            Some(unit) if self.steps_left.get(lane) >= 0.0 => Outcome::Done(unit.residue),
-            _ => Outcome::GiveUp,
+            Some(unit) if self.steps_left.get(lane) >= 0.0 => Some(Outcome::Done(unit.residue)),
+            _ => Some(Outcome::Unproved),
         }
     }
 

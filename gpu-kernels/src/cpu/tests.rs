@@ -29,18 +29,15 @@ fn zeros(residues: &[Residue]) -> Vec<bool> {
 }
 
 /// Checks that what was not given up is right, and returns the share that was given up.
-fn given_up(
-    found: &[Option<Residue>],
-    expected: &[Residue],
-    agree: fn(Residue, Residue) -> bool,
-) -> f64 {
-    assert!(
-        found
-            .iter()
-            .zip(expected)
-            .all(|(found, &expected)| found.is_none_or(|found| agree(found, expected)))
-    );
-    found.iter().filter(|found| found.is_none()).count() as f64 / found.len() as f64
+fn given_up(found: &[Outcome], expected: &[Residue], agree: fn(Residue, Residue) -> bool) -> f64 {
+    let mut count = 0;
+    for (outcome, &expected) in found.iter().zip(expected) {
+        match outcome {
+            Outcome::Done(residue) => assert!(agree(*residue, expected)),
+            _ => count += 1,
+        }
+    }
+    f64::from(count) / found.len() as f64
 }
 
 #[test]
@@ -70,7 +67,7 @@ fn both_searches_match_the_continued_fraction_on_both_sides_of_the_f32_limit() {
 
 #[test]
 fn batches_of_any_length_are_searched() {
-    for count in [0, 1, 63, 64, 65] {
+    for count in [0, 1, 47, 48, 49] {
         let discriminants = below(3_000_000_000, count);
         let expected = oracle(&discriminants);
         assert_eq!(residues(Level::available()[0], &discriminants, 1), expected);
@@ -105,7 +102,6 @@ fn a_thin_margin_or_a_step_limit_gives_up_but_never_errs() {
 
 #[test]
 fn lenstra_is_right_whatever_the_estimate() {
-    use lenstra::Lenstra;
     let discriminants = &below(400_000_000, 6000)[..];
     let expected = oracle(discriminants);
     let mut rng = fastrand::Rng::with_seed(2);
@@ -118,11 +114,13 @@ fn lenstra_is_right_whatever_the_estimate() {
                 window: 0.5,
                 margin,
             };
-            let found = on_lanes!(level, Lenstra, &plan, 12, discriminants);
+            let found = lenstra(level, discriminants, 12, &plan);
             given_up(&found, &expected, |x, y| {
                 x.is_eisenstein() == y.is_eisenstein()
             });
-            assert!(found.contains(&Some(Residue::Zero)) && found.contains(&None));
+            assert!(
+                found.contains(&Outcome::Done(Residue::Zero)) && found.contains(&Outcome::Cube)
+            );
         }
     }
 }
@@ -130,8 +128,24 @@ fn lenstra_is_right_whatever_the_estimate() {
 #[test]
 fn lenstra_settles_most_d_by_itself() {
     for stop in [100_000_000_000, 100_000_000_000_000] {
-        let found = lenstra(Level::available()[0], &below(stop, 2000), 1);
-        assert!(found.iter().flatten().count() > 1600);
+        let discriminants = below(stop, 2000);
+        let estimates = euler::l_values(&discriminants, 1000)
+            .iter()
+            .map(|value| value / 2_f32.ln())
+            .collect();
+        let plan = lenstra::Plan {
+            estimates,
+            window: 0.05,
+            margin: 2,
+        };
+        let found = lenstra(Level::available()[0], &discriminants, 64, &plan);
+        assert!(
+            found
+                .iter()
+                .filter(|outcome| matches!(outcome, Outcome::Done(_)))
+                .count()
+                > 1600
+        );
     }
 }
 
