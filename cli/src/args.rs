@@ -1,12 +1,13 @@
 //! The arguments that commands share.
 
-use std::{num::NonZeroUsize, path::PathBuf};
+use std::{env, num::NonZeroUsize, path::PathBuf};
 
 use anyhow::{Context, Result, bail};
 use bytesize::ByteSize;
 use clap::{
     Args, CommandFactory, FromArgMatches, Parser, ValueHint,
     builder::{PossibleValuesParser, TypedValueParser},
+    error::ErrorKind,
 };
 use eisenstein_engine::{BackendChoice, Kernel, Method, Options, Range};
 
@@ -36,17 +37,13 @@ pub struct Cli {
 impl Cli {
     /// Exits with status 2 on bad usage.
     pub fn from_command_line() -> Self {
-        let matches = Self::definition().get_matches();
+        let matches = Self::definition().try_get_matches();
+        let matches = matches.unwrap_or_else(|error| as_negative_number(error).exit());
         Self::from_arg_matches(&matches).unwrap_or_else(|error| error.exit())
     }
 
     pub fn definition() -> clap::Command {
         Self::command().mut_subcommands(|command| {
-            // So that -5 reaches the number parser, which says what is wrong with it.
-            let command = command.mut_args(|arg| {
-                let takes_values = arg.get_action().takes_values();
-                arg.allow_negative_numbers(takes_values)
-            });
             if !command
                 .get_arguments()
                 .any(|arg| arg.get_id() == SECOND_END)
@@ -56,6 +53,24 @@ impl Cli {
             let usage = format!("eisenstein {} [OPTIONS] [START] <STOP>", command.get_name());
             command.override_usage(usage)
         })
+    }
+}
+
+/// clap takes `-10^5` for an unknown flag `-1`. The number parser says what is really wrong.
+fn as_negative_number(error: clap::Error) -> clap::Error {
+    let mut faults = env::args_os().filter_map(|word| {
+        let word = word.to_str()?;
+        word.strip_prefix('-')?
+            .chars()
+            .next()
+            .filter(char::is_ascii_digit)?;
+        number::parse(word).err()
+    });
+    match faults.next() {
+        Some(fault) if error.kind() == ErrorKind::UnknownArgument => {
+            clap::Error::raw(ErrorKind::InvalidValue, format!("{fault}\n"))
+        }
+        _ => error,
     }
 }
 

@@ -44,6 +44,7 @@ fn bad_usage_exits_with_2_and_quotes_the_input() {
     for (line, reason) in [
         ("count 1.5", "'1.5' is not a whole number"),
         ("count -5", "'-5' is negative"),
+        ("series 10 --step -10^5", "'-10^5' is negative"),
         ("count 1e30", "'1e30' is too large"),
         ("count 2e3 1e3", "'2e3'"),
         ("count", "STOP is missing"),

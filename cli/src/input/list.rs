@@ -44,6 +44,13 @@ impl std::error::Error for BadLine {}
 /// Reads every number of the list, or none.
 pub fn read(bytes: &[u8]) -> Result<List, BadLine> {
     let text = decode(bytes).replace("\r\n", "\n");
+    if let Some((before, _)) = text.split_once('\0') {
+        let reason = "this is not text; unpack the file, or save it as CSV".into();
+        return Err(BadLine {
+            line: before.split(['\n', '\r']).count(),
+            reason,
+        });
+    }
     let mut rows: Vec<Row> = (1..)
         .zip(text.split(['\n', '\r']))
         .map(|(line, text)| Row::new(line, text))

@@ -2,7 +2,7 @@
 
 use super::Query;
 use crate::{
-    Discriminant, Range, Residue, Result,
+    Discriminant, Error, Range, Residue, Result,
     range::{BLOCK_CANDIDATES, BLOCK_WIDTH, BlockIndex},
     store::Part,
 };
@@ -19,7 +19,10 @@ impl Query {
         if self.stored_only {
             let mut missing = unknown
                 .iter()
-                .map(|d| Range::new(d.get(), d.get()))
+                .map(|d| {
+                    Error::check_limit(d.get(), Range::LIMIT, "a store")?;
+                    Range::new(d.get(), d.get())
+                })
                 .collect::<Result<Vec<_>>>()?;
             missing.sort_by_key(|range| range.start());
             missing.dedup();

@@ -89,6 +89,7 @@ fn a_fault_is_reported_with_its_line() {
             "line 3: column 2, which holds d, is empty",
         ),
         ("n,d\n1,37\n2,1,901\n", "line 3: there are more columns"),
+        ("PK\x03\x04\x14\0", "line 1: this is not text"),
         ("37\n#REF!\n", "line 2: '#REF!' is not a number"),
         ("d,note\n37,\"two\nlines\"\n", "line 2: a quotation mark"),
         ("1 37\n2 101\n141\n", "line 3: column 2"),
