@@ -1,0 +1,22 @@
+//! The CUDA entry points, and what the host must know to launch them.
+//!
+//! The source keeps to what both rustc's own `nvptx64` target and rust-cuda accept: one `repr(C)`
+//! argument, and inline PTX for everything that is particular to a GPU.
+
+mod launch;
+mod layout;
+
+pub use launch::{Entry, Launch, Output, WARP_SIZE};
+
+#[cfg(target_arch = "nvptx64")]
+mod batch;
+#[cfg(target_arch = "nvptx64")]
+mod entries;
+#[cfg(target_arch = "nvptx64")]
+mod ptx;
+#[cfg(target_arch = "nvptx64")]
+mod tuned;
+
+/// The kernels, as `scripts/build-ptx` compiled them.
+#[cfg(not(target_arch = "nvptx64"))]
+pub const PTX: &str = include_str!("../../ptx/kernels.ptx");
