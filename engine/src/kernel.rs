@@ -2,7 +2,7 @@
 
 use std::{fmt, str::FromStr};
 
-use crate::Error;
+use crate::{Error, Residue, backend::Goal};
 
 /// A way to find the residue of one d. All give the same verdicts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -14,17 +14,24 @@ pub enum Kernel {
     Paper,
     /// Baby steps and giant steps in floating point, in O(d^{1/4}) steps.
     Tuned,
+    /// `Tuned` with hash tables in a GPU's global memory, not filters in its shared memory. On the
+    /// CPU it is `Tuned`.
+    TunedHash,
     /// Lenstra's O(d^{1/5}) search for a verdict. Where residues are wanted it is `Tuned`.
     Lenstra,
+    /// `Lenstra` with the tables of `TunedHash`. On the CPU it is `Lenstra`.
+    LenstraHash,
 }
 
 impl Kernel {
-    /// Every variant, slowest first.
+    /// Every variant, the slow ones first.
     pub const ALL: &[Self] = &[
         Self::ContinuedFraction,
         Self::Paper,
         Self::Tuned,
+        Self::TunedHash,
         Self::Lenstra,
+        Self::LenstraHash,
     ];
 
     /// The name that `--kernel` takes.
@@ -33,7 +40,27 @@ impl Kernel {
             Self::ContinuedFraction => "continued-fraction",
             Self::Paper => "paper",
             Self::Tuned => "tuned",
+            Self::TunedHash => "tuned-hash",
             Self::Lenstra => "lenstra",
+            Self::LenstraHash => "lenstra-hash",
+        }
+    }
+
+    /// The most that the variant can tell by itself.
+    pub(crate) fn goal(self) -> Goal {
+        if self.on_cpu() == Self::Lenstra {
+            Goal::Verdict
+        } else {
+            Goal::Residue
+        }
+    }
+
+    /// The variant that stands for this one on the CPU, which has one design of table.
+    pub(crate) fn on_cpu(self) -> Self {
+        match self {
+            Self::TunedHash => Self::Tuned,
+            Self::LenstraHash => Self::Lenstra,
+            other => other,
         }
     }
 }
@@ -59,5 +86,15 @@ impl FromStr for Kernel {
                     names.join(", ")
                 ))
             })
+    }
+}
+
+impl Goal {
+    /// Whether two answers say the same, as far as this goal cares.
+    pub(crate) fn agrees(self, first: Residue, second: Residue) -> bool {
+        match self {
+            Self::Residue => first == second,
+            Self::Verdict | Self::OpenVerdict => first.is_eisenstein() == second.is_eisenstein(),
+        }
     }
 }

@@ -1,1 +1,0 @@
-//! Kernel variants side by side.

@@ -1,0 +1,110 @@
+//! Initialisation, devices and contexts.
+
+use std::ffi::c_char;
+
+use crate::{
+    driver::{CURRENT, Context, SETTINGS},
+    error::Code,
+};
+
+pub const MAX_BLOCK_THREADS: u32 = 1024;
+pub const MAX_BLOCK_SHARED_BYTES: u32 = 48 << 10;
+
+/// Copies as much of `text` as fits, with a terminating zero.
+///
+/// # Safety
+/// `buffer` has room for `capacity` bytes.
+pub unsafe fn write_text(buffer: *mut u8, capacity: usize, text: &str) {
+    // SAFETY: the caller's contract.
+    let buffer = unsafe { std::slice::from_raw_parts_mut(buffer, capacity) };
+    let bytes = text.bytes().take(capacity.saturating_sub(1)).chain([0]);
+    buffer
+        .iter_mut()
+        .zip(bytes)
+        .for_each(|(place, byte)| *place = byte);
+}
+
+export! {
+    fn cuInit(driver, _flags: u32) {
+        if SETTINGS.init_error != 0 {
+            return Err(Code(SETTINGS.init_error));
+        }
+        if SETTINGS.devices == 0 {
+            return Err(Code::NO_DEVICE);
+        }
+        if driver.contexts.is_empty() {
+            driver.contexts = (0..SETTINGS.devices).map(Context::new).collect();
+        }
+        Ok(())
+    }
+
+    fn cuDriverGetVersion(_, version: &mut u32) {
+        *version = SETTINGS.version;
+        Ok(())
+    }
+
+    fn cuGetErrorString(_, code: u32, text: &mut *const c_char) {
+        *text = Code(code).text().ok_or(Code::INVALID_VALUE)?.as_ptr();
+        Ok(())
+    }
+
+    fn cuDeviceGetCount(driver, count: &mut i32) {
+        driver.context(0)?;
+        *count = driver.contexts.len() as i32;
+        Ok(())
+    }
+
+    fn cuDeviceGet(driver, device: &mut i32, ordinal: i32) {
+        *device = driver.context(ordinal)?.device as i32;
+        Ok(())
+    }
+
+    fn cuDeviceGetName(driver, name: *mut u8, capacity: i32, device: i32) {
+        driver.context(device)?;
+        // SAFETY: the caller states the capacity.
+        unsafe { write_text(name, capacity as usize, "Stand-in PTX interpreter") };
+        Ok(())
+    }
+
+    fn cuDeviceTotalMem_v2(driver, bytes: &mut usize, device: i32) {
+        driver.context(device)?;
+        *bytes = SETTINGS.memory;
+        Ok(())
+    }
+
+    fn cuDeviceGetAttribute(driver, value: &mut u32, attribute: u32, device: i32) {
+        let capability = SETTINGS.capability_of(driver.context(device)?.device);
+        *value = match attribute {
+            1 => MAX_BLOCK_THREADS,
+            8 => MAX_BLOCK_SHARED_BYTES,
+            16 => SETTINGS.multiprocessors,
+            75 => capability / 10,
+            76 => capability % 10,
+            _ => return Err(Code::INVALID_VALUE.violation(format!("device attribute {attribute}"))),
+        };
+        Ok(())
+    }
+
+    fn cuDevicePrimaryCtxRetain(driver, handle: &mut usize, device: i32) {
+        let context = driver.context(device)?;
+        context.references += 1;
+        *handle = context.device + 1;
+        Ok(())
+    }
+
+    fn cuDevicePrimaryCtxRelease_v2(driver, device: i32) {
+        let context = driver.context(device)?;
+        let unheld = || Code::INVALID_CONTEXT.violation("a context was released too often");
+        context.references = context.references.checked_sub(1).ok_or_else(unheld)?;
+        if context.references == 0 {
+            context.drain(&SETTINGS);
+            *context = Context::new(context.device);
+        }
+        Ok(())
+    }
+
+    fn cuCtxSetCurrent(_, handle: usize) {
+        CURRENT.set(handle.checked_sub(1));
+        Ok(())
+    }
+}

@@ -1,0 +1,14 @@
+//! A stand-in `libcuda.so.1` that runs real PTX in an interpreter, warp by warp. It is for tests
+//! and never shipped; `scripts/with-test-driver` runs a command against it, and `settings.rs` lists
+//! what it can be told to do.
+//!
+//! It is stricter than a real driver. Whatever it does not know is an error, memory starts out as
+//! garbage, and work on a stream happens only once the host asks whether it is done.
+
+mod api;
+mod driver;
+mod error;
+mod memory;
+mod ptx;
+mod settings;
+mod stream;

@@ -1,0 +1,160 @@
+use std::time::Duration;
+
+use super::{grid::Counts, *};
+use crate::error::Code;
+
+/// A kernel in which `body` computes `r` from the lane `i`; each lane then stores `r` at `out`.
+fn module(body: &str, memory: &mut Memory, approximation: Approximation) -> Parsed<Module> {
+    let text = format!(
+        ".version 6.0\n.target sm_70\n.address_size 64\n.extern .shared .align 4 .b8 pool[];
+        .visible .entry k(.param .u64 base) {{
+            .reg .b32 i, r, t; .reg .b64 out, w; .reg .pred p;
+            mov.u32 i, %tid.x; ld.param.u64 out, [base]; mad.wide.u32 out, i, 4, out;
+            {body}
+            st.global.u32 [out], r; ret;
+        }}"
+    );
+    Module::load(&text, memory, approximation)
+}
+
+fn run_with(body: &str, approximation: Approximation) -> Result<(Vec<u32>, Counts), Code> {
+    let mut memory = Memory::default();
+    let out = memory.allocate(vec![0; 128]);
+    let kernel = module(body, &mut memory, approximation)
+        .unwrap()
+        .kernel("k")
+        .unwrap();
+    let shape = Shape {
+        blocks: 1,
+        threads: 32,
+        shared_bytes: 8,
+    };
+    let mut grid = Grid::new(kernel, shape, out.to_le_bytes().into());
+    assert!(
+        grid.run(&mut memory, Duration::from_secs(60))
+            .map_err(|fault| fault.code)?
+    );
+    let words = memory.bytes(out, 128).unwrap().as_chunks().0.iter();
+    Ok((
+        words.map(|&word| u32::from_le_bytes(word)).collect(),
+        grid.counts,
+    ))
+}
+
+fn run(body: &str) -> Result<Vec<u32>, Code> {
+    run_with(body, Approximation::Nearest).map(|(words, _)| words)
+}
+
+#[test]
+fn instructions_give_what_the_manual_says() {
+    for (body, expected) in [
+        ("div.s32 r, -7, 2;", -3),
+        ("rem.s32 r, -7, 2;", -1),
+        ("div.u32 r, -7, 2;", i32::MAX - 3),
+        ("mul.hi.s32 r, -1, 1;", -1),
+        ("mul.hi.u32 r, -1, 2;", 1),
+        ("mul.hi.s64 w, -1, 5; cvt.u32.u64 r, w;", -1),
+        ("mul.hi.u64 w, -1, 5; cvt.u32.u64 r, w;", 4),
+        ("min.s32 r, -1, 1;", -1),
+        ("min.u32 r, -1, 1;", 1),
+        ("shr.s32 r, -8, 40;", -1),
+        ("shl.b32 r, 1, 32;", 0),
+        ("bfe.s32 r, 0xF0, 4, 4;", -1),
+        ("bfe.u32 r, 0xF0, 4, 3;", 7),
+        ("shf.l.wrap.b32 r, 0x80000000, 1, 33;", 3),
+        (
+            "prmt.b32 r, 0x33221100, 0x77665584, 0xC510;",
+            0xFF55_1100_u32 as i32,
+        ),
+        ("clz.b32 r, 1;", 31),
+        ("cvt.s32.s8 r, 0x180;", -128),
+        ("cvt.rni.s32.f32 r, 0f40200000;", 2),
+        ("cvt.rmi.s32.f32 r, 0fBE800000;", -1),
+        ("cvt.rzi.s32.f32 r, 0f7F000000;", i32::MAX),
+        (
+            "setp.ltu.f32 p, 0f7FC00000, 0f00000000; selp.b32 r, 1, 0, p;",
+            1,
+        ),
+        (
+            "setp.ne.f32 p, 0f7FC00000, 0f00000000; selp.b32 r, 1, 0, p;",
+            0,
+        ),
+        // 4097² − 2^24 needs the unrounded product.
+        (
+            "fma.rn.f32 t, 0f45800800, 0f45800800, 0fCB800000; cvt.rzi.s32.f32 r, t;",
+            8193,
+        ),
+        ("mov.b64 w, {1, 2}; { .reg .b32 t; mov.b64 {t, r}, w; }", 2),
+        ("setp.lt.u32 p, i, 3; vote.sync.ballot.b32 r, !p, -1;", !7),
+        ("shfl.sync.idx.b32 r, i, 37, 31, -1;", 5),
+    ] {
+        assert_eq!(run(body), Ok(vec![expected as u32; 32]), "{body}");
+    }
+}
+
+#[test]
+fn what_is_not_understood_is_refused() {
+    for body in [
+        "frobnicate.b32 r, i;",
+        "add.sat.s32 r, i, i;",
+        "add.f32 r, i, i;",
+        "add.rn.f64 w, w, w;",
+        "add.s64 r, i, i;",
+        "add.s32 r, i;",
+        "add.s32 r, i, undeclared;",
+        "bra NOWHERE;",
+    ] {
+        assert!(
+            module(body, &mut Memory::default(), Approximation::Nearest).is_err(),
+            "{body}"
+        );
+    }
+}
+
+#[test]
+fn bad_accesses_and_absent_lanes_fault() {
+    for (body, code) in [
+        ("ld.global.u32 r, [out+4];", Code::ILLEGAL_ADDRESS),
+        ("ld.u32 r, [out+-4];", Code::ILLEGAL_ADDRESS),
+        ("st.shared.u32 [pool+8], i;", Code::ILLEGAL_ADDRESS),
+        ("ld.local.u32 r, [0];", Code::ILLEGAL_ADDRESS),
+        ("ld.global.u64 w, [out];", Code::MISALIGNED_ADDRESS),
+        ("div.u32 r, 1, i;", Code::LAUNCH_FAILED),
+        (
+            "setp.eq.u32 p, i, 0; @p bra A; bar.warp.sync -1; A:",
+            Code::LAUNCH_FAILED,
+        ),
+        ("trap;", Code::LAUNCH_FAILED),
+    ] {
+        assert_eq!(run(body), Err(code), "{body}");
+    }
+    assert!(run("ld.global.u32 r, [out]; st.shared.u32 [pool+4], i;").is_ok());
+}
+
+#[test]
+fn lanes_that_leave_a_loop_wait_and_count_as_idle() {
+    let body = "mov.u32 r, 0; AGAIN: add.u32 r, r, 1; setp.le.u32 p, r, i; @p bra AGAIN; bar.warp.sync -1;";
+    let (words, counts) = run_with(body, Approximation::Nearest).unwrap();
+    assert!(words.into_iter().eq(1..=32));
+    // Three instructions outside the loop, and three inside for 32, 31, ..., 1 lanes.
+    assert_eq!(counts.weighted, 3 + 3 * 32);
+    assert_eq!(counts.weighted_lanes, 3 * 32 + 3 * (32 * 33 / 2));
+}
+
+#[test]
+fn approximations_reach_the_edge_of_their_error() {
+    let bits = |body, approximation| run_with(body, approximation).unwrap().0;
+    let (third, two) = ((1.0_f32 / 3.0).to_bits(), 2.0_f32.to_bits());
+    let reciprocal = "rcp.approx.ftz.f32 r, 0f40400000;";
+    assert_eq!(bits(reciprocal, Approximation::Nearest)[0], third);
+    assert_eq!(bits(reciprocal, Approximation::High)[0], third + 1);
+    assert_eq!(bits(reciprocal, Approximation::Low)[0], third - 1);
+    assert_eq!(
+        bits("sqrt.approx.f32 r, 0f40800000;", Approximation::Low)[0],
+        two - 2
+    );
+    assert_eq!(
+        bits("lg2.approx.f32 r, 0f40800000;", Approximation::High)[0],
+        two + 2
+    );
+}
