@@ -81,6 +81,8 @@ fn database_options(access: Access) -> Options {
     options.create_missing_column_families(access == Access::Create);
     options.set_paranoid_checks(strict);
     options.set_atomic_flush(true);
+    // Bounds the memory, and the log that a reader replays, when residues are written as well.
+    options.set_db_write_buffer_size(40 << 20);
     // With a bound, files are opened as they are needed, not all at the start.
     options.set_max_open_files(64);
     options.set_table_cache_num_shard_bits(0);
