@@ -12,5 +12,5 @@ binary=$1 start=$2 stop=$3
 "$binary" merge shard-*.db --store merged.db
 # This fails, and names the missing ranges, if a shard is unfinished.
 "$binary" count "$start" "$stop" --store merged.db --stored-only --json
-"$binary" verify --store merged.db
+"$binary" verify --store merged.db --threads "$SLURM_CPUS_ON_NODE"
 "$binary" info --store merged.db

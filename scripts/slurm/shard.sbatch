@@ -9,12 +9,15 @@
 set -euo pipefail
 binary=$1 shards=$2 start=$3 stop=$4
 task=$SLURM_ARRAY_TASK_ID
+options=("${@:5}")
+# Not every cluster hides the cores of other jobs.
+[[ ${options[*]} == *--threads* ]] || options+=(--threads "$SLURM_CPUS_ON_NODE")
 
 # Slurm sends USR1 shortly before the time limit: stop cleanly, and queue again for the rest.
 out_of_time=false
 trap 'out_of_time=true' USR1
 
-"$binary" run "$start" "$stop" --shard "$task/$shards" --store "shard-$task.db" "${@:5}" &
+"$binary" run "$start" "$stop" --shard "$task/$shards" --store "shard-$task.db" "${options[@]}" &
 run=$!
 status=0
 wait "$run" || status=$?
