@@ -4,11 +4,14 @@ use std::{
     fs,
     io::{BufRead, BufReader},
     os::unix::process::ExitStatusExt,
+    process::Command,
     thread,
-    time::{Duration, Instant},
+    time::Instant,
 };
 
-use super::{ENDLESS_RUN, STORE, Sandbox, assert_says, largest, read_files, write_files};
+use super::{
+    ENDLESS_RUN, STORE, Sandbox, assert_says, largest, read_files, wait_until, write_files,
+};
 
 #[test]
 fn fifty_kills_lose_no_stored_block_and_end_in_the_digest_of_an_unbroken_run() {
@@ -95,21 +98,29 @@ fn the_first_signal_keeps_the_finished_blocks_and_says_how_to_resume() {
 }
 
 #[test]
-fn a_second_signal_does_not_wait() {
+fn a_second_signal_does_not_wait_for_a_disk_that_hangs() {
     let sandbox = Sandbox::new();
-    // One d takes this kernel a good part of a second, so a clean stop is slow.
-    let mut run = sandbox.start("run 1e15-1e6 1e15 --method infrastructure --kernel continued-fraction --backend cpu --threads 1");
-    let mut log = BufReader::new(run.0.as_mut().unwrap().stderr.take().unwrap())
-        .lines()
-        .map(Result::unwrap);
-    log.find(|line| line.contains("continued-fraction"))
-        .unwrap();
-    thread::sleep(Duration::from_millis(500));
+    sandbox.succeed("run 1e6");
+    // Opening a pipe that no one reads never returns, so the run cannot stop cleanly.
+    let pipe = sandbox.path(STORE).join("COVERAGE.new");
+    assert!(
+        Command::new("mkfifo")
+            .arg(&pipe)
+            .status()
+            .unwrap()
+            .success()
+    );
+    let mut run = sandbox.start_and_reach(2);
+    let log = BufReader::new(run.0.as_mut().unwrap().stderr.take().unwrap());
+    let mut lines = log.lines().map(Result::unwrap);
     run.signal(libc::SIGINT);
-    log.find(|line| line.contains("interrupt again")).unwrap();
-    thread::sleep(Duration::from_millis(100));
-    run.signal(libc::SIGINT);
-    assert_eq!(log.collect::<Vec<_>>(), ["interrupted"]);
+    lines.find(|line| line.contains("interrupt again")).unwrap();
+    // Signals in quick succession count as one, so repeat as a user would.
+    wait_until(|| {
+        run.signal(libc::SIGINT);
+        run.0.as_mut().unwrap().try_wait().unwrap().is_some()
+    });
     assert_eq!(run.finish().status.code(), Some(130));
-    sandbox.succeed("verify");
+    fs::remove_file(pipe).unwrap();
+    sandbox.assert_true_prefix();
 }

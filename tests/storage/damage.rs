@@ -1,6 +1,6 @@
 //! Bit rot and lost files.
 
-use std::{collections::BTreeSet, fs, path::Path};
+use std::{collections::BTreeSet, fs, path::Path, thread, time::Instant};
 
 use serde_json::{Value, json};
 
@@ -180,6 +180,28 @@ fn only_the_damaged_block_is_named_and_recomputed() {
     assert_eq!(repair["recomputed"], json!([[4_000_000, 5_000_000]]));
     assert_eq!(sandbox.json("verify")["sound"], true);
     assert_eq!(sandbox.digest(STORE), digest);
+}
+
+#[test]
+fn a_killed_repair_may_be_repeated() {
+    let original = closed_store();
+    let (sandbox, mut files) = (&original.sandbox, original.files.clone());
+    files.get_mut(&largest(&original.files, "sst")).unwrap()[20_000] ^= 1;
+    let start_on_damage = || {
+        fs::remove_dir_all(sandbox.path(STORE)).unwrap();
+        write_files(&sandbox.path(STORE), &files);
+        (Instant::now(), sandbox.start("verify --repair --sample 0"))
+    };
+    let (began, repair) = start_on_damage();
+    assert!(repair.finish().status.success());
+    let duration = began.elapsed();
+    for step in 1..12 {
+        let (_, repair) = start_on_damage();
+        thread::sleep(duration * step / 12);
+        repair.kill();
+        sandbox.succeed("verify --repair --sample 0");
+        assert_eq!(contents(sandbox), original.contents, "step {step}");
+    }
 }
 
 #[test]

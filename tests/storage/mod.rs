@@ -108,11 +108,9 @@ struct Running(Option<Child>);
 
 impl Running {
     fn signal(&self, signal: i32) {
+        let id = self.0.as_ref().unwrap().id() as i32;
         // SAFETY: `kill` takes no pointer, and the id is that of our own child, not yet reaped.
-        assert_eq!(
-            unsafe { libc::kill(self.0.as_ref().unwrap().id() as i32, signal) },
-            0
-        );
+        assert_eq!(unsafe { libc::kill(id, signal) }, 0);
     }
 
     fn finish(mut self) -> Output {

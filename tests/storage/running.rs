@@ -113,6 +113,14 @@ fn a_folder_that_is_not_a_store_is_never_written_to() {
 }
 
 #[test]
+fn a_run_that_may_not_write_or_compute_makes_no_store() {
+    let sandbox = Sandbox::new();
+    assert_eq!(sandbox.json("run 1000 --no-store")["eisenstein"], 25);
+    assert_says(&sandbox.stderr("run 1000 --stored-only", 1), "[0, 1000]");
+    assert!(!sandbox.path(STORE).exists());
+}
+
+#[test]
 fn a_newer_format_is_refused_by_name() {
     let sandbox = Sandbox::new();
     sandbox.succeed("run 1e6");

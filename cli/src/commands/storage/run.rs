@@ -32,7 +32,11 @@ pub struct Run {
 
 impl Run {
     pub fn execute(self, context: &Context) -> Result<()> {
-        let (range, store) = (self.own_range(context)?, context.store_path()?);
+        let range = self.own_range(context)?;
+        // Under --no-store or --stored-only nothing may be written, and only the counts remain.
+        let Some(store) = context.store_path().ok().filter(|_| !context.stored_only()) else {
+            return count::print_summary(context, range);
+        };
         let engine = context.engine()?;
         let began = Instant::now();
         let additions = resumable(context, &store, upkeep::run(&engine, &store, range))?;
