@@ -1,7 +1,9 @@
 //! End-to-end tests, through the real binary and the library's public interface.
 
+mod agreement;
 mod analysis;
 mod gpu;
+mod published;
 mod queries;
 mod storage;
 mod support;

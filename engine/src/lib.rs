@@ -25,6 +25,7 @@ mod discriminant;
 mod engine;
 mod error;
 mod kernel;
+mod memory;
 mod options;
 mod pipeline;
 pub mod query;

@@ -71,14 +71,8 @@ impl Options {
 
     pub(crate) fn memory_budget(&self) -> u64 {
         const DEFAULT: u64 = 2 << 30;
-        self.memory
-            .unwrap_or_else(|| memory_at_hand().map_or(DEFAULT, |bytes| DEFAULT.min(bytes / 2)))
+        self.memory.unwrap_or_else(|| {
+            crate::memory::at_hand().map_or(DEFAULT, |bytes| DEFAULT.min(bytes / 2))
+        })
     }
-}
-
-/// The machine's memory, or less where a cgroup limits this process.
-fn memory_at_hand() -> Option<u64> {
-    let mut system = sysinfo::System::new();
-    system.refresh_memory();
-    Some(system.total_memory()).filter(|&bytes| bytes > 0)
 }

@@ -11,8 +11,8 @@ use crate::{
     sieve::Family,
 };
 
-/// One in this many candidates is drawn, and searched as well if the cubic sieve settled it. That adds
-/// about 2% to the time.
+/// One in this many candidates is drawn, and searched as well if the cubic sieve settled it. The
+/// sample is small because each of its d costs as much as fifty others.
 const SAMPLE_RATE: usize = 8192;
 
 /// A piece of a chunk, with all that is known before the search.

@@ -49,7 +49,7 @@ pub fn residues(level: Level, discriminants: &[u64], class_factor: u32) -> Vec<R
     let entries = table_size(0.29 * cycle_size(discriminants, class_factor).sqrt());
     // The regulator is below √d·log d, and a step covers more than log d. Floats count exactly to 2^24.
     let step_limit = cycle_size(discriminants, 1).min(1e7) as f32;
-    // A margin of three entries fails for under one d in a hundred, and twelve for none seen.
+    // A margin of three entries proves nearly every step, and costs the table little.
     let mut outcomes = shanks(
         level,
         discriminants,
