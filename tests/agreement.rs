@@ -108,7 +108,7 @@ fn residues_agree_on_seeded_samples_to_the_limit() {
 fn verdicts_agree_up_to_the_limit_of_ranges() {
     let f32_limit = gpu_kernels::lanes::F32_LIMIT;
     for (start, width) in [
-        (2_000_000_000, 400_000),
+        (5_000_000_000, 400_000),
         (f32_limit - 4000, 8000),
         (10_u64.pow(15) - 800, 800),
     ] {

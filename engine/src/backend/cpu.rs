@@ -18,7 +18,7 @@ const FULL_BATCH: f64 = 160_000.0;
 const BATCH_COST: f64 = 5e8;
 
 /// Below this d, Shanks's search gives a verdict sooner than Lenstra's.
-const LENSTRA_FROM: u64 = 1_000_000_000;
+const LENSTRA_FROM: u64 = 4_000_000_000;
 
 /// The instruction set that the environment forces, or else the fastest.
 pub(crate) fn simd_level() -> Result<Level> {
@@ -48,7 +48,7 @@ pub(crate) struct Cpu {
 impl Cpu {
     pub fn new(kernel: Option<Kernel>) -> Result<Self> {
         Ok(Self {
-            kernel: kernel.unwrap_or(Kernel::Lenstra),
+            kernel: kernel.map_or(Kernel::Lenstra, Kernel::on_cpu),
             level: simd_level()?,
         })
     }

@@ -62,7 +62,7 @@ fn climb<V: Vector>(table: &Table<V>, target: V) -> Ideal<V> {
         .sum::<f32>()
         / V::WIDTH as f32;
     // The highest estimates in a vector are about twice the mean, and the correction helps them on.
-    let Ladder { early, late } = Ladder::new(2.0 * ratio, table.len() as u32);
+    let Ladder { early, late } = Ladder::new(2.3 * ratio, table.len() as u32);
     let shortfall = Ladder::shortfall(field);
     let mut ideal = table.near(Ladder::aim(target, early + late, shortfall));
     for _ in 0..early {

@@ -83,7 +83,7 @@ pub fn residues(level: Level, discriminants: &[u64], class_factor: u32) -> Vec<R
 /// `class_factor` divides their class numbers, but right in any case.
 pub fn verdicts(level: Level, discriminants: &[u64], class_factor: u32) -> Vec<Residue> {
     let primes =
-        ((0.9 * cycle_size(discriminants, class_factor).powf(0.55)) as u32).clamp(32, euler::SCALE);
+        ((1.1 * cycle_size(discriminants, class_factor).powf(0.55)) as u32).clamp(32, euler::SCALE);
     let l_values = level.compiled(
         #[inline(always)]
         || euler::l_values(discriminants, primes),
@@ -106,7 +106,7 @@ fn lenstra_rounds(
     class_factor: u32,
 ) -> Vec<Outcome> {
     let size = cycle_size(discriminants, class_factor);
-    let entries = table_size(0.26 * size.powf(0.4));
+    let entries = table_size(0.3 * size.powf(0.4));
     // The class number formula: h·R = L(1, χ)·√d/2, here in bits.
     let scale = core::f32::consts::LOG2_E / class_factor as f32;
     let estimates = l_values.iter().map(|value| value * scale).collect();

@@ -81,6 +81,7 @@ struct Pool<'a, V: Vector, S: Search<V>> {
     idle_groups: Vec<usize>,
     probe: Probe<V>,
     sheet: Sheet,
+    units: [Unit; 64],
     results: &'a mut [Outcome],
 }
 
@@ -105,6 +106,10 @@ pub fn run<V: Vector, S: Search<V>>(
                 idle_groups,
                 probe,
                 sheet,
+                units: [Unit {
+                    residue: Residue::Zero,
+                    stored_distance: 0.0,
+                }; 64],
                 results,
             }
             .drain();
@@ -246,20 +251,28 @@ impl<V: Vector, S: Search<V>> Pool<'_, V, S> {
                 let probe = &self.probe;
                 let prints = prints
                     .unwrap_or_else(|| &self.groups[crew.homes[0].group as usize].table.prints);
-                let suspects = prints.suspects(probe, crew.live);
-                let mut attend = suspects | (due & crew.live);
+                let (mut suspects, mut attend) =
+                    (prints.suspects(probe, crew.live), due & crew.live);
+                // All are compared before any is settled, since settling branches unpredictably.
+                let mut found = 0;
+                while let Some(lane) = pop(&mut suspects) {
+                    let Home { group, column } = crew.homes[lane];
+                    if let Some(unit) = self.groups[group as usize].table.find(
+                        prints.lane(lane),
+                        column as usize,
+                        probe,
+                        lane,
+                    ) {
+                        self.units[lane] = unit;
+                        found |= 1 << lane;
+                    }
+                }
+                attend |= found;
                 while let Some(lane) = pop(&mut attend) {
                     let home = crew.homes[lane];
                     let (group, column) =
                         (&mut self.groups[home.group as usize], home.column as usize);
-                    let unit = if suspects >> lane & 1 == 1 {
-                        group.table.find(column, probe, lane)
-                    } else {
-                        None
-                    };
-                    if unit.is_none() && due >> lane & 1 == 0 {
-                        continue;
-                    }
+                    let unit = (found >> lane & 1 == 1).then_some(self.units[lane]);
                     let Some(outcome) = crew.search.settle(lane, unit, probe, &group.notes, column)
                     else {
                         continue;

@@ -3,9 +3,9 @@
 use std::vec::Vec;
 
 use super::{
-    prints::{Prints, ROW, Sheet},
+    prints::{PrintRow, Prints, ROW, Sheet},
     probe::Probe,
-    vector::{InstructionSet, Vector},
+    vector::{Float, InstructionSet, Vector},
 };
 use crate::{
     Residue,
@@ -127,18 +127,25 @@ impl<V: Vector> Table<V> {
     /// In each lane, an entry near `distance`.
     #[inline(always)]
     pub fn near(&self, distance: V) -> Ideal<V> {
-        let (first, last) = (self.entries[0], self.len() - 1);
-        let per_distance = V::splat(last as f32) * (self.reach.top - first.distance).rough_recip();
-        let mut chosen = first;
-        let mut index = (distance - first.distance).mul_round(per_distance);
-        let entry =
-            |index: &V, lane: usize| &self.entries[(index.get(lane) as u32 as usize).min(last)];
+        let (mut chosen, last) = (self.entries[0], self.len() - 1);
+        let per_distance = V::splat(last as f32) * (self.reach.top - chosen.distance).rough_recip();
+        // The rounder leaves an index in the low bits.
+        let (rounder, mut index) = (
+            V::splat(V::ROUNDER),
+            (distance - chosen.distance) * per_distance,
+        );
+        let entry = |index: &V, lane: usize| {
+            &self.entries[usize::from(index.floats()[lane].low_bits()).min(last)]
+        };
+        let guess = index.max(V::splat(0.0)) + rounder;
         for lane in 0..V::WIDTH {
             chosen
                 .distance
-                .copy_lane(lane, &entry(&index, lane).distance, lane);
+                .copy_lane(lane, &entry(&guess, lane).distance, lane);
         }
-        index = index + (distance - chosen.distance).mul_round(per_distance);
+        index = (distance - chosen.distance)
+            .mul_add(per_distance, guess)
+            .max(rounder);
         for lane in 0..V::WIDTH {
             let entry = entry(&index, lane);
             chosen.a.copy_lane(lane, &entry.a, lane);
@@ -149,10 +156,17 @@ impl<V: Vector> Table<V> {
         self.ideal(chosen)
     }
 
-    /// The unit that the earliest ideal in `lane` of the probe gives with lane `column` of the table.
+    /// The unit that the earliest ideal in `lane` of the probe gives with lane `column` of the table,
+    /// whose prints are `rows`.
     #[inline(always)]
-    pub fn find(&self, column: usize, probe: &Probe<V>, lane: usize) -> Option<Unit> {
-        let (rows, keys) = (self.prints.lane(column), probe.keys(lane));
+    pub fn find(
+        &self,
+        rows: &[PrintRow],
+        column: usize,
+        probe: &Probe<V>,
+        lane: usize,
+    ) -> Option<Unit> {
+        let keys = probe.keys(lane);
         // Where a match lies cannot be predicted, so rows and keys are gathered without a branch.
         let mut suspects = 1;
         if rows.len() > 1 {
