@@ -170,3 +170,26 @@ fn batches_and_grids_fit_a_small_memory() {
             .all(|launch| launch.discriminants() < 32_000 && launch.number("blocks") < 64)
     );
 }
+
+#[test]
+fn what_a_kernel_declines_is_answered_by_the_cpu() {
+    let (machine, ptx) = (Machine::new(""), super::ptx());
+    // With the limit on giant steps cut from 2^16 to a few, the longer cycles are declined.
+    let (before, tuned) = ptx.split_at(ptx.find(".entry tuned(").unwrap());
+    let limited =
+        |steps| before.to_owned() + &tuned.replacen(", 65536;", &format!(", {steps};"), 1);
+    machine.write("few.ptx", limited(60));
+    let bench = "bench 1e11-2000 1e11 --kernels paper,tuned --block-sizes 32 --repeats 1";
+    let declined =
+        machine.json(&format!("{bench} --ptx few.ptx"))["rows"][1]["left_to_cpu"].as_u64();
+    assert!((10..150).contains(&declined.unwrap()), "{declined:?}");
+    let list = "list 1e11-2e4 1e11 --no-store --kernel tuned";
+    assert_eq!(
+        machine.stdout(&format!("{list} --ptx few.ptx")),
+        machine.stdout(&format!("{list} --backend cpu"))
+    );
+    machine.write("one.ptx", limited(1));
+    machine
+        .exits(1, "selftest --kernel tuned --ptx one.ptx")
+        .says("it declined");
+}
