@@ -9,6 +9,7 @@ mod level;
 mod pool;
 mod prints;
 mod probe;
+mod screen;
 mod shanks;
 mod table;
 mod vector;

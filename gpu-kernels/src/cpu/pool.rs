@@ -4,8 +4,9 @@
 use std::vec::Vec;
 
 use super::{
-    prints::{Prints, Sheet},
+    prints::Sheet,
     probe::Probe,
+    screen::Screen,
     table::{Table, Unit, pop, residue_of},
     vector::{InstructionSet, Vector},
 };
@@ -156,7 +157,7 @@ impl<V: Vector, S: Search<V>> Pool<'_, V, S> {
             live: 0,
             ..waiting.clone()
         };
-        let mut prints = Prints::new::<V>(self.entries);
+        let mut screen = Screen::new::<V>(self.entries);
         loop {
             let mut free = !running.live & (u64::MAX >> (64 - V::WIDTH));
             while free != 0 && (waiting.live != 0 || self.next < self.discriminants.len()) {
@@ -166,7 +167,7 @@ impl<V: Vector, S: Search<V>> Pool<'_, V, S> {
                 {
                     running.search.copy_lane(lane, &waiting.search, source);
                     running.homes[lane] = waiting.homes[source];
-                    prints.copy_lane(
+                    screen.load(
                         lane,
                         &self.groups[waiting.homes[source].group as usize]
                             .table
@@ -180,7 +181,7 @@ impl<V: Vector, S: Search<V>> Pool<'_, V, S> {
                 return;
             }
             running.search.advance();
-            self.look_up(&mut running, Some(&prints));
+            self.look_up(&mut running, Some(&screen));
         }
     }
 
@@ -241,33 +242,37 @@ impl<V: Vector, S: Search<V>> Pool<'_, V, S> {
         )
     }
 
-    /// Probes, and retires the lanes that are finished. A crew without `prints` of its own is one group.
+    /// Probes, and retires the lanes that are finished. A crew without a `screen` of its own is one group.
     #[inline(always)]
-    fn look_up(&mut self, crew: &mut Crew<S>, prints: Option<&Prints>) {
+    fn look_up(&mut self, crew: &mut Crew<S>, screen: Option<&Screen>) {
         V::Set::compiled(
             #[inline(always)]
             || {
                 let due = crew.search.probe(&mut self.probe);
                 let probe = &self.probe;
-                let prints = prints
-                    .unwrap_or_else(|| &self.groups[crew.homes[0].group as usize].table.prints);
-                let (mut suspects, mut attend) =
-                    (prints.suspects(probe, crew.live), due & crew.live);
+                let mut suspects = match screen {
+                    Some(screen) => screen.suspects(probe, crew.live),
+                    None => self.groups[crew.homes[0].group as usize]
+                        .table
+                        .prints
+                        .suspects(probe, crew.live),
+                };
                 // All are compared before any is settled, since settling branches unpredictably.
                 let mut found = 0;
                 while let Some(lane) = pop(&mut suspects) {
                     let Home { group, column } = crew.homes[lane];
-                    if let Some(unit) = self.groups[group as usize].table.find(
-                        prints.lane(lane),
-                        column as usize,
-                        probe,
-                        lane,
-                    ) {
+                    let table = &self.groups[group as usize].table;
+                    // The screen's copy is more likely to be in the cache.
+                    let rows = match screen {
+                        Some(Screen::Prints(prints)) => prints.lane(lane),
+                        _ => table.prints.lane(column as usize),
+                    };
+                    if let Some(unit) = table.find(rows, column as usize, probe, lane) {
                         self.units[lane] = unit;
                         found |= 1 << lane;
                     }
                 }
-                attend |= found;
+                let mut attend = found | (due & crew.live);
                 while let Some(lane) = pop(&mut attend) {
                     let home = crew.homes[lane];
                     let (group, column) =

@@ -140,14 +140,20 @@ impl Prints {
             found[lane % 64] =
                 u8::from(live >> lane & 1 == 1 && V::Set::any_match(rows, probe.keys(lane)));
         }
-        // The multiplication gathers the lowest bit of each byte.
-        let gather =
-            |bytes: &[u8; 8]| u64::from_le_bytes(*bytes).wrapping_mul(0x0102_0408_1020_4080) >> 56;
-        found
-            .as_chunks()
-            .0
-            .iter()
-            .rev()
-            .fold(0, |bits, bytes| bits << 8 | gather(bytes))
+        lanes_where(&found)
     }
+}
+
+/// Bit i is byte i, which is 0 or 1.
+#[inline(always)]
+pub fn lanes_where(flags: &[u8; 64]) -> u64 {
+    // The multiplication gathers the lowest bit of each byte.
+    let gather =
+        |bytes: &[u8; 8]| u64::from_le_bytes(*bytes).wrapping_mul(0x0102_0408_1020_4080) >> 56;
+    flags
+        .as_chunks()
+        .0
+        .iter()
+        .rev()
+        .fold(0, |bits, bytes| bits << 8 | gather(bytes))
 }

@@ -66,6 +66,27 @@ fn both_searches_match_the_continued_fraction_on_both_sides_of_the_f32_limit() {
 }
 
 #[test]
+fn every_size_of_table_finds_the_same() {
+    let discriminants = below(30_000_000_000, 300);
+    let expected = oracle(&discriminants);
+    for level in Level::available() {
+        // Part of a row of prints, several rows, and both sides of the change to a bitmap.
+        for entries in [16, 33, 287, 288, MAX_ENTRIES] {
+            let found = shanks(
+                level,
+                &discriminants,
+                entries,
+                &shanks::Plan {
+                    margin: 4,
+                    step_limit: 1e6,
+                },
+            );
+            assert!(given_up(&found, &expected, |x, y| x == y) < 0.1);
+        }
+    }
+}
+
+#[test]
 fn batches_of_any_length_are_searched() {
     for count in [0, 1, 47, 48, 49] {
         let discriminants = below(3_000_000_000, count);
