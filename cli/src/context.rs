@@ -1,6 +1,6 @@
 //! What every command is given: the engine, the store and the output, set up by the shared flags.
 
-use std::{env, fmt::Display, io, path::PathBuf};
+use std::{cell::OnceCell, env, fmt::Display, io, path::PathBuf};
 
 use anyhow::{Result, ensure};
 use eisenstein_engine::{CancelFlag, Engine, Options, query::Query};
@@ -12,6 +12,7 @@ pub struct Context {
     flags: SharedFlags,
     reporter: Reporter,
     cancel: CancelFlag,
+    engine: OnceCell<Engine>,
 }
 
 impl Context {
@@ -19,6 +20,7 @@ impl Context {
         Self {
             reporter: Reporter::new(flags.quiet),
             cancel: CancelFlag::default(),
+            engine: OnceCell::new(),
             flags,
         }
     }
@@ -27,15 +29,16 @@ impl Context {
         self.flags.options()
     }
 
-    /// An engine that shows its progress and heeds Ctrl-C.
+    /// An engine that shows its progress and heeds Ctrl-C. All share one back end, so that GPUs are
+    /// opened and tested once.
     pub fn engine(&self) -> Result<Engine> {
+        if let Some(engine) = self.engine.get() {
+            return Ok(engine.clone());
+        }
         let reporter = self.reporter.clone();
         let observer = move |event| reporter.observe(event);
-        Ok(Engine::observed(
-            self.options(),
-            observer,
-            self.cancel_flag(),
-        )?)
+        let engine = Engine::observed(self.options(), observer, self.cancel_flag())?;
+        Ok(self.engine.get_or_init(|| engine).clone())
     }
 
     /// Answers from the store and the engine, as far as the flags allow each.

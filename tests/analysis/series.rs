@@ -79,6 +79,28 @@ fn theta_equals_the_published_values_from_a_store_and_without() {
 }
 
 #[test]
+fn sums_through_the_index_equal_sums_of_records() {
+    // Wide bins go through the index, and narrow ones read more than one page of records.
+    let folder = folder_with(&["1.1e9"]);
+    let series = |step| {
+        rows(
+            &folder,
+            &format!("series 1.1e9 --step {step} --theta --stored-only"),
+        )
+    };
+    let (wide, narrow) = (series("2.2e8"), series("1e6"));
+    assert_eq!((wide.len(), narrow.len()), (5, 1100));
+    for (mut one, mut other) in wide
+        .into_iter()
+        .zip(narrow.into_iter().skip(219).step_by(220))
+    {
+        let [a, b] = [&mut one, &mut other].map(|row| row["theta_chi"].take().as_f64().unwrap());
+        assert!((a / b - 1.0).abs() < 1e-13, "{a} {b}");
+        assert_eq!(one, other);
+    }
+}
+
+#[test]
 fn a_grid_must_be_chosen_and_have_points() {
     let folder = folder_with(&[]);
     assert_refused(&folder, "series 100", 2, "--step");
