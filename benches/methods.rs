@@ -4,7 +4,7 @@
 
 use std::{num::NonZeroUsize, time::Instant};
 
-use eisenstein_engine::{BackendChoice, Engine, Method, Options, Range, Result};
+use eisenstein_engine::{BackendChoice, Engine, Method, Options, Range, Result, query::Query};
 
 const REPEATS: usize = 3;
 
@@ -14,8 +14,10 @@ fn time(range: Range, method: Method, threads: usize) -> Result<f64> {
     (options.backend, options.method, options.threads) =
         (BackendChoice::Cpu, method, NonZeroUsize::new(threads));
     let began = Instant::now();
-    let tally = Engine::new(options)?.tally(range)?;
-    Ok(began.elapsed().as_nanos() as f64 / tally.counts.squarefree as f64)
+    let counts = Query::new(Engine::new(options)?)
+        .verdicts_suffice(true)
+        .count(range)?;
+    Ok(began.elapsed().as_nanos() as f64 / counts.squarefree as f64)
 }
 
 /// The best time of each setting. They take turns, so that a busy spell hits them all.

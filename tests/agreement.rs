@@ -125,6 +125,20 @@ fn verdicts_agree_up_to_the_limit_of_ranges() {
 }
 
 #[test]
+fn residues_are_searched_for_only_if_they_will_be_shown() {
+    for (flag, kernel) in [
+        ("", "lenstra"),
+        ("--json", "tuned"),
+        ("--residues", "tuned"),
+    ] {
+        let line =
+            format!("count 1e11-1e4 1e11 --method infrastructure --backend cpu --no-store {flag}");
+        let notes = failure(&mut eisenstein(Path::new("."), &line), 0);
+        assert!(notes.contains(&format!("kernel {kernel}")), "{notes}");
+    }
+}
+
+#[test]
 fn an_instruction_set_that_the_processor_lacks_is_refused() {
     let mut command = eisenstein(Path::new("."), "count 100 --no-store --backend cpu");
     let message = failure(command.env("EISENSTEIN_SIMD", "mmx"), 2);

@@ -52,10 +52,15 @@ impl Context {
             !(no_store && stored_only),
             Usage("--no-store and --stored-only together leave nothing to answer from".into())
         );
-        if no_store {
-            return Ok(Query::new(self.engine()?));
-        }
-        Ok(Query::open(self.engine()?, &self.store_path()?)?.stored_only(stored_only))
+        let query = if no_store {
+            Query::new(self.engine()?)
+        } else {
+            Query::open(self.engine()?, &self.store_path()?)?
+        };
+        // Only JSON shows residues that were not asked for.
+        Ok(query
+            .stored_only(stored_only)
+            .verdicts_suffice(!self.json()))
     }
 
     /// The store's folder, for a command that cannot do without it.

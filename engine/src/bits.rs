@@ -10,6 +10,7 @@ pub(crate) struct Bits {
 }
 
 impl Bits {
+    #[cfg(test)]
     pub fn zeros(len: usize) -> Self {
         Self {
             words: vec![0; len.div_ceil(64)],

@@ -53,6 +53,8 @@ pub struct Engine {
     backend: Arc<Mutex<Option<Arc<dyn Backend>>>>,
     observer: Arc<dyn Fn(Event) + Send + Sync>,
     cancel: CancelFlag,
+    /// Whether [`Method::Infrastructure`] may leave out the residues that it otherwise yields.
+    pub(crate) verdicts_suffice: bool,
 }
 
 impl Engine {
@@ -72,6 +74,7 @@ impl Engine {
             backend: Arc::default(),
             observer: Arc::new(observer),
             cancel,
+            verdicts_suffice: false,
         };
         if engine.options.backend == BackendChoice::Cuda {
             engine.backend()?;

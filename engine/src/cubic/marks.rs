@@ -1,6 +1,6 @@
 //! One byte for each candidate of a segment: 2 for each field of discriminant d, and 1 for each of 4d.
 
-use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU8, AtomicU32, Ordering::Relaxed};
 
 use gpu_kernels::cpu::Level;
 use memmap2::MmapMut;
@@ -27,6 +27,7 @@ pub(crate) struct Marks {
     bytes: memmap2::MmapRaw,
     /// Whether several threads may mark at once, which needs the slower atomic addition.
     contended: bool,
+    shares_added: AtomicU32,
 }
 
 /// A segment with all its marks. A byte may have wrapped.
@@ -49,6 +50,7 @@ impl Marks {
             candidates: range.candidates(),
             bytes: bytes.into(),
             contended: threads > 1,
+            shares_added: AtomicU32::new(0),
         })
     }
 
@@ -75,10 +77,12 @@ impl Marks {
             );
             marker.flush();
         }
+        self.shares_added.fetch_add(1, Relaxed);
     }
 
-    pub fn finish(self) -> Segment {
-        Segment(self)
+    /// The segment, unless one of its `shares` was never added.
+    pub fn finish(self, shares: u32) -> Option<Segment> {
+        (self.shares_added.load(Relaxed) == shares).then_some(Segment(self))
     }
 
     fn cells(&self) -> &[AtomicU8] {

@@ -14,7 +14,7 @@ fn marks(range: Range, shares: u32, level: Level) -> Vec<u8> {
             level,
         )
     });
-    marks.finish().bytes(range).to_vec()
+    marks.finish(shares).unwrap().bytes(range).to_vec()
 }
 
 fn squarefree_only(range: Range, marks: &[u8]) -> Vec<(u64, u8)> {
@@ -67,6 +67,13 @@ fn marks_match_a_search_of_all_small_forms() {
             level.name()
         );
     }
+}
+
+#[test]
+fn a_segment_with_a_share_missing_is_withheld() {
+    let marks = Marks::new(Range::new(0, 1000).unwrap(), 1).unwrap();
+    marks.add(Share { index: 0, count: 2 }, Level::available()[0]);
+    assert!(marks.finish(2).is_none());
 }
 
 #[test]

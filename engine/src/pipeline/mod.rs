@@ -13,6 +13,7 @@ mod schedule;
 mod tests;
 
 use std::{
+    panic::{self, AssertUnwindSafe},
     sync::{
         Arc,
         atomic::{AtomicBool, AtomicUsize, Ordering},
@@ -20,9 +21,9 @@ use std::{
     thread,
 };
 
-use crossbeam::channel::bounded;
+use crossbeam::channel::{Receiver, bounded};
 use gpu_kernels::cpu::Level;
-use schedule::Ticket;
+use schedule::{Task, Ticket};
 
 use crate::{
     Engine, Error, Event, Range, Residue, Result,
@@ -104,20 +105,27 @@ fn run(
         let planner =
             scope.spawn(move || schedule::deal(job, stages, &task_sender, &ticket_sender));
         for tasks in std::iter::repeat_n(tasks, job.workers) {
-            scope.spawn(move || {
-                tasks
-                    .iter()
-                    .for_each(|task: schedule::Task| task.perform(job))
-            });
+            scope.spawn(move || work(job, &tasks));
         }
         let delivered = deliver(job, tickets.into_iter(), total, sink);
         job.abandoned.store(true, Ordering::Relaxed);
         delivered.and(
             planner
                 .join()
-                .unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+                .unwrap_or_else(|panic| panic::resume_unwind(panic)),
         )
     })
+}
+
+/// Performs tasks until there are no more. A panic is passed on only then, since others wait for the
+/// queue to empty.
+fn work(job: &Job<'_>, tasks: &Receiver<Task>) {
+    let perform_all = || tasks.iter().for_each(|task| task.perform(job));
+    if let Err(panic) = panic::catch_unwind(AssertUnwindSafe(perform_all)) {
+        job.abandoned.store(true, Ordering::Relaxed);
+        tasks.iter().for_each(drop);
+        panic::resume_unwind(panic);
+    }
 }
 
 fn deliver(
@@ -171,7 +179,7 @@ pub(crate) fn residues(engine: &Engine, discriminants: &[u64]) -> Result<Vec<Res
         let join = |worker: thread::ScopedJoinHandle<'_, _>| {
             worker
                 .join()
-                .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+                .unwrap_or_else(|panic| panic::resume_unwind(panic))
         };
         workers.into_iter().flat_map(join).collect()
     });

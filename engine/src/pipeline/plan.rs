@@ -91,12 +91,12 @@ impl<'a> Stages<'a> {
     /// What a stage searches: the goal, and the share of squarefree d.
     fn searched(&self, method: Method) -> (Goal, f64) {
         let options = self.job.engine.options();
+        let yields_residues =
+            options.method == Method::Infrastructure && !self.job.engine.verdicts_suffice;
         match method {
             Method::Cubic if options.residues => (Goal::Residue, cost::UNSPLIT),
             Method::Cubic => (Goal::OpenVerdict, cost::OPEN),
-            _ if options.residues || options.method == Method::Infrastructure => {
-                (Goal::Residue, 1.0)
-            }
+            _ if options.residues || yields_residues => (Goal::Residue, 1.0),
             _ => (Goal::Verdict, 1.0),
         }
     }

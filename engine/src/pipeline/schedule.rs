@@ -181,10 +181,8 @@ impl Dealer<'_> {
         }
         self.deal_chunks(usize::MAX)?;
         markers.wait();
-        // Workers skip their shares once the job is unwanted, so only a job still wanted has them all.
-        self.job.check_wanted()?;
-        Ok(Arc::into_inner(marks)
-            .expect("every marker has let go")
-            .finish())
+        let marks = Arc::into_inner(marks).expect("every marker has let go");
+        // Workers skip their shares once the job is unwanted.
+        marks.finish(count as u32).ok_or(Error::Interrupted)
     }
 }

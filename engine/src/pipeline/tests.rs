@@ -19,7 +19,10 @@ fn engine(method: Method, threads: usize, memory: u64, residues: bool) -> Engine
 fn blocks(engine: &Engine, ranges: &[Range]) -> Vec<Block> {
     let mut blocks = Vec::new();
     engine
-        .classify_ranges(ranges, |block| Ok(blocks.push(block)))
+        .classify_ranges(ranges, |block| {
+            blocks.push(block);
+            Ok(())
+        })
         .unwrap();
     blocks
 }
@@ -137,7 +140,10 @@ fn a_failing_sink_or_a_cancel_stops_an_endless_job() {
 
     let cancel = crate::CancelFlag::default();
     let engine = Engine::observed(Options::default(), |_| {}, cancel.clone()).unwrap();
-    let stopped = engine.classify_ranges(&endless, |_| Ok(cancel.store(true, Ordering::Relaxed)));
+    let stopped = engine.classify_ranges(&endless, |_| {
+        cancel.store(true, Ordering::Relaxed);
+        Ok(())
+    });
     assert!(matches!(stopped, Err(Error::Interrupted)));
 }
 

@@ -77,6 +77,14 @@ impl Query {
         }
     }
 
+    /// Whether the caller can do without the residues that `Method::Infrastructure` yields unasked.
+    /// That allows a faster search.
+    #[must_use]
+    pub fn verdicts_suffice(mut self, suffice: bool) -> Self {
+        self.engine.verdicts_suffice = suffice;
+        self
+    }
+
     pub(crate) fn store(&self) -> Option<&Store> {
         self.store.as_ref()
     }

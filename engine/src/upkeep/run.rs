@@ -64,7 +64,7 @@ pub(super) fn fill(engine: &Engine, writer: &mut Writer, wanted: &Coverage) -> R
             continue;
         }
         let residues = part == Part::Residues;
-        let engine = if residues == engine.options().residues {
+        let mut engine = if residues == engine.options().residues {
             engine.with_method(method)
         } else {
             engine.with_options(Options {
@@ -73,6 +73,7 @@ pub(super) fn fill(engine: &Engine, writer: &mut Writer, wanted: &Coverage) -> R
                 ..engine.options().clone()
             })
         };
+        engine.verdicts_suffice = true;
         engine.classify_ranges(&missing.ranges(), |block| {
             writer.put(StoredBlock::new(block, residues))
         })?;

@@ -132,7 +132,9 @@ mod tests {
         for index in (0..3000).step_by(97).chain([3000, 3001]) {
             let d = discriminants[index];
             let mut product = 2.0 / 3.0;
-            for p in (3..u64::from(SCALE)).filter(|&n| (2..n).all(|p| n % p != 0) && d % n != 0) {
+            for p in (3..u64::from(SCALE))
+                .filter(|&n| (2..n).all(|p| n % p != 0) && !d.is_multiple_of(n))
+            {
                 let chi = if (1..p).any(|root| root * root % p == d % p) {
                     1.0
                 } else {

@@ -66,7 +66,11 @@ impl Sheet {
     /// Entries must come in order.
     #[inline(always)]
     pub fn write<V: Vector>(&mut self, entry: usize, half_b: V) {
-        let (kept, shift) = if entry % 2 == 0 { (0, 0) } else { (0xffff, 16) };
+        let (kept, shift) = if entry.is_multiple_of(2) {
+            (0, 0)
+        } else {
+            (0xffff, 16)
+        };
         for (couple, source) in self.0[entry / 2].iter_mut().zip(print_of(half_b).floats()) {
             *couple = *couple & kept | Couple::from(source.low_bits()) << shift;
         }
