@@ -10,14 +10,6 @@ pub(crate) struct Bits {
 }
 
 impl Bits {
-    #[cfg(test)]
-    pub fn zeros(len: usize) -> Self {
-        Self {
-            words: vec![0; len.div_ceil(64)],
-            len,
-        }
-    }
-
     /// The first `len` bits of `words`, padded with zeros if need be.
     pub fn from_words(mut words: Vec<u64>, len: usize) -> Self {
         words.resize(len.div_ceil(64), 0);
