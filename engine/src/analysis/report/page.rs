@@ -185,7 +185,7 @@ impl Page<'_> {
 
         element(f, "h2", "The coefficient $c$, decade by decade")?;
         // More quantities side by side would not fit the page.
-        for some in fits.fits.chunks(4) {
+        for some in fits.fits.chunks(3) {
             let names = some.iter().map(|fit| typeset(fit.name));
             let heading: Vec<String> = ["range".into()].into_iter().chain(names).collect();
             let row = |(start, stop)| {
