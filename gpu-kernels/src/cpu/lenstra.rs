@@ -7,8 +7,8 @@
 use std::vec::Vec;
 
 use super::{
-    pool::{Outcome, Search, copy_lane, multiply},
     probe::Probe,
+    search::{Outcome, Search, copy_lane, multiply},
     table::{Table, Unit},
     vector::Vector,
 };

@@ -10,6 +10,7 @@ mod pool;
 mod prints;
 mod probe;
 mod screen;
+mod search;
 mod shanks;
 mod table;
 mod vector;
@@ -19,7 +20,7 @@ use std::vec::Vec;
 use lenstra::Lenstra;
 pub use level::Level;
 use level::with_vectors;
-use pool::Outcome;
+use search::Outcome;
 use shanks::Shanks;
 use vector::Bundle;
 

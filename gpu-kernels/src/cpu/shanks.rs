@@ -2,8 +2,8 @@
 //! so the first unit found is the fundamental one.
 
 use super::{
-    pool::{Outcome, Search, copy_lane, multiply},
     probe::Probe,
+    search::{Outcome, Search, copy_lane, multiply},
     table::{Table, Unit},
     vector::Vector,
 };

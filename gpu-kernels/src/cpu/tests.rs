@@ -178,7 +178,7 @@ fn check_steps<V: Vector>(stop: u64) {
         let discriminants: Vec<u64> = (0..V::WIDTH)
             .map(|_| rng.u64(stop / 9..stop / 8) * 8 + 5)
             .collect();
-        let field: Field<V> = pool::fields(&discriminants);
+        let field: Field<V> = search::fields(&discriminants);
         // The ring and its neighbours have the extreme norms.
         let mut ideals = [field.ring(); 3];
         field.baby_step(&mut ideals[1]);
@@ -188,7 +188,7 @@ fn check_steps<V: Vector>(stop: u64) {
                 distance: V::splat(0.0),
                 ..if rng.bool() { first } else { first.conjugate() }
             };
-            pool::multiply(
+            search::multiply(
                 &field,
                 &mut product,
                 Some(&Ideal {
@@ -228,7 +228,7 @@ fn giant_steps_stay_exact_and_reduced_at_the_limits() {
 fn a_giant_step_lands_where_the_baby_steps_say() {
     use portable::F32;
     for d in below(F32_LIMIT, 60) {
-        let field: Field<F32> = pool::fields(&[d]);
+        let field: Field<F32> = search::fields(&[d]);
         let (mut ideal, mut distance) = (field.ring(), 0.0);
         let mut walk = Vec::new();
         for _ in 0..400 {
