@@ -6,7 +6,9 @@ use std::{num::NonZeroUsize, time::Instant};
 
 use eisenstein_engine::{BackendChoice, Engine, Method, Options, Range, Result, query::Query};
 
-const REPEATS: usize = 3;
+/// A race lasts at least this many rounds and seconds, since short timings scatter most.
+const ROUNDS: usize = 3;
+const SECONDS: u64 = 3;
 
 /// Nanoseconds per squarefree d, once.
 fn time(range: Range, method: Method, threads: usize) -> Result<f64> {
@@ -23,7 +25,8 @@ fn time(range: Range, method: Method, threads: usize) -> Result<f64> {
 /// The best time of each setting. They take turns, so that a busy spell hits them all.
 fn race<const N: usize>(range: Range, settings: [(Method, usize); N]) -> Result<[f64; N]> {
     let mut best = [f64::INFINITY; N];
-    for _ in 0..REPEATS {
+    let began = Instant::now();
+    for _ in (0..).take_while(|&round| round < ROUNDS || began.elapsed().as_secs() < SECONDS) {
         for (best, (method, threads)) in best.iter_mut().zip(settings) {
             *best = best.min(time(range, method, threads)?);
         }

@@ -110,3 +110,12 @@ fn totals_to_10_to_the_10() {
         "10000000000,1013211810,332449675,113764516,37490293,160549035,329635544"
     );
 }
+
+/// The project's own published table must be what the program gives today.
+#[test]
+fn the_published_counts_begin_as_computed() {
+    let line = "series 3e8 --step 1e8 --cubic --no-store --quiet";
+    let computed = support::stdout(&mut eisenstein(Path::new("."), line));
+    assert_eq!(computed.lines().count(), 4);
+    assert!(include_str!("../docs/data/counts.csv").starts_with(&computed));
+}

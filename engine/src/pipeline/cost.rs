@@ -19,10 +19,10 @@ pub(crate) fn search(kernel: Kernel, height: u64) -> f64 {
     let x = height as f64 / 1e11;
     let lanes = if height < F32_LIMIT { 1.0 } else { 1.7 };
     match kernel.on_cpu() {
-        Kernel::ContinuedFraction => 20.0 + 3e5 * x.sqrt(),
+        Kernel::ContinuedFraction => 20.0 + 1.5e5 * x.sqrt(),
         Kernel::Lenstra => lanes * (60.0 + 240.0 * x.powf(0.2)),
         Kernel::Tuned => lanes * (30.0 + 450.0 * x.powf(0.25)) + 200.0 * x.sqrt(),
-        _ => 300.0 + 5e4 * x.powf(0.25),
+        _ => 300.0 + 2.3e4 * x.powf(0.25),
     }
 }
 
