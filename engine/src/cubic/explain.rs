@@ -84,23 +84,16 @@ impl Engine {
 }
 
 fn list(target: Target, share: Share, level: Level, forms: &mut Vec<CubicForm>) {
-    level.compiled(
+    Runs::for_share(
+        target,
+        share,
+        level,
         #[inline(always)]
-        || {
-            Runs::for_each(
-                target,
-                target.rows(share),
-                #[inline(always)]
-                |runs| {
-                    if runs.lens[..runs.row.len]
-                        .iter()
-                        .fold(0, |any, len| any | len)
-                        != 0
-                    {
-                        forms.extend((0..runs.row.len).flat_map(|run| runs.forms(run, target)));
-                    }
-                },
-            );
+        |runs| {
+            let lens = &runs.lens[..runs.row.len];
+            if lens.iter().fold(0, |any, len| any | len) != 0 {
+                forms.extend((0..lens.len()).flat_map(|run| runs.forms(run, target)));
+            }
         },
     );
 }

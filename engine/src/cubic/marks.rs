@@ -64,16 +64,12 @@ impl Marks {
                 indices: [0; _],
                 len: 0,
             };
-            level.compiled(
+            Runs::for_share(
+                target,
+                share,
+                level,
                 #[inline(always)]
-                || {
-                    Runs::for_each(
-                        target,
-                        target.rows(share),
-                        #[inline(always)]
-                        |runs| marker.gather(runs, target),
-                    )
-                },
+                |runs| marker.gather(runs, target),
             );
             marker.flush();
         }

@@ -5,8 +5,10 @@
 //! square roots are not, so a run may have one e too many at either end, but never one too few.
 //! The exact index of each discriminant then decides.
 
+use gpu_kernels::cpu::Level;
+
 use super::{
-    CubicForm,
+    CubicForm, Share,
     rows::{Row, Target},
 };
 
@@ -58,6 +60,15 @@ fn min(x: f64, y: f64) -> f64 {
 }
 
 impl Runs {
+    /// [`Runs::for_each`] on the rows of `share`, compiled for `level`. Mark `visit` `#[inline(always)]`.
+    #[inline(always)]
+    pub fn for_share(target: Target, share: Share, level: Level, visit: impl FnMut(&Self)) {
+        level.compiled(
+            #[inline(always)]
+            || Self::for_each(target, target.rows(share), visit),
+        );
+    }
+
     /// Calls `visit` with the runs of each stretch of each row.
     #[inline(always)]
     pub fn for_each(
