@@ -15,8 +15,8 @@ mod tests;
 use std::{
     panic::{self, AssertUnwindSafe},
     sync::{
-        Arc,
-        atomic::{AtomicBool, AtomicUsize, Ordering},
+        Arc, Mutex,
+        atomic::{AtomicBool, Ordering},
     },
     thread,
 };
@@ -162,33 +162,24 @@ pub(crate) fn residues(engine: &Engine, discriminants: &[u64]) -> Result<Vec<Res
     let mut sorted = discriminants.to_vec();
     sorted.sort_unstable();
     sorted.dedup();
-    let parts: Vec<&[u64]> = sorted
+    let mut parts: Vec<(&[u64], Result<Vec<Residue>>)> = sorted
         .chunks(sorted.len().div_ceil(4 * job.workers).max(64))
+        .map(|part| (part, Err(Error::Interrupted)))
         .collect();
-    let next = AtomicUsize::new(0);
-    let work = || {
-        let indices = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
-        let found =
-            indices.map_while(|index| Some((index, job.search(parts.get(index)?, Goal::Residue))));
-        found.collect::<Vec<_>>()
-    };
-    let mut found: Vec<(usize, Result<Vec<Residue>>)> = thread::scope(|scope| {
-        let workers: Vec<_> = (0..job.workers.min(parts.len()))
-            .map(|_| scope.spawn(work))
-            .collect();
-        let join = |worker: thread::ScopedJoinHandle<'_, _>| {
-            worker
-                .join()
-                .unwrap_or_else(|panic| panic::resume_unwind(panic))
-        };
-        workers.into_iter().flat_map(join).collect()
+    let workers = job.workers.min(parts.len());
+    let unclaimed = Mutex::new(parts.iter_mut());
+    let claim = || unclaimed.lock().ok()?.next();
+    thread::scope(|scope| {
+        for _ in 0..workers {
+            scope.spawn(|| {
+                while let Some((part, found)) = claim() {
+                    *found = job.search(part, Goal::Residue);
+                }
+            });
+        }
     });
-    found.sort_by_key(|(index, _)| *index);
-    let residues = found
-        .into_iter()
-        .map(|(_, part)| part)
-        .collect::<Result<Vec<_>>>()?
-        .concat();
+    let found = parts.into_iter().map(|(_, found)| found);
+    let residues = found.collect::<Result<Vec<_>>>()?.concat();
     Ok(discriminants
         .iter()
         .map(|d| residues[sorted.partition_point(|other| other < d)])
