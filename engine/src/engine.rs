@@ -89,6 +89,12 @@ impl Engine {
         engine
     }
 
+    /// The same engine and back end, telling residue 1 from residue 2 if and only if `residues`.
+    pub(crate) fn with_residues(mut self, residues: bool) -> Self {
+        (self.options.residues, self.verdicts_suffice) = (residues, true);
+        self
+    }
+
     /// The options that the engine works by.
     pub fn options(&self) -> &Options {
         &self.options

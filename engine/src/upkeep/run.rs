@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use crate::{
-    Engine, Event, Method, Options, Range, Result,
+    Engine, Event, Method, Range, Result,
     range::BLOCK_CANDIDATES,
     store::{BlockSet, Coverage, Lock, Part, StoredBlock, Writer},
 };
@@ -64,16 +64,7 @@ pub(super) fn fill(engine: &Engine, writer: &mut Writer, wanted: &Coverage) -> R
             continue;
         }
         let residues = part == Part::Residues;
-        let mut engine = if residues == engine.options().residues {
-            engine.with_method(method)
-        } else {
-            engine.with_options(Options {
-                method,
-                residues,
-                ..engine.options().clone()
-            })
-        };
-        engine.verdicts_suffice = true;
+        let engine = engine.with_method(method).with_residues(residues);
         engine.classify_ranges(&missing.ranges(), |block| {
             writer.put(StoredBlock::new(block, residues))
         })?;
