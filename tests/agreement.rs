@@ -2,8 +2,9 @@
 
 use std::{fs, path::Path, process::Command};
 
+use arithmetic::continued_fraction;
+use cpu_kernels::Level;
 use eisenstein_engine::Discriminant;
-use gpu_kernels::{continued_fraction, cpu::Level};
 
 use crate::support::{eisenstein, failure, json, known_residues, stdout};
 
@@ -106,7 +107,7 @@ fn residues_agree_on_seeded_samples_to_the_limit() {
 
 #[test]
 fn verdicts_agree_up_to_the_limit_of_ranges() {
-    let f32_limit = gpu_kernels::lanes::F32_LIMIT;
+    let f32_limit = arithmetic::lanes::F32_LIMIT;
     for (start, width) in [
         (5_000_000_000, 400_000),
         (f32_limit - 4000, 8000),

@@ -1,80 +1,18 @@
 //! The arguments that commands share.
 
-use std::{env, num::NonZeroUsize, path::PathBuf};
+use std::{num::NonZeroUsize, path::PathBuf};
 
 use anyhow::{Context, Result, bail};
 use bytesize::ByteSize;
 use clap::{
-    Args, CommandFactory, FromArgMatches, Parser, ValueHint,
+    Args, ValueHint,
     builder::{PossibleValuesParser, TypedValueParser},
-    error::ErrorKind,
 };
 use eisenstein_engine::{BackendChoice, Kernel, Method, Options, Range};
 
-use crate::{commands::Command, exit::Usage, input::number};
+use crate::{exit::Usage, input::number};
 
-const EXAMPLES: &str = "\
-Examples:
-  eisenstein run 1e9               classify every d up to 10^9 into ./eisenstein.db
-  eisenstein count 123456789       how many Eisenstein d lie up to there
-  eisenstein classify 37 1901      single d, up to 10^18
-  eisenstein report 1e9 --out web  the paper's analysis, with figures
-
-Ranges include both ends, and reach 10^15. Numbers may be written 1e11, 10^11, 3*10^6 or 1e11-1e8.
-Exit status: 0 done, 1 failed, 2 bad usage or input, 130 interrupted.";
-
-/// Count Eisenstein discriminants: the squarefree d ≡ 5 (mod 8) for which the fundamental unit of
-/// Q(√d) is 1 mod 2
-#[derive(Parser)]
-#[command(name = "eisenstein", version, after_help = EXAMPLES, max_term_width = 100)]
-pub struct Cli {
-    #[command(subcommand)]
-    pub command: Command,
-    #[command(flatten)]
-    pub flags: SharedFlags,
-}
-
-impl Cli {
-    /// Exits with status 2 on bad usage.
-    pub fn from_command_line() -> Self {
-        let matches = Self::definition().try_get_matches();
-        let matches = matches.unwrap_or_else(|error| as_negative_number(error).exit());
-        Self::from_arg_matches(&matches).unwrap_or_else(|error| error.exit())
-    }
-
-    pub fn definition() -> clap::Command {
-        Self::command().mut_subcommands(|command| {
-            if !command
-                .get_arguments()
-                .any(|arg| arg.get_id() == SECOND_END)
-            {
-                return command;
-            }
-            let usage = format!("eisenstein {} [OPTIONS] [START] <STOP>", command.get_name());
-            command.override_usage(usage)
-        })
-    }
-}
-
-/// clap takes `-10^5` for an unknown flag `-1`. The number parser says what is really wrong.
-fn as_negative_number(error: clap::Error) -> clap::Error {
-    let mut faults = env::args_os().filter_map(|word| {
-        let word = word.to_str()?;
-        word.strip_prefix('-')?
-            .chars()
-            .next()
-            .filter(char::is_ascii_digit)?;
-        number::parse(word).err()
-    });
-    match faults.next() {
-        Some(fault) if error.kind() == ErrorKind::UnknownArgument => {
-            clap::Error::raw(ErrorKind::InvalidValue, format!("{fault}\n"))
-        }
-        _ => error,
-    }
-}
-
-const SECOND_END: &str = "second_end";
+pub const SECOND_END: &str = "second_end";
 
 // clap can make a first positional optional only if no flag comes between the two, so both are
 // optional to it.
@@ -224,30 +162,6 @@ fn byte_count(text: &str) -> Result<u64, &'static str> {
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn every_command_has_examples_that_parse() {
-        Cli::definition().debug_assert();
-        for command in Cli::definition().get_subcommands() {
-            let help = command
-                .get_after_help()
-                .map(ToString::to_string)
-                .unwrap_or_default();
-            let calls = help
-                .lines()
-                .filter_map(|line| line.strip_prefix("  eisenstein "));
-            let calls: Vec<&str> = calls.filter_map(|call| call.split("  ").next()).collect();
-            assert!(!calls.is_empty(), "{} has no example", command.get_name());
-            for call in calls {
-                let words = call
-                    .split(' ')
-                    .take_while(|word| ![">", "|", "<"].contains(word));
-                let parsed =
-                    Cli::definition().try_get_matches_from(["eisenstein"].into_iter().chain(words));
-                assert!(parsed.is_ok(), "{call}: {parsed:?}");
-            }
-        }
-    }
 
     #[test]
     fn thread_counts_and_sizes_have_limits_and_units() {

@@ -6,23 +6,69 @@ use anyhow::{Result, ensure};
 use eisenstein_engine::{CancelFlag, Engine, Options, query::Query};
 use serde::Serialize;
 
-use crate::{args::SharedFlags, exit::Usage, output::Lines, progress::Reporter};
+use crate::{
+    args::SharedFlags,
+    exit::Usage,
+    output::{Format, Items, Lines},
+    progress::Reporter,
+};
 
 pub struct Context {
     flags: SharedFlags,
     reporter: Reporter,
     cancel: CancelFlag,
     engine: OnceCell<Engine>,
+    definition: fn() -> clap::Command,
 }
 
 impl Context {
-    pub fn new(flags: SharedFlags) -> Self {
+    pub fn new(flags: SharedFlags, definition: fn() -> clap::Command) -> Self {
         Self {
             reporter: Reporter::new(flags.quiet),
             cancel: CancelFlag::default(),
             engine: OnceCell::new(),
             flags,
+            definition,
         }
+    }
+
+    /// Every command and flag, for the commands that describe them.
+    pub fn definition(&self) -> clap::Command {
+        (self.definition)()
+    }
+
+    fn format(&self) -> Format {
+        if self.flags.json {
+            Format::Json
+        } else {
+            Format::Text
+        }
+    }
+
+    /// Prints a result in the chosen format. Only that one of the two closures is called.
+    pub fn show<T: Display, J: Serialize>(
+        &self,
+        text: impl FnOnce() -> T,
+        json: impl FnOnce() -> J,
+    ) -> Result<()> {
+        self.print(self.format().render(text, json))
+    }
+
+    /// Standard output for a long list of results, in the chosen format.
+    pub fn items(&self) -> Items {
+        Items::new(self.lines(), self.json())
+    }
+
+    /// Refuses `--json` beside something that only text can give, saying `refusal`.
+    pub fn require_text(&self, refusal: &str) -> Result<()> {
+        ensure!(self.format() == Format::Text, Usage(refusal.into()));
+        Ok(())
+    }
+
+    /// Refuses text where only JSON can give what was asked, saying `refusal`.
+    pub fn require_json(&self, refusal: &str) -> Result<()> {
+        ensure!(self.format() == Format::Json, Usage(refusal.into()));
+        Ok(())
     }
 
     pub fn options(&self) -> Options {

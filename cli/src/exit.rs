@@ -1,6 +1,6 @@
 //! From a command's outcome to its exit status.
 
-use std::{fmt, io, process::ExitCode};
+use std::{fmt, io};
 
 use eisenstein_engine::{Error, analysis::AnalysisError};
 
@@ -23,10 +23,10 @@ impl fmt::Display for Usage {
 impl std::error::Error for Usage {}
 
 /// Prints the error, if there is one.
-pub fn conclude(outcome: anyhow::Result<()>, reporter: &Reporter) -> ExitCode {
+pub fn conclude(outcome: anyhow::Result<()>, reporter: &Reporter) -> u8 {
     reporter.clear();
     let Err(error) = outcome else {
-        return ExitCode::SUCCESS;
+        return 0;
     };
     let status = error.chain().find_map(status_of).unwrap_or(FAILED);
     match status {
@@ -34,7 +34,7 @@ pub fn conclude(outcome: anyhow::Result<()>, reporter: &Reporter) -> ExitCode {
         INTERRUPTED => reporter.always(format_args!("{error:#}")),
         _ => reporter.always(format_args!("error: {error:#}")),
     }
-    status.into()
+    status
 }
 
 fn status_of(cause: &(dyn std::error::Error + 'static)) -> Option<u8> {

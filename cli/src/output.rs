@@ -1,9 +1,47 @@
 //! Standard output.
 
 use std::{
-    fmt::Display,
+    fmt::{self, Display},
     io::{self, Write},
 };
+
+use serde::Serialize;
+
+/// What results are printed as. Commands give both forms, and only this file chooses.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Format {
+    Text,
+    Json,
+}
+
+impl Format {
+    pub fn render<T: Display, J: Serialize>(
+        self,
+        text: impl FnOnce() -> T,
+        json: impl FnOnce() -> J,
+    ) -> impl Display {
+        match self {
+            Self::Text => Rendered::Text(text()),
+            Self::Json => Rendered::Json(json()),
+        }
+    }
+}
+
+enum Rendered<T, J> {
+    Text(T),
+    Json(J),
+}
+
+impl<T: Display, J: Serialize> Display for Rendered<T, J> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Text(text) => text.fmt(f),
+            Self::Json(value) => {
+                f.write_str(&serde_json::to_string(value).map_err(|_| fmt::Error)?)
+            }
+        }
+    }
+}
 
 /// Passes on whole lines only, so that an interrupted command never leaves half a number.
 pub struct Lines {
@@ -60,6 +98,31 @@ impl Items {
         self.empty
     }
 
+    /// Writes one item in the chosen format. Only that one of the two closures is called.
+    pub fn show<T: Display, J: Serialize>(
+        &mut self,
+        text: impl FnOnce() -> T,
+        json: impl FnOnce() -> J,
+    ) -> io::Result<()> {
+        let format = if self.array {
+            Format::Json
+        } else {
+            Format::Text
+        };
+        self.write(format.render(text, json))
+    }
+
+    /// Writes a line, such as the head of a table, that JSON does without.
+    #[allow(dead_code, reason = "for `series` and `fields`")]
+    pub fn heading(&mut self, line: impl Display) -> io::Result<()> {
+        if self.array {
+            Ok(())
+        } else {
+            self.lines.write(line)
+        }
+    }
+
+    /// Writes an item that reads the same in both formats.
     pub fn write(&mut self, item: impl Display) -> io::Result<()> {
         // The comma leads, since it is not yet known whether another item will follow.
         let lead = match (self.array, std::mem::take(&mut self.empty)) {

@@ -1,8 +1,8 @@
 //! The named kernel variants.
 
-use std::{fmt, str::FromStr};
+use std::fmt;
 
-use crate::{Error, Residue, backend::Goal};
+use crate::{Residue, backend::Goal};
 
 /// A way to find the residue of one d. All give the same verdicts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -68,24 +68,6 @@ impl Kernel {
 impl fmt::Display for Kernel {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(self.name())
-    }
-}
-
-impl FromStr for Kernel {
-    type Err = Error;
-
-    fn from_str(name: &str) -> Result<Self, Error> {
-        Self::ALL
-            .iter()
-            .copied()
-            .find(|kernel| kernel.name() == name)
-            .ok_or_else(|| {
-                let names: Vec<&str> = Self::ALL.iter().map(|kernel| kernel.name()).collect();
-                Error::BadOption(format!(
-                    "no kernel is named '{name}'; choose from {}",
-                    names.join(", ")
-                ))
-            })
     }
 }
 

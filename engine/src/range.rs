@@ -2,8 +2,6 @@
 
 use std::{fmt, ops};
 
-use crate::{Error, Result};
-
 /// The integers in a block. A power of ten, so that the round x that users ask for are block edges.
 pub(crate) const BLOCK_WIDTH: u64 = 1_000_000;
 
@@ -40,13 +38,9 @@ impl Range {
     /// the cubic sieve's floating-point brackets are proved this far.
     pub const LIMIT: u64 = 10_u64.pow(15);
 
-    /// The range, unless it is reversed or passes [`Range::LIMIT`].
-    pub fn new(start: u64, stop: u64) -> Result<Self> {
-        if start > stop {
-            return Err(Error::ReversedRange { start, stop });
-        }
-        Error::check_limit(stop, Self::LIMIT, "ranges")?;
-        Ok(Self { start, stop })
+    /// The range from `start` to `stop`, which [`Range::new`] has checked.
+    pub(crate) fn unchecked(start: u64, stop: u64) -> Self {
+        Self { start, stop }
     }
 
     /// The first integer.

@@ -1,24 +1,30 @@
-//! The residue of the fundamental unit of Q(√d), for squarefree d ≡ 5 (mod 8), on CPU lanes and GPU
-//! threads. `docs/arithmetic.md` has the notation and the proofs.
+//! The CUDA entry points, and what the host must know to launch them.
+//!
+//! The source keeps to what both rustc's own `nvptx64` target and rust-cuda accept: one `repr(C)`
+//! argument, and inline PTX for everything that is particular to a GPU.
 //!
 //! This crate is internal to `eisenstein-engine` and makes no promise of a stable interface.
 #![no_std]
 #![cfg_attr(
     target_arch = "nvptx64",
-    feature(abi_ptx, asm_experimental_arch, core_float_math, link_llvm_intrinsics),
+    feature(abi_ptx, asm_experimental_arch, link_llvm_intrinsics),
     allow(internal_features)
 )]
 
-#[cfg(not(target_arch = "nvptx64"))]
-extern crate std;
+mod launch;
+mod layout;
 
-pub mod continued_fraction;
-#[cfg(not(target_arch = "nvptx64"))]
-pub mod cpu;
-pub mod device;
-pub mod form;
-pub mod lanes;
-pub mod paper;
-mod residue;
+pub use launch::{Entry, Launch, Output, WARP_SIZE};
 
-pub use residue::Residue;
+#[cfg(target_arch = "nvptx64")]
+mod batch;
+#[cfg(target_arch = "nvptx64")]
+mod ptx;
+#[cfg(target_arch = "nvptx64")]
+mod search_entries;
+#[cfg(target_arch = "nvptx64")]
+mod tuned;
+
+/// The kernels, as `scripts/build-ptx` compiled them.
+#[cfg(not(target_arch = "nvptx64"))]
+pub const PTX: &str = include_str!("../ptx/kernels.ptx");

@@ -4,7 +4,7 @@ use anyhow::Result;
 use clap::Args;
 use clap_complete::Shell;
 
-use crate::{args::Cli, context::Context};
+use crate::context::Context;
 
 /// Print a script that completes commands and flags in a shell
 #[derive(Args)]
@@ -22,7 +22,7 @@ impl Completions {
         let mut script = Vec::new();
         clap_complete::generate(
             self.shell,
-            &mut Cli::definition(),
+            &mut context.definition(),
             "eisenstein",
             &mut script,
         );

@@ -1,11 +1,11 @@
 //! `count`, and the summary that `run` ends with.
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 use clap::Args;
 use eisenstein_engine::{Counts, Range};
-use serde_json::json;
+use serde_json::{Value, json};
 
-use crate::{args::RangeArgs, context::Context, exit::Usage};
+use crate::{args::RangeArgs, context::Context};
 
 /// Count the Eisenstein d in a range
 #[derive(Args)]
@@ -26,38 +26,39 @@ impl Count {
     pub fn execute(self, context: &Context) -> Result<()> {
         let range = self.range.range()?;
         let residues = context.options().residues;
-        ensure!(
-            context.json() || !(self.primes && residues),
-            Usage("residues are counted over all d, so --residues cannot go with --primes".into())
-        );
+        if self.primes && residues {
+            context.require_json(
+                "residues are counted over all d, so --residues cannot go with --primes",
+            )?;
+        }
         let counts = context.query()?.count(range)?;
-        if context.json() {
-            return print_json(context, range, &counts);
-        }
-        context.print(if self.primes {
-            counts.eisenstein_primes
-        } else {
-            counts.eisenstein
-        })?;
-        for (residue, count) in counts
-            .residues
-            .iter()
-            .flatten()
-            .enumerate()
-            .filter(|_| residues)
-        {
-            context.print(format_args!("residue {residue}\t{count}"))?;
-        }
-        Ok(())
+        let text = || {
+            let total = if self.primes {
+                counts.eisenstein_primes
+            } else {
+                counts.eisenstein
+            };
+            let by_residue = counts
+                .residues
+                .iter()
+                .flatten()
+                .enumerate()
+                .filter(|_| residues);
+            by_residue.fold(total.to_string(), |text, (residue, count)| {
+                format!("{text}\nresidue {residue}\t{count}")
+            })
+        };
+        context.show(text, || as_json(range, &counts))
     }
 }
 
 /// Prints every count of `range`.
 pub fn print_summary(context: &Context, range: Range) -> Result<()> {
     let counts = context.query()?.count(range)?;
-    if context.json() {
-        return print_json(context, range, &counts);
-    }
+    context.show(|| summary(range, &counts), || as_json(range, &counts))
+}
+
+fn summary(range: Range, counts: &Counts) -> String {
     let mut rows = vec![
         ("range", range.to_string()),
         ("squarefree d", counts.squarefree.to_string()),
@@ -68,11 +69,13 @@ pub fn print_summary(context: &Context, range: Range) -> Result<()> {
     if let Some([zero, one, two]) = counts.residues {
         rows.push(("residues 0, 1, 2", format!("{zero} {one} {two}")));
     }
-    rows.iter()
-        .try_for_each(|(name, value)| context.print(format_args!("{name:<19}{value}")))
+    let lines = rows
+        .iter()
+        .map(|(name, value)| format!("{name:<19}{value}"));
+    lines.collect::<Vec<_>>().join("\n")
 }
 
-fn print_json(context: &Context, range: Range, counts: &Counts) -> Result<()> {
+fn as_json(range: Range, counts: &Counts) -> Value {
     let mut object = json!({
         "start": range.start(),
         "stop": range.stop(),
@@ -84,5 +87,5 @@ fn print_json(context: &Context, range: Range, counts: &Counts) -> Result<()> {
     if let Some(residues) = counts.residues {
         object["residues"] = json!(residues);
     }
-    context.print_json(&object)
+    object
 }

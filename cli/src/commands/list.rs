@@ -1,10 +1,10 @@
 //! `list`.
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 use clap::Args;
 use eisenstein_engine::{Range, query::Sequence};
 
-use crate::{args::RangeArgs, context::Context, exit::Usage, output::Items};
+use crate::{args::RangeArgs, context::Context};
 
 /// List the Eisenstein d in a range, one a line
 #[derive(Args)]
@@ -43,24 +43,22 @@ impl SequenceArgs {
 impl List {
     pub fn execute(self, context: &Context) -> Result<()> {
         let (range, sequence) = (self.range.range()?, self.terms.sequence());
-        ensure!(
-            !(self.b_file && context.json()),
-            Usage("choose either --b-file or --json".into())
-        );
+        if self.b_file {
+            context.require_text("choose either --b-file or --json")?;
+        }
         let query = context.query()?;
         let mut n = 0;
         if self.b_file && range.start() > 0 {
             context.note("counting the terms below START, to number the lines");
             n = sequence.terms_in(&query.count(Range::new(0, range.start() - 1)?)?);
         }
-        let mut items = Items::new(context.lines(), context.json());
+        let mut items = context.items();
         query.list(range, sequence, |d| {
             n += 1;
-            Ok(if self.b_file {
-                items.write(format_args!("{n} {d}"))
-            } else {
-                items.write(d)
-            }?)
+            if self.b_file {
+                return Ok(items.write(format_args!("{n} {d}"))?);
+            }
+            Ok(items.show(|| d, || d)?)
         })?;
         Ok(items.finish()?)
     }

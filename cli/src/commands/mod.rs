@@ -7,6 +7,7 @@ mod count;
 mod fit;
 mod hardware;
 mod list;
+mod man;
 mod nth;
 mod report;
 mod series;
@@ -34,6 +35,7 @@ pub enum Command {
     #[command(flatten)]
     Hardware(hardware::HardwareCommand),
     Completions(completions::Completions),
+    Man(man::Man),
 }
 
 impl Command {
@@ -55,6 +57,7 @@ impl Command {
             Self::Fit(command) => command.execute(context),
             Self::Report(command) => command.execute(context),
             Self::Hardware(command) => command.execute(context),
+            Self::Man(command) => command.execute(context),
             Self::Completions(command) => command.execute(context),
         }
     }

@@ -24,9 +24,6 @@ pub struct Nth {
 impl Nth {
     pub fn execute(self, context: &Context) -> Result<()> {
         let d = context.query()?.nth(self.n, self.terms.sequence())?;
-        if context.json() {
-            return context.print_json(&json!({ "n": self.n, "d": d }));
-        }
-        context.print(d)
+        context.show(|| d, || json!({ "n": self.n, "d": d }))
     }
 }

@@ -18,22 +18,7 @@ pub use table::{Table, TableRow};
 
 use crate::Range;
 
-/// Why an analysis has no result.
-#[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
-pub enum AnalysisError {
-    /// The range holds too little to say anything.
-    #[error("{range} is too short for {task}, which needs a range of width {least} or more")]
-    #[non_exhaustive]
-    TooShort {
-        /// The range that was asked for.
-        range: Range,
-        /// What was to be made of it.
-        task: &'static str,
-        /// The least width that will do.
-        least: u64,
-    },
-}
+pub use crate::error::AnalysisError;
 
 fn check_width(range: Range, least: u64, task: &'static str) -> Result<(), AnalysisError> {
     if range.stop() - range.start() < least {

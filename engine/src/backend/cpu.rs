@@ -1,12 +1,10 @@
 //! The CPU back end. Each calling thread searches its own batch.
 
-use gpu_kernels::{
-    continued_fraction,
-    cpu::{self, Level},
-};
+use arithmetic::continued_fraction;
+use cpu_kernels::Level;
 
 use super::{Backend, Goal};
-use crate::{Error, Kernel, Residue, Result, pipeline::cost};
+use crate::{Error, Kernel, Residue, Result, cost};
 
 /// The variable that forces an instruction set.
 const LEVEL_VARIABLE: &str = "EISENSTEIN_SIMD";
@@ -61,11 +59,11 @@ impl Cpu {
                 .iter()
                 .map(|&d| continued_fraction::residue(d))
                 .collect(),
-            Kernel::Paper => gpu_kernels::paper::residues(discriminants),
+            Kernel::Paper => cpu_kernels::paper_residues(discriminants),
             Kernel::Lenstra if discriminants[0] >= LENSTRA_FROM => {
-                cpu::verdicts(self.level, discriminants, class_factor)
+                cpu_kernels::verdicts(self.level, discriminants, class_factor)
             }
-            _ => cpu::residues(self.level, discriminants, class_factor),
+            _ => cpu_kernels::residues(self.level, discriminants, class_factor),
         }
     }
 }

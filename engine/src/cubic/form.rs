@@ -1,44 +1,26 @@
-//! One binary cubic form, in exact integers.
+//! A cubic field, as users see it.
 
 use std::fmt;
+
+use arithmetic::cubic::Form;
 
 /// The form a·x³ + b·x²y + c·xy² + e·y³. It displays as the polynomial with y = 1, as PARI reads it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct CubicForm {
-    pub(super) a: i64,
-    pub(super) b: i64,
-    pub(super) c: i64,
-    pub(super) e: i64,
+    a: i64,
+    b: i64,
+    c: i64,
+    e: i64,
 }
 
 impl CubicForm {
+    pub(crate) fn new(Form { a, b, c, e }: Form) -> Self {
+        Self { a, b, c, e }
+    }
+
     /// The coefficients, from that of x³ down.
     pub fn coefficients(self) -> [i64; 4] {
         [self.a, self.b, self.c, self.e]
-    }
-
-    /// P, Q and R.
-    #[inline]
-    fn hessian(self) -> [i64; 3] {
-        let Self { a, b, c, e } = self;
-        [b * b - 3 * a * c, b * c - 9 * a * e, c * c - 3 * b * e]
-    }
-
-    #[inline]
-    pub(super) fn discriminant(self) -> i64 {
-        let [p, q, r] = self.hessian();
-        (4 * p * r - q * q) / 3
-    }
-
-    /// Whether this is the one form of its class that Belabas's rules choose, given a > 0 and b ≥ 0.
-    #[inline]
-    pub(super) fn is_reduced(self) -> bool {
-        let Self { a, b, c, e } = self;
-        let [p, q, r] = self.hessian();
-        (q.abs() <= p && p <= r)
-            && (b != 0 && q != 0 || e < 0)
-            && (p != q || b < (3 * a - b).abs())
-            && (p != r || (a, b) < (e.abs(), c.abs()))
     }
 }
 

@@ -1,25 +1,15 @@
 //! One byte for each candidate of a segment: 2 for each field of discriminant d, and 1 for each of 4d.
 
-use std::sync::atomic::{AtomicU8, AtomicU32, Ordering::Relaxed};
+use std::{
+    sync::atomic::{AtomicU8, AtomicU32, Ordering::Relaxed},
+    thread,
+};
 
-use gpu_kernels::cpu::Level;
+use arithmetic::cubic::{Multiple, Share, Target};
+use cpu_kernels::Level;
 use memmap2::MmapMut;
 
-use super::{
-    Share,
-    rows::{Multiple, Target},
-    runs::Runs,
-};
-use crate::{Error, Range, Result, range::Candidates};
-
-/// Indices are gathered, so that the cache misses of adding them can overlap.
-const GATHERED: usize = 4096;
-
-/// How far ahead of the addition a byte is fetched.
-const LOOKAHEAD: usize = 64;
-
-/// The indices of a run are written this many at a time, so that short runs need no branch.
-const BURST: usize = 8;
+use crate::{Error, Range, Result, cost, range::Candidates};
 
 /// A segment that threads are still marking.
 pub(crate) struct Marks {
@@ -34,8 +24,8 @@ pub(crate) struct Marks {
 pub(crate) struct Segment(Marks);
 
 impl Marks {
-    /// The most candidates in a segment, for which [`Runs`] has exact 32-bit indices.
-    pub const MAX_LEN: u64 = 1 << 31;
+    /// The most candidates in a segment.
+    pub const MAX_LEN: u64 = Target::MAX_LEN;
 
     /// Blank marks for a range with candidates in it, for `threads` threads to fill.
     pub fn new(range: Range, threads: usize) -> Result<Self> {
@@ -56,22 +46,9 @@ impl Marks {
 
     /// Marks the fields of one share.
     pub fn add(&self, share: Share, level: Level) {
-        for (multiple, weight) in [(Multiple::D, 2), (Multiple::FourD, 1)] {
+        for multiple in Multiple::ALL {
             let target = Target::new(multiple, &self.candidates);
-            let mut marker = Marker {
-                marks: self,
-                weight,
-                indices: [0; _],
-                len: 0,
-            };
-            Runs::for_share(
-                target,
-                share,
-                level,
-                #[inline(always)]
-                |runs| marker.gather(runs, target),
-            );
-            marker.flush();
+            cpu_kernels::cubic::mark(level, target, share, self.cells(), self.contended);
         }
         self.shares_added.fetch_add(1, Relaxed);
     }
@@ -88,6 +65,34 @@ impl Marks {
 }
 
 impl Segment {
+    /// Marks `range` on up to `threads` threads, each of which asks `go_on` several times a second.
+    #[allow(dead_code, reason = "for `fields`")]
+    pub fn of(
+        range: Range,
+        threads: usize,
+        level: Level,
+        go_on: &(dyn Fn() -> Result<()> + Sync),
+    ) -> Result<Self> {
+        let marks = Marks::new(range, threads)?;
+        let (count, next) = (cost::shares(range, threads), AtomicU32::new(0));
+        let add_shares = || loop {
+            let index = next.fetch_add(1, Relaxed);
+            if index >= count {
+                return Ok(());
+            }
+            go_on()?;
+            marks.add(Share { index, count }, level);
+        };
+        thread::scope(|scope| {
+            // A thread that cannot start, or that is told to stop, leaves its shares to the others.
+            for _ in 1..threads {
+                let _ = thread::Builder::new().spawn_scoped(scope, add_shares);
+            }
+            add_shares() as Result<()>
+        })?;
+        marks.finish(count).ok_or(Error::Interrupted)
+    }
+
     /// The bytes of a part of the segment.
     pub fn bytes(&self, part: Range) -> &[u8] {
         let Marks {
@@ -98,107 +103,4 @@ impl Segment {
         &all[(part.candidates().start - candidates.start) as usize..]
             [..part.candidate_count() as usize]
     }
-}
-
-struct Marker<'a> {
-    marks: &'a Marks,
-    weight: u8,
-    indices: [u32; GATHERED + BURST + LOOKAHEAD],
-    len: usize,
-}
-
-impl Marker<'_> {
-    #[inline(always)]
-    fn gather(&mut self, runs: &Runs, target: Target) {
-        let second = runs.second_difference(target);
-        let steps: [u32; BURST] = std::array::from_fn(|n| n as u32);
-        let curve = steps.map(|n| (n * n.saturating_sub(1) / 2).wrapping_mul(second));
-        let mut len = self.len;
-        for run in 0..runs.row.len.min(runs.lens.len()) {
-            let mut left = runs.lens[run] as usize;
-            if runs.ties[run] & u32::from(left > 0) != 0 {
-                self.len = len;
-                self.gather_exactly(runs, run, target);
-                len = self.len;
-                continue;
-            }
-            let (mut index, mut difference) = (runs.indices[run], runs.differences[run]);
-            loop {
-                if len >= GATHERED {
-                    self.len = std::mem::take(&mut len);
-                    self.flush();
-                }
-                for n in 0..BURST {
-                    self.indices[len + n] = index
-                        .wrapping_add(steps[n].wrapping_mul(difference))
-                        .wrapping_add(curve[n]);
-                }
-                if left <= BURST {
-                    len += left;
-                    break;
-                }
-                (len, left) = (len + BURST, left - BURST);
-                const N: u32 = BURST as u32;
-                index = index
-                    .wrapping_add(difference.wrapping_mul(N))
-                    .wrapping_add(second.wrapping_mul(N * (N - 1) / 2));
-                difference = difference.wrapping_add(second.wrapping_mul(N));
-            }
-        }
-        self.len = len;
-    }
-
-    #[cold]
-    fn gather_exactly(&mut self, runs: &Runs, run: usize, target: Target) {
-        let shift = (8 * target.multiple as u32).ilog2();
-        for form in runs.forms(run, target) {
-            if self.len >= GATHERED {
-                self.flush();
-            }
-            self.indices[self.len] = ((form.discriminant() - target.lowest) >> shift) as u32;
-            self.len += 1;
-        }
-    }
-
-    #[inline(never)]
-    fn flush(&mut self) {
-        let weight = self.weight;
-        if self.marks.contended {
-            self.add_each(|cell| _ = cell.fetch_add(weight, Relaxed));
-        } else {
-            self.add_each(|cell| cell.store(cell.load(Relaxed).wrapping_add(weight), Relaxed));
-        }
-        self.len = 0;
-    }
-
-    #[inline(always)]
-    fn add_each(&self, add: impl Fn(&AtomicU8)) {
-        let cells = self.marks.cells();
-        let fetch = |index: u32| prefetch(cells.as_ptr().wrapping_add(index as usize));
-        self.indices[..LOOKAHEAD].iter().copied().for_each(fetch);
-        for (&index, &ahead) in self.indices[..self.len]
-            .iter()
-            .zip(&self.indices[LOOKAHEAD..])
-        {
-            fetch(ahead);
-            if let Some(cell) = cells.get(index as usize) {
-                add(cell);
-            }
-        }
-    }
-}
-
-#[inline(always)]
-fn prefetch(address: *const AtomicU8) {
-    #[cfg(target_arch = "x86_64")]
-    // SAFETY: a prefetch reads nothing and cannot fault, and SSE is in the baseline.
-    unsafe {
-        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(address.cast());
-    }
-    #[cfg(target_arch = "aarch64")]
-    // SAFETY: a prefetch reads nothing and cannot fault.
-    unsafe {
-        std::arch::asm!("prfm pstl1keep, [{}]", in(reg) address, options(nostack, readonly, preserves_flags));
-    }
-    let _ = address;
 }

@@ -122,6 +122,18 @@ impl Multiplicities {
         })
     }
 
+    /// The shape of the squarefree candidate at `index`.
+    #[allow(dead_code, reason = "for `fields`")]
+    pub fn shape(&self, index: usize) -> Shape {
+        match self.high_ranks.binary_search_by_key(&index, |high| high.0) {
+            Ok(position) => self.high_ranks[position].1,
+            Err(_) => Shape {
+                rank: ThreeRank(self.ranked.get(index).into()),
+                splits: self.split.get(index),
+            },
+        }
+    }
+
     #[inline(always)]
     pub fn tally(&self, family: &Family, eisenstein: &Bits) -> CubicTally {
         CubicTally {

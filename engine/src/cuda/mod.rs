@@ -5,18 +5,17 @@ mod backend;
 mod devices;
 #[cfg_attr(not(feature = "cuda"), path = "no_driver.rs")]
 mod driver;
-mod error;
 #[cfg_attr(not(feature = "cuda"), allow(dead_code))]
 mod program;
 mod worker;
 
 use std::sync::Arc;
 
+pub use crate::error::{CudaError, Version};
 pub(crate) use audit::{audit, complete, self_test};
 pub(crate) use devices::choose;
-pub use devices::{Device, Survey, Version, survey};
+pub use devices::{Device, Survey, survey};
 pub(crate) use driver::Gpu;
-pub use error::CudaError;
 pub(crate) use program::{Answers, BLOCK_SIZES, Ptx, Variant};
 
 use crate::{Event, Options, Result, backend::Backend};

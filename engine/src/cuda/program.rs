@@ -2,7 +2,7 @@
 
 use std::{borrow::Cow, ffi::CString, fs::File, io::Read, path::Path, time::Duration};
 
-use gpu_kernels::device::{self, Entry};
+use gpu_kernels::Entry;
 
 use crate::{Error, Kernel, Residue, Result, backend::Goal};
 
@@ -24,7 +24,7 @@ impl Ptx {
     /// The embedded kernels, or those in `file`.
     pub fn load(file: Option<&Path>) -> Result<Self> {
         let Some(file) = file else {
-            return Self::parse("the built-in kernels".into(), device::PTX.as_bytes());
+            return Self::parse("the built-in kernels".into(), gpu_kernels::PTX.as_bytes());
         };
         /// Hundreds of times the embedded kernels, and a stop for a file with no end.
         const LONGEST: u64 = 1 << 26;

@@ -1,5 +1,7 @@
 //! One worker's task: sieve a chunk, search what is open, and build its blocks.
 
+use cpu_kernels::stage;
+
 use super::{Job, plan::Chunk};
 use crate::{
     Method, Range, Residue, Result,
@@ -33,6 +35,7 @@ pub(super) fn classify(
     job.check_wanted()?;
     let mut batch = Vec::new();
     let pieces = job.level.compiled(
+        stage::PickDiscriminants,
         #[inline(always)]
         || sieve(job, chunk, segment, goal, &mut batch),
     )?;
@@ -51,6 +54,7 @@ pub(super) fn classify(
     let mut blocks = Vec::with_capacity(pieces.len());
     for piece in pieces {
         blocks.push(job.level.compiled(
+            stage::Tally,
             #[inline(always)]
             || piece.finish(&mut residues, goal, provenance.clone()),
         )?);
@@ -70,7 +74,7 @@ fn sieve(
     let mut pieces = Vec::with_capacity(chunk.pieces.len());
     for &range in &chunk.pieces {
         let family = whole.part(chunk.hull(), range);
-        let recount = |d| Ok(job.engine.cubic_fields(d)?.0);
+        let recount = |d| Ok(cubic::fields_of(d, job.level, &|| job.check_wanted())?.0);
         let multiplicities = match segment {
             Some(segment) => Some(Multiplicities::read(
                 range,

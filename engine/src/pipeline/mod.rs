@@ -6,7 +6,6 @@
 //! channel is bounded, so memory does not grow with the range.
 
 mod chunk;
-pub(crate) mod cost;
 mod plan;
 mod schedule;
 #[cfg(test)]
@@ -21,8 +20,8 @@ use std::{
     thread,
 };
 
+use cpu_kernels::Level;
 use crossbeam::channel::{Receiver, bounded};
-use gpu_kernels::cpu::Level;
 use schedule::{Task, Ticket};
 
 use crate::{

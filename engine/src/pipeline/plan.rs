@@ -2,10 +2,11 @@
 
 use std::iter::Peekable;
 
-use super::{Job, cost};
+use super::Job;
 use crate::{
     Error, Method, Range, Result,
     backend::Goal,
+    cost,
     cubic::Marks,
     range::{BLOCK_CANDIDATES, BLOCK_WIDTH},
 };
@@ -28,9 +29,6 @@ pub(super) struct Stage {
 /// The memory that is kept back from the segments: for the program and its store, and for each worker.
 const RESERVE: u64 = 96 << 20;
 const RESERVE_PER_WORKER: u64 = 16 << 20;
-
-/// Segments stop growing once their fixed cost is this many nanoseconds per candidate.
-const NEGLIGIBLE: f64 = 0.6;
 
 /// Chunks hold at most this many blocks, whatever batch the back end would like.
 const MAX_CHUNK_BLOCKS: u64 = 64;
@@ -82,10 +80,10 @@ impl<'a> Stages<'a> {
 
     /// The width of a segment from `start`: as wide as pays, and evenly dividing what is left.
     fn segment_width(&self, start: u64) -> u64 {
-        let paying = (cost::segment(start.max(100 * BLOCK_WIDTH)) / NEGLIGIBLE) as u64;
         let blocks = |candidates: u64| (candidates / BLOCK_CANDIDATES as u64).max(1);
         let left = self.last_stop.div_ceil(BLOCK_WIDTH) - start / BLOCK_WIDTH;
-        left.div_ceil(left.div_ceil(blocks(paying.min(self.segment_limit)))) * BLOCK_WIDTH
+        left.div_ceil(left.div_ceil(blocks(cost::segment_len(start, self.segment_limit))))
+            * BLOCK_WIDTH
     }
 
     /// What a stage searches: the goal, and the share of squarefree d.

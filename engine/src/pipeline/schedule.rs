@@ -9,18 +9,16 @@ use crossbeam::{
 };
 
 use super::{
-    Job, chunk, cost,
+    Job, chunk,
     plan::{Chunk, Stage, Stages},
 };
 use crate::{
     Error, Event, Method, Result,
     backend::Goal,
     block::Block,
+    cost,
     cubic::{Marks, Segment, Share},
 };
-
-/// About how many nanoseconds one share of a segment takes.
-const SHARE_COST: f64 = 5e7;
 
 /// What the calling thread is to report or wait for next.
 pub(super) enum Ticket {
@@ -163,9 +161,7 @@ impl Dealer<'_> {
     /// Marks the segment of `stage`, with `between` ready chunks among its shares and the rest after.
     fn mark(&mut self, stage: &Stage, between: usize) -> Result<Segment> {
         let marks = Arc::new(Marks::new(stage.hull, self.job.workers)?);
-        let work =
-            cost::segment(stage.hull.stop()) + cost::MARKING * stage.hull.candidate_count() as f64;
-        let count = ((work / SHARE_COST) as usize).max(4 * self.job.workers);
+        let count = cost::shares(stage.hull, self.job.workers) as usize;
         let markers = WaitGroup::new();
         for index in 0..count {
             self.job.check_wanted()?;

@@ -181,6 +181,6 @@ fn a_search_that_contradicts_the_sieve_stops_the_job() {
         else {
             panic!("the lie went unnoticed");
         };
-        assert!(!gpu_kernels::continued_fraction::residue(d).is_eisenstein());
+        assert!(!arithmetic::continued_fraction::residue(d).is_eisenstein());
     }
 }

@@ -23,22 +23,9 @@ pub use grid::Grid;
 pub use sequence::Sequence;
 pub(crate) use tallies::Total;
 
-use crate::{Engine, Range, Result, store::Store};
+use crate::{Engine, Result, store::Store};
 
-/// Why a query has no answer.
-#[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
-pub enum QueryError {
-    /// The query may not compute, and the store does not cover it.
-    #[error("{shortfall}")]
-    #[non_exhaustive]
-    NotStored {
-        /// What would have to be computed.
-        missing: Vec<Range>,
-        /// The same in words, with the remedy.
-        shortfall: String,
-    },
-}
+pub use crate::error::QueryError;
 
 /// An engine and, if there is one, a store.
 pub struct Query {

@@ -50,7 +50,7 @@ impl Family {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{Discriminant, range::candidate};
+    use crate::range::candidate;
 
     #[test]
     fn sieves_match_trial_division() {
@@ -68,7 +68,7 @@ mod tests {
             for (index, d) in range.candidates().map(candidate).enumerate() {
                 assert_eq!(
                     family.squarefree.get(index),
-                    Discriminant::new(d).is_ok(),
+                    (3..=d.isqrt()).step_by(2).all(|p| d % (p * p) != 0),
                     "{d}"
                 );
                 assert_eq!(

@@ -8,7 +8,6 @@ mod blocks;
 mod codec;
 mod coverage;
 mod database;
-mod error;
 mod folder;
 mod index;
 mod inventory;
@@ -21,10 +20,10 @@ mod syncer;
 pub(crate) mod tests;
 mod writer;
 
+pub use crate::error::{FORMAT, StoreError};
 pub(crate) use block_set::{BlockSet, Blocks};
 pub(crate) use coverage::Coverage;
 pub use coverage::Part;
-pub use error::StoreError;
 pub(crate) use folder::Lock;
 pub use inventory::{Digest, Inventory};
 pub use reader::Store;
@@ -32,6 +31,3 @@ pub use record::Origin;
 pub(crate) use record::{Record, StoredBlock};
 pub(crate) use survey::Survey;
 pub(crate) use writer::Writer;
-
-/// The version of the format that this release writes, and the newest that it reads.
-pub const FORMAT: u64 = 1;

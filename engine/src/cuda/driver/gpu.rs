@@ -8,7 +8,7 @@ use std::{
 };
 
 use cust::{context::Context, function::Function, module::Module};
-use gpu_kernels::device::Output;
+use gpu_kernels::Output;
 
 use super::{
     failed,

@@ -9,7 +9,7 @@ use cust::{
     memory::{AsyncCopyDestination, DeviceBuffer, LockedBuffer},
     stream::{Stream, StreamFlags},
 };
-use gpu_kernels::device::{Launch, Output};
+use gpu_kernels::{Launch, Output};
 
 pub struct Slot {
     stream: Stream,

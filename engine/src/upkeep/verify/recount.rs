@@ -2,8 +2,8 @@
 
 use std::{sync::Mutex, thread};
 
+use cpu_kernels::{Level, stage};
 use crossbeam::channel;
-use gpu_kernels::cpu::Level;
 
 use super::{Audit, sample::Sampler};
 use crate::{
@@ -73,6 +73,7 @@ pub(super) fn recount(
 fn check_piece(store: &Store, piece: Blocks, level: Level) -> Result<Vec<(BlockIndex, Outcome)>> {
     let whole = Range::of_blocks(piece.clone());
     let sieved = level.compiled(
+        stage::PickDiscriminants,
         #[inline(always)]
         || Family::of(whole),
     );
@@ -83,6 +84,7 @@ fn check_piece(store: &Store, piece: Blocks, level: Level) -> Result<Vec<(BlockI
             Ok(Some(block)) => {
                 let family = sieved.part(whole, index.range());
                 match level.compiled(
+                    stage::Tally,
                     #[inline(always)]
                     || flaw(&block, &family),
                 ) {

@@ -1,0 +1,26 @@
+//! The `eisenstein` command: arguments in, text out, no mathematics. It is a library only so that
+//! the Python wheel can hold it too, and makes no promise of a stable interface.
+
+mod args;
+mod cli;
+mod commands;
+mod context;
+mod exit;
+mod input;
+mod output;
+mod progress;
+mod signals;
+
+use std::ffi::OsString;
+
+use crate::{cli::Cli, context::Context};
+
+/// Runs the command line `words`, whose first is the program's name, and returns the exit status.
+/// It takes over the process: it handles signals, and may exit.
+pub fn main(words: &[OsString]) -> u8 {
+    let Cli { command, flags } = Cli::from_words(words);
+    let context = Context::new(flags, Cli::definition);
+    let outcome = signals::watch(&context, command.has_work_to_save())
+        .and_then(|()| command.execute(&context));
+    exit::conclude(outcome, context.reporter())
+}

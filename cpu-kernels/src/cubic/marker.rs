@@ -1,0 +1,145 @@
+//! Adding each listed form to the byte of its d.
+
+use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
+
+use arithmetic::cubic::{Share, Target};
+
+use super::runs::Runs;
+use crate::{Level, stage};
+
+/// Indices are gathered, so that the cache misses of adding them can overlap.
+const GATHERED: usize = 4096;
+
+/// How far ahead of the addition a byte is fetched.
+const LOOKAHEAD: usize = 64;
+
+/// The indices of a run are written this many at a time, so that short runs need no branch.
+const BURST: usize = 8;
+
+/// Adds the forms of one share to `cells`, which has a byte for each candidate of the target. Unless
+/// `contended`, no other thread may add to them meanwhile, or marks are lost.
+pub fn mark(level: Level, target: Target, share: Share, cells: &[AtomicU8], contended: bool) {
+    let mut marker = Marker {
+        cells,
+        contended,
+        weight: target.multiple.weight(),
+        indices: [0; _],
+        len: 0,
+    };
+    level.compiled(
+        stage::ListForms,
+        #[inline(always)]
+        || {
+            Runs::for_each(
+                target,
+                target.rows(share),
+                #[inline(always)]
+                |runs| marker.gather(runs, target),
+            )
+        },
+    );
+    marker.flush();
+}
+
+struct Marker<'a> {
+    cells: &'a [AtomicU8],
+    contended: bool,
+    weight: u8,
+    indices: [u32; GATHERED + BURST + LOOKAHEAD],
+    len: usize,
+}
+
+impl Marker<'_> {
+    #[inline(always)]
+    fn gather(&mut self, runs: &Runs, target: Target) {
+        let second = runs.row.second_difference(target);
+        let steps: [u32; BURST] = std::array::from_fn(|n| n as u32);
+        let curve = steps.map(|n| (n * n.saturating_sub(1) / 2).wrapping_mul(second));
+        let mut len = self.len;
+        for run in 0..runs.row.len.min(runs.lens.len()) {
+            let mut left = runs.lens[run] as usize;
+            if runs.ties[run] & u32::from(left > 0) != 0 {
+                self.len = len;
+                self.gather_exactly(runs, run, target);
+                len = self.len;
+                continue;
+            }
+            let (mut index, mut difference) = (runs.indices[run], runs.differences[run]);
+            loop {
+                if len >= GATHERED {
+                    self.len = std::mem::take(&mut len);
+                    self.flush();
+                }
+                for n in 0..BURST {
+                    self.indices[len + n] = index
+                        .wrapping_add(steps[n].wrapping_mul(difference))
+                        .wrapping_add(curve[n]);
+                }
+                if left <= BURST {
+                    len += left;
+                    break;
+                }
+                (len, left) = (len + BURST, left - BURST);
+                const N: u32 = BURST as u32;
+                index = index
+                    .wrapping_add(difference.wrapping_mul(N))
+                    .wrapping_add(second.wrapping_mul(N * (N - 1) / 2));
+                difference = difference.wrapping_add(second.wrapping_mul(N));
+            }
+        }
+        self.len = len;
+    }
+
+    #[cold]
+    fn gather_exactly(&mut self, runs: &Runs, run: usize, target: Target) {
+        for form in runs.forms(run, target) {
+            if self.len >= GATHERED {
+                self.flush();
+            }
+            self.indices[self.len] = target.index_of(form.discriminant());
+            self.len += 1;
+        }
+    }
+
+    #[inline(never)]
+    fn flush(&mut self) {
+        let weight = self.weight;
+        if self.contended {
+            self.add_each(|cell| _ = cell.fetch_add(weight, Relaxed));
+        } else {
+            self.add_each(|cell| cell.store(cell.load(Relaxed).wrapping_add(weight), Relaxed));
+        }
+        self.len = 0;
+    }
+
+    #[inline(always)]
+    fn add_each(&self, add: impl Fn(&AtomicU8)) {
+        let cells = self.cells;
+        let fetch = |index: u32| prefetch(cells.as_ptr().wrapping_add(index as usize));
+        self.indices[..LOOKAHEAD].iter().copied().for_each(fetch);
+        for (&index, &ahead) in self.indices[..self.len]
+            .iter()
+            .zip(&self.indices[LOOKAHEAD..])
+        {
+            fetch(ahead);
+            if let Some(cell) = cells.get(index as usize) {
+                add(cell);
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn prefetch(address: *const AtomicU8) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: a prefetch reads nothing and cannot fault, and SSE is in the baseline.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(address.cast());
+    }
+    #[cfg(target_arch = "aarch64")]
+    // SAFETY: a prefetch reads nothing and cannot fault.
+    unsafe {
+        std::arch::asm!("prfm pstl1keep, [{}]", in(reg) address, options(nostack, readonly, preserves_flags));
+    }
+    let _ = address;
+}

@@ -1,0 +1,133 @@
+//! The vector types of each instruction set. They are private to `cpu`, and each is used only behind
+//! a [`Level`](super::Level), which proves that the processor has its instructions.
+
+/// Defines inlined methods whose bodies are intrinsics.
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+macro_rules! intrinsics {
+    ($(fn $name:ident($($parameters:tt)*) -> $result:ty = $body:expr;)*) => {$(
+        #[inline(always)]
+        #[allow(unused_unsafe, reason = "a few bodies call no intrinsic")]
+        fn $name($($parameters)*) -> $result {
+            // SAFETY: the type is used only where a `Level` has shown its instructions to be present.
+            unsafe { $body }
+        }
+    )*};
+}
+
+/// Implements a binary operator of a wrapper type by an intrinsic.
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+macro_rules! operators {
+    ($type:ident: $($trait:ident $method:ident $intrinsic:ident),*) => {$(
+        impl core::ops::$trait for $type {
+            type Output = Self;
+            intrinsics! { fn $method(self, other: Self) -> Self = Self($intrinsic(self.0, other.0)); }
+        }
+    )*};
+}
+
+#[cfg(target_arch = "x86_64")]
+pub mod avx2;
+#[cfg(target_arch = "x86_64")]
+pub mod avx512;
+#[cfg(target_arch = "aarch64")]
+pub mod neon;
+mod pair;
+pub mod portable;
+
+use pair::Pair;
+
+use super::prints::{Print, PrintRow};
+use crate::stage::Stage;
+use arithmetic::{ideal::SPACING, lanes::Lanes};
+
+/// Several vectors in step, which hides the latency of each. More would spill registers.
+pub type Bundle<V> = Pair<Pair<V, V>, V>;
+
+/// What one instruction set offers beyond arithmetic.
+pub trait InstructionSet {
+    /// Calls `work`, which must be marked `#[inline(always)]`, in a function of its own that is
+    /// compiled for these instructions.
+    fn compiled<S: Stage, R>(stage: S, work: impl FnOnce() -> R) -> R;
+
+    /// Bit i says whether the i-th print of `row` is `key`.
+    fn matches(row: &PrintRow, key: Print) -> u32;
+
+    /// Whether any print is one of the `keys`.
+    fn any_match(rows: &[PrintRow], keys: [Print; SPACING]) -> bool;
+}
+
+/// `f32` or `f64`.
+pub trait Float: Copy + Into<f64> {
+    fn from_f64(value: f64) -> Self;
+    /// The last 16 bits of the significand.
+    fn low_bits(self) -> u16;
+}
+
+impl Float for f32 {
+    #[inline(always)]
+    fn from_f64(value: f64) -> Self {
+        value as f32
+    }
+
+    #[inline(always)]
+    fn low_bits(self) -> u16 {
+        self.to_bits() as u16
+    }
+}
+
+impl Float for f64 {
+    #[inline(always)]
+    fn from_f64(value: f64) -> Self {
+        value
+    }
+
+    #[inline(always)]
+    fn low_bits(self) -> u16 {
+        self.to_bits() as u16
+    }
+}
+
+/// Lanes that can be read and written one at a time.
+///
+/// # Safety
+///
+/// The type must be laid out as an array of at most 64 `Float`s.
+pub unsafe trait Vector: Lanes {
+    type Float: Float;
+    type Set: InstructionSet;
+
+    const WIDTH: usize = size_of::<Self>() / size_of::<Self::Float>();
+
+    /// Bit i says whether `mask` holds in lane i.
+    fn bits(mask: Self::Mask) -> u64;
+
+    #[inline(always)]
+    fn floats(&self) -> &[Self::Float] {
+        // SAFETY: the trait's contract gives the layout.
+        unsafe { core::slice::from_raw_parts(core::ptr::from_ref(self).cast(), Self::WIDTH) }
+    }
+
+    #[inline(always)]
+    fn floats_mut(&mut self) -> &mut [Self::Float] {
+        // SAFETY: the trait's contract gives the layout.
+        unsafe { core::slice::from_raw_parts_mut(core::ptr::from_mut(self).cast(), Self::WIDTH) }
+    }
+
+    #[inline(always)]
+    fn get(&self, lane: usize) -> f64 {
+        self.floats()[lane].into()
+    }
+
+    #[inline(always)]
+    fn set(&mut self, lane: usize, value: f64) {
+        self.floats_mut()[lane] = Float::from_f64(value);
+    }
+
+    #[inline(always)]
+    fn copy_lane(&mut self, lane: usize, source: &Self, source_lane: usize) {
+        self.floats_mut()[lane] = source.floats()[source_lane];
+    }
+}
+
+const ROUNDER_F32: f32 = (3_u64 << 22) as f32;
+const ROUNDER_F64: f32 = (3_u64 << 51) as f32;

@@ -1,0 +1,93 @@
+//! Two vectors as one.
+
+use core::ops::{Add, BitAnd, Mul, Sub};
+
+use super::Vector;
+use arithmetic::lanes::{Lanes, Mask};
+
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct Pair<V, W>(V, W);
+
+macro_rules! on_both {
+    ($($name:ident($($argument:ident: $type:ty),*) -> $result:ty;)*) => {$(
+        #[inline(always)]
+        fn $name(self, $($argument: $type),*) -> $result {
+            Pair(self.0.$name($($argument.0),*), self.1.$name($($argument.1),*))
+        }
+    )*};
+}
+
+macro_rules! operator_on_both {
+    ($($trait:ident $method:ident),*) => {$(
+        impl<V: $trait<Output = V>, W: $trait<Output = W>> $trait for Pair<V, W> {
+            type Output = Self;
+            on_both! { $method(other: Self) -> Self; }
+        }
+    )*};
+}
+
+operator_on_both!(Add add, Sub sub, Mul mul, BitAnd bitand);
+
+impl<M: Mask, N: Mask> Mask for Pair<M, N> {
+    #[inline(always)]
+    fn any(self) -> bool {
+        self.0.any() | self.1.any()
+    }
+}
+
+impl<V: Lanes, W: Lanes> Lanes for Pair<V, W> {
+    type Mask = Pair<V::Mask, W::Mask>;
+    const ROUNDER: f32 = V::ROUNDER;
+
+    on_both! {
+        mul_add(factor: Self, addend: Self) -> Self;
+        mul_sub(factor: Self, subtrahend: Self) -> Self;
+        sub_mul(x: Self, y: Self) -> Self;
+        abs() -> Self;
+        max(other: Self) -> Self;
+        round() -> Self;
+        sqrt() -> Self;
+        recip() -> Self;
+        rough_recip() -> Self;
+        less(other: Self) -> Self::Mask;
+        differs(other: Self) -> Self::Mask;
+        less_where(other: Self, mask: Self::Mask) -> Self::Mask;
+        differs_where(other: Self, mask: Self::Mask) -> Self::Mask;
+        keep(mask: Self::Mask) -> Self;
+        fraction() -> Self;
+    }
+
+    #[inline(always)]
+    fn splat(value: f32) -> Self {
+        Pair(V::splat(value), W::splat(value))
+    }
+
+    #[inline(always)]
+    fn exponent_and_mantissa(self) -> (Self, Self) {
+        let (low, high) = (
+            self.0.exponent_and_mantissa(),
+            self.1.exponent_and_mantissa(),
+        );
+        (Pair(low.0, high.0), Pair(low.1, high.1))
+    }
+
+    #[inline(always)]
+    fn select(mask: Self::Mask, yes: Self, no: Self) -> Self {
+        Pair(
+            V::select(mask.0, yes.0, no.0),
+            W::select(mask.1, yes.1, no.1),
+        )
+    }
+}
+
+// SAFETY: `repr(C)` puts two arrays of floats end to end, and no `Bundle` has more than 64.
+unsafe impl<V: Vector, W: Vector<Float = V::Float, Set = V::Set>> Vector for Pair<V, W> {
+    type Float = V::Float;
+    type Set = V::Set;
+
+    #[inline(always)]
+    fn bits(mask: Self::Mask) -> u64 {
+        V::bits(mask.0) | W::bits(mask.1) << V::WIDTH
+    }
+}

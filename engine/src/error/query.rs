@@ -1,0 +1,18 @@
+//! Why a query has no answer.
+
+use crate::Range;
+
+/// Why a query has no answer.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum QueryError {
+    /// The query may not compute, and the store does not cover it.
+    #[error("{shortfall}")]
+    #[non_exhaustive]
+    NotStored {
+        /// What would have to be computed.
+        missing: Vec<Range>,
+        /// The same in words, with the remedy.
+        shortfall: String,
+    },
+}

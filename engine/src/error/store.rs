@@ -1,0 +1,86 @@
+//! Why a store could not be used.
+
+use std::path::{Path, PathBuf};
+
+use crate::{Error, Range};
+
+/// The version of the format that this release writes, and the newest that it reads.
+pub const FORMAT: u64 = 1;
+
+/// Why a store could not be used.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each message documents its variant")]
+pub enum StoreError {
+    #[error("there is no store at {path}; `eisenstein run` makes one")]
+    Missing { path: PathBuf },
+    #[error("{path} is not a store, and was left as it is; name a store, or a new or empty folder")]
+    NotAStore { path: PathBuf },
+    #[error(
+        "the store {path} has format {found}, but this release reads only up to format {FORMAT}; \
+         install a newer eisenstein"
+    )]
+    NewerFormat { path: PathBuf, found: u64 },
+    #[error(
+        "the store {path} is in use: another process is writing to it. Wait for that to end, or \
+         choose another --store"
+    )]
+    InUse { path: PathBuf },
+    #[error(
+        "the store {path} is damaged{}: {reason}. Run `eisenstein verify --repair --store {path}`",
+        range.map_or(String::new(), |range| format!(" in {range}"))
+    )]
+    Damaged {
+        path: PathBuf,
+        range: Option<Range>,
+        reason: String,
+    },
+    #[error("the store {path} does not hold all of {range}")]
+    NotStored { path: PathBuf, range: Range },
+    #[error(
+        "the results for {range} disagree with those in the store {path}, which were kept. Run \
+         `eisenstein verify --full` on a store to see whether it is right"
+    )]
+    Contradicted { path: PathBuf, range: Range },
+    #[error("nothing was merged, because the stores disagree:\n{}", details.join("\n"))]
+    Disagreement { details: Vec<String> },
+    #[error("could not read the store {path}: {reason}")]
+    Read { path: PathBuf, reason: String },
+    #[error(
+        "could not write to the store {path}: {reason}. What it held is safe, and the same command \
+         will resume"
+    )]
+    Write { path: PathBuf, reason: String },
+}
+
+impl StoreError {
+    pub(crate) fn damaged(path: &Path, range: Option<Range>, reason: impl ToString) -> Error {
+        Error::Store(Self::Damaged {
+            path: path.into(),
+            range,
+            reason: reason.to_string(),
+        })
+    }
+
+    pub(crate) fn read(path: &Path, reason: impl ToString) -> Error {
+        Error::Store(Self::Read {
+            path: path.into(),
+            reason: reason.to_string(),
+        })
+    }
+
+    pub(crate) fn write(path: &Path, reason: impl ToString) -> Error {
+        Error::Store(Self::Write {
+            path: path.into(),
+            reason: reason.to_string(),
+        })
+    }
+
+    /// Sets damage apart, as the inner error, from failures that say nothing of the stored data.
+    pub(crate) fn tolerate_damage<T>(result: Result<T, Error>) -> Result<Result<T, String>, Error> {
+        match result {
+            Err(Error::Store(Self::Damaged { reason, .. })) => Ok(Err(reason)),
+            other => other.map(Ok),
+        }
+    }
+}
