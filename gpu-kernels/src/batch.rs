@@ -38,9 +38,8 @@ impl Batch {
     /// Records the answer for one d, or leaves that d to the CPU.
     #[inline(always)]
     pub fn report(self, index: Index, answer: Option<Residue>) {
-        let (word, shift) = Output::place(index.0 as usize);
         let (word, bits) = match answer {
-            Some(residue) => (word, (residue as u32 + 1) << shift),
+            Some(residue) => Output::encode(index.0 as usize, residue),
             None => (Output::DECLINED, 1),
         };
         self.add_to_output(word, bits);

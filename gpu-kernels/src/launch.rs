@@ -34,22 +34,30 @@ pub struct Output<'a>(pub &'a [u32]);
 
 impl Output<'_> {
     /// The counter from which threads draw the index of their next d.
-    #[cfg(target_arch = "nvptx64")]
-    pub(super) const NEXT: usize = 0;
+    pub const NEXT: usize = 0;
     /// The counter of d that the kernel left to the CPU.
-    pub(super) const DECLINED: usize = 1;
+    pub const DECLINED: usize = 1;
     const COUNTERS: usize = 2;
     const ANSWERS_PER_WORD: usize = 16;
 
     /// The length of the output for `count` values of d.
+    #[inline(always)]
     pub const fn words(count: usize) -> usize {
         Self::COUNTERS + count.div_ceil(Self::ANSWERS_PER_WORD)
     }
 
     /// The word and the shift of answer `index`.
-    pub(super) const fn place(index: usize) -> (usize, u32) {
+    #[inline(always)]
+    pub const fn place(index: usize) -> (usize, u32) {
         let shift = 2 * (index % Self::ANSWERS_PER_WORD) as u32;
         (Self::COUNTERS + index / Self::ANSWERS_PER_WORD, shift)
+    }
+
+    /// The word that holds answer `index`, and what to add to it.
+    #[inline(always)]
+    pub const fn encode(index: usize, residue: Residue) -> (usize, u32) {
+        let (word, shift) = Self::place(index);
+        (word, (residue as u32 + 1) << shift)
     }
 
     /// How many d the kernel says that it left without an answer.
@@ -78,9 +86,31 @@ pub struct Entry {
     pub table_size: fn(u64, u32) -> u32,
     /// The bytes of global memory for each thread, given the table size.
     pub scratch_bytes: fn(u32) -> usize,
+    /// The same search in wider arithmetic, which takes over above the limit.
+    wider: Option<&'static Self>,
 }
 
 impl Entry {
+    /// The narrowest form of every search.
+    pub const ALL: [Self; 6] = [
+        Self::CONTINUED_FRACTION,
+        Self::PAPER,
+        Self::TUNED,
+        Self::TUNED_HASH,
+        Self::LENSTRA,
+        Self::LENSTRA_HASH,
+    ];
+
+    /// This entry point and its wider forms, the narrowest first.
+    pub fn widths(self) -> impl Iterator<Item = Self> {
+        core::iter::successors(Some(self), |entry| entry.wider.copied())
+    }
+
+    /// The narrowest form that may be given every d up to `largest`.
+    pub fn reaching(self, largest: u64) -> Option<Self> {
+        self.widths().find(|entry| largest <= entry.limit)
+    }
+
     /// The continued fraction. Its arithmetic is exact far beyond the limit, but there one d can
     /// take a million steps, which is as long as one thread should hold up a launch.
     pub const CONTINUED_FRACTION: Self = Self {
@@ -89,6 +119,7 @@ impl Entry {
         shared_bytes: 0,
         table_size: |_, _| 0,
         scratch_bytes: |_| 0,
+        wider: None,
     };
 
     /// The published algorithm, in 64-bit integers.
@@ -98,6 +129,7 @@ impl Entry {
         shared_bytes: 0,
         table_size: |d, _| paper::storage_words(d) as u32,
         scratch_bytes: |words| 8 * words as usize,
+        wider: None,
     };
 
     /// Shanks's search, with a filter in shared memory before each table.
@@ -107,6 +139,7 @@ impl Entry {
         shared_bytes: 4 * FILTER_WORDS,
         table_size: |d, factor| layout::shanks_entries(d / u64::from(factor * factor)),
         scratch_bytes: |entries| (SLOTS_PER_THREAD * layout::filtered_slot_bytes(entries)) as usize,
+        wider: None,
     };
 
     /// Shanks's search, with hash tables in global memory.

@@ -4,14 +4,16 @@ use std::{
     cell::Cell,
     collections::{BTreeMap, HashMap},
     sync::{Arc, LazyLock, Mutex, MutexGuard},
+    time::Duration,
 };
 
 use crate::{
     error::{Code, Result},
     memory::Memory,
+    ordering::History,
     ptx::{Kernel, Module},
     settings::Settings,
-    stream::{Event, Stream, Work},
+    stream::{Event, Stream},
 };
 
 /// Names a module, function, stream or event. None is used twice, or in two contexts.
@@ -49,10 +51,29 @@ pub struct Context {
     /// Pinned host memory, by address.
     pub pinned: BTreeMap<usize, Vec<u64>>,
     pub modules: HashMap<Handle, Module>,
-    /// Each function with its module.
-    pub functions: HashMap<Handle, (Handle, Arc<Kernel>)>,
+    pub functions: HashMap<Handle, Function>,
     pub streams: HashMap<Handle, Stream>,
-    pub events: HashMap<Handle, Event>,
+    /// `None` for an event that has never been recorded.
+    pub events: HashMap<Handle, Option<Event>>,
+    pub history: History,
+    /// The time that the device has worked, which is what events record.
+    pub clock: Duration,
+    pub traffic: Traffic,
+}
+
+/// The bytes copied to and from a device so far.
+#[derive(Clone, Copy, Default)]
+pub struct Traffic {
+    pub uploaded: u64,
+    pub downloaded: u64,
+}
+
+pub struct Function {
+    pub module: Handle,
+    pub kernel: Arc<Kernel>,
+    /// The most dynamic shared memory that a launch may ask for.
+    pub dynamic_shared_limit: u32,
+    pub launches: u64,
 }
 
 pub fn lock() -> MutexGuard<'static, Driver> {
@@ -90,15 +111,9 @@ impl Context {
     pub fn new(device: usize) -> Self {
         Self {
             device,
+            memory: Memory::new(SETTINGS.native),
             ..Self::default()
         }
-    }
-
-    pub fn enqueue(&mut self, stream: Handle, work: Work) -> Result {
-        found(self.streams.get_mut(&stream), "stream")?
-            .queue
-            .push_back(work);
-        Ok(())
     }
 
     /// A real driver would accept pageable memory, but the copy would then overlap with nothing.

@@ -11,10 +11,12 @@ impl Code {
     pub const INVALID_VALUE: Self = Self(1);
     pub const OUT_OF_MEMORY: Self = Self(2);
     pub const NOT_INITIALIZED: Self = Self(3);
+    pub const DEVICE_UNAVAILABLE: Self = Self(46);
     pub const NO_DEVICE: Self = Self(100);
     pub const INVALID_DEVICE: Self = Self(101);
     pub const INVALID_CONTEXT: Self = Self(201);
     pub const INVALID_PTX: Self = Self(218);
+    pub const JIT_COMPILER_NOT_FOUND: Self = Self(221);
     pub const UNSUPPORTED_PTX_VERSION: Self = Self(222);
     pub const INVALID_HANDLE: Self = Self(400);
     pub const NOT_FOUND: Self = Self(500);
@@ -29,10 +31,12 @@ impl Code {
             Self::INVALID_VALUE => c"invalid argument",
             Self::OUT_OF_MEMORY => c"out of memory",
             Self::NOT_INITIALIZED => c"not initialised",
+            Self::DEVICE_UNAVAILABLE => c"the device is busy or unavailable",
             Self::NO_DEVICE => c"no device",
             Self::INVALID_DEVICE => c"no such device",
             Self::INVALID_CONTEXT => c"invalid context",
             Self::INVALID_PTX => c"the PTX did not compile",
+            Self::JIT_COMPILER_NOT_FOUND => c"the PTX compiler library was not found",
             Self::UNSUPPORTED_PTX_VERSION => c"unsupported PTX version",
             Self::INVALID_HANDLE => c"invalid handle",
             Self::NOT_FOUND => c"no such symbol",

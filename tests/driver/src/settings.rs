@@ -2,7 +2,10 @@
 
 use std::{path::PathBuf, str::FromStr};
 
-use crate::ptx::Approximation;
+use crate::{
+    error::{Code, Result},
+    ptx::Approximation,
+};
 
 #[derive(Clone, Debug)]
 pub struct Settings {
@@ -19,8 +22,23 @@ pub struct Settings {
     pub multiprocessors: u32,
     /// `approx=nearest|high|low|mixed`: where `.approx` results fall within their stated error.
     pub approximation: Approximation,
+    /// `seed=N`: fixes the order in which blocks start, warps take turns and lanes do their atomics.
+    pub seed: u64,
+    /// `native=1`: the project's kernels run as host code, unchecked, and not in the interpreter.
+    pub native: bool,
+    /// `slowdown=X`: events report X times the time that the work took.
+    pub slowdown: f64,
+    /// `slow-kernel=NAME`: only that kernel has the slowdown.
+    pub slow_kernel: Option<String>,
     /// `init-error=CODE`: what `cuInit` returns.
     pub init_error: u32,
+    /// `open-error=CODE`: what retaining a device's context returns.
+    pub open_error: u32,
+    /// `load-error=CODE`: what loading a module returns.
+    pub load_error: u32,
+    /// `faulty-device=N`: the only device with `open-error`, `load-error`, `fail-allocation`,
+    /// `skip-kernel` and `corrupt-kernel`. By default all have them.
+    pub faulty_device: Option<usize>,
     /// `fail-allocation=N`: device allocations fail from the N-th on, counting from 1.
     pub fail_allocation: u64,
     /// `fail-launch=N`: the N-th launch ends in an error.
@@ -31,6 +49,15 @@ pub struct Settings {
     pub skip_launch: u64,
     /// `corrupt-launch=N`: neighbouring bits of the N-th launch's download change places.
     pub corrupt_launch: u64,
+    /// `skip-kernel=NAME`: launches of that kernel claim success and do nothing.
+    pub skip_kernel: Option<String>,
+    /// `corrupt-kernel=NAME`: after each of its launches, neighbouring bits of its output change
+    /// places. That is a search's answers, or else the allocation that its argument names first.
+    pub corrupt_kernel: Option<String>,
+    /// `fault-from=N`: those two begin with the kernel's N-th launch on a device.
+    pub fault_from: u64,
+    /// `own-time=FILE`: gets the nanoseconds of processor time spent inside the driver, at exit.
+    pub own_time: Option<PathBuf>,
     /// `log=FILE`: gets a line of counts for each launch.
     pub log: Option<PathBuf>,
 }
@@ -45,12 +72,23 @@ impl Default for Settings {
             memory: 1 << 30,
             multiprocessors: 1,
             approximation: Approximation::Nearest,
+            seed: 1,
+            native: false,
+            slowdown: 1.0,
+            slow_kernel: None,
             init_error: 0,
+            open_error: 0,
+            load_error: 0,
+            faulty_device: None,
             fail_allocation: u64::MAX,
             fail_launch: u64::MAX,
             hang_launch: u64::MAX,
             skip_launch: u64::MAX,
             corrupt_launch: u64::MAX,
+            skip_kernel: None,
+            corrupt_kernel: None,
+            fault_from: 1,
+            own_time: None,
             log: None,
         }
     }
@@ -82,16 +120,47 @@ impl Settings {
             "memory" => self.memory = number(value)?,
             "multiprocessors" => self.multiprocessors = number(value)?,
             "approx" => self.approximation = Approximation::named(value)?,
+            "seed" => self.seed = number(value)?,
+            "native" => self.native = number::<u8>(value)? != 0,
+            "slowdown" => self.slowdown = number(value)?,
+            "slow-kernel" => self.slow_kernel = Some(value.into()),
+            "open-error" => self.open_error = number(value)?,
+            "load-error" => self.load_error = number(value)?,
+            "faulty-device" => self.faulty_device = Some(number(value)?),
             "init-error" => self.init_error = number(value)?,
             "fail-allocation" => self.fail_allocation = number(value)?,
             "fail-launch" => self.fail_launch = number(value)?,
             "hang-launch" => self.hang_launch = number(value)?,
             "skip-launch" => self.skip_launch = number(value)?,
             "corrupt-launch" => self.corrupt_launch = number(value)?,
+            "skip-kernel" => self.skip_kernel = Some(value.into()),
+            "corrupt-kernel" => self.corrupt_kernel = Some(value.into()),
+            "fault-from" => self.fault_from = number(value)?,
+            "own-time" => self.own_time = Some(value.into()),
             "log" => self.log = Some(value.into()),
             _ => return None,
         }
         Some(())
+    }
+
+    /// The factor on the time of a kernel, or of other work.
+    pub fn slowdown_of(&self, kernel: Option<&str>) -> f64 {
+        match self.slow_kernel.as_deref() {
+            Some(slow) if kernel != Some(slow) => 1.0,
+            _ => self.slowdown,
+        }
+    }
+
+    pub fn is_faulty(&self, device: usize) -> bool {
+        self.faulty_device.is_none_or(|faulty| faulty == device)
+    }
+
+    /// The error `code` on a faulty device, unless it is zero.
+    pub fn inject(&self, code: u32, device: usize) -> Result {
+        match code != 0 && self.is_faulty(device) {
+            true => Err(Code(code)),
+            false => Ok(()),
+        }
     }
 
     pub fn capability_of(&self, device: usize) -> u32 {

@@ -2,176 +2,275 @@
 
 use std::{
     collections::VecDeque,
-    fs::OpenOptions,
-    io::Write,
     time::{Duration, Instant},
 };
 
 use crate::{
-    driver::{Context, Handle},
+    driver::{Context, Handle, SETTINGS, found},
     error::{Code, Result},
-    memory::Outcome,
-    ptx::Grid,
-    settings::Settings,
+    launch::{Launch, swap_neighbouring_bits},
+    memory::{Access, Outcome},
+    ordering::{Deed, Position, Progress, Touch},
 };
 
-/// How long a kernel runs before the host gets an answer to its query.
-const TIME_SLICE: Duration = Duration::from_millis(50);
-
-/// Host addresses are within pinned allocations, which are not freed while work is queued.
+/// Host addresses stay valid while the work is queued: they are within pinned allocations, which
+/// are not freed meanwhile, or else the host is waiting in the call that queued it.
 pub enum Work {
-    Upload { to: u64, from: usize, length: usize },
-    Download { to: usize, from: u64, length: usize },
-    Fill { to: u64, word: u32, length: usize },
+    Upload {
+        to: u64,
+        from: usize,
+        length: usize,
+    },
+    Download {
+        to: usize,
+        from: u64,
+        length: usize,
+    },
+    Copy {
+        to: u64,
+        from: u64,
+        length: usize,
+    },
+    Fill {
+        to: u64,
+        pattern: Vec<u8>,
+        length: usize,
+    },
     Launch(Box<Launch>),
     Record(Handle),
-}
-
-pub struct Launch {
-    pub grid: Grid,
-    /// Its place among the launches of the process, from 1.
-    pub number: u64,
-    /// The launches queued on the device when it was, itself included.
-    pub in_flight: usize,
+    /// For the work of another stream.
+    Await(Position),
 }
 
 #[derive(Default)]
 pub struct Stream {
-    pub queue: VecDeque<Work>,
-    /// The time spent interpreting, which is what events record.
-    clock: Duration,
+    /// Each piece of work, with what is certain to precede it.
+    queue: VecDeque<(Work, Progress)>,
+    /// What is certain to precede the next work to be queued.
+    precedes_next: Progress,
+    queued: u64,
+    done: u64,
     last_upload: usize,
     corrupt_next_download: bool,
 }
 
-#[derive(Clone, Copy)]
-pub enum Event {
-    Unrecorded,
+/// The latest recording of an event.
+#[derive(Clone)]
+pub struct Event {
+    pub position: Position,
+    /// What is over once the event is reached.
+    pub progress: Progress,
     /// The first query after recording says "not ready" and does nothing.
-    Queued {
-        stream: Handle,
-        queried: bool,
-    },
-    Reached(Duration),
+    pub queried: bool,
+    pub reached: Option<Duration>,
 }
 
 impl Context {
-    /// Does the work on a stream up to the event `until`, or all of it. Gives `NOT_READY` if a
-    /// kernel is still running after one time slice. A fault is fatal to the context.
-    pub fn advance(
-        &mut self,
-        stream: Handle,
-        until: Option<Handle>,
-        settings: &Settings,
-    ) -> Result {
+    pub fn enqueue(&mut self, handle: Handle, work: Work) -> Result {
+        let stream = found(self.streams.get_mut(&handle), "stream")?;
+        stream.precedes_next.merge(&self.history.seen_by_host);
+        stream.queue.push_back((work, stream.precedes_next.clone()));
+        stream.queued += 1;
+        stream.precedes_next.include(Position {
+            stream: handle,
+            number: stream.queued,
+        });
+        Ok(())
+    }
+
+    /// Does a stream's work up to `until`. Gives `NOT_READY` if a kernel is still running after one
+    /// time slice. A fault is fatal to the context.
+    pub fn advance(&mut self, until: Position) -> Result {
         self.fatal.map_or(Ok(()), Err)?;
-        let mut state = self.streams.remove(&stream).unwrap_or_default();
-        let mut result = Ok(());
-        while let Some(mut work) = state.queue.pop_front() {
-            let started = Instant::now();
-            let finished = self.perform(&mut work, &mut state, settings);
-            state.clock += started.elapsed();
-            match finished {
-                Ok(true) if matches!(work, Work::Record(event) if Some(event) == until) => break,
-                Ok(true) => continue,
-                Ok(false) => {
-                    state.queue.push_front(work);
-                    result = Err(Code::NOT_READY);
-                }
-                Err(fault) => {
-                    self.fatal = Some(fault.code.violation(fault.reason));
-                    result = Err(fault.code);
-                }
+        while let Some(stream) = self.streams.get_mut(&until.stream)
+            && stream.done < until.number
+            && let Some((mut work, after)) = stream.queue.pop_front()
+        {
+            let position = Position {
+                number: stream.done + 1,
+                ..until
+            };
+            let result = self.attempt(&mut work, position, &after);
+            let stream = self.stream(position);
+            if result.is_err() {
+                stream.queue.push_front((work, after));
+                return result;
             }
-            break;
+            stream.done += 1;
         }
-        self.streams.insert(stream, state);
-        self.fatal.map_or(result, Err)
+        let next = self
+            .streams
+            .values()
+            .flat_map(|stream| stream.queue.front());
+        let next: Vec<_> = next.map(|(_, after)| after).collect();
+        self.history.prune(&next);
+        Ok(())
     }
 
-    /// Waits for all queued work, as a real driver does before it frees anything. Behind a hung
-    /// kernel it never returns, and nor would a real one.
-    pub fn drain(&mut self, settings: &Settings) {
+    /// Behind a hung kernel it never returns, and nor would a real driver.
+    pub fn wait(&mut self, until: Position) -> Result {
+        loop {
+            match self.advance(until) {
+                Err(Code::NOT_READY) => std::thread::sleep(Duration::from_millis(1)),
+                result => return result,
+            }
+        }
+    }
+
+    /// The last work queued on a stream, and what is over once that is.
+    pub fn end_of(&self, handle: Handle) -> Result<(Position, Progress)> {
+        let stream = found(self.streams.get(&handle), "stream")?;
+        let position = Position {
+            stream: handle,
+            number: stream.queued,
+        };
+        Ok((position, stream.precedes_next.clone()))
+    }
+
+    /// Makes a stream wait for a position on another, and so for all that is over by then.
+    pub fn hold_back(&mut self, handle: Handle, (until, over): (Position, Progress)) -> Result {
+        let stream = found(self.streams.get_mut(&handle), "stream")?;
+        stream.precedes_next.merge(&over);
+        self.enqueue(handle, Work::Await(until))
+    }
+
+    pub fn synchronise(&mut self, stream: Handle) -> Result {
+        let (end, progress) = self.end_of(stream)?;
+        self.wait(end)?;
+        self.history.seen_by_host.merge(&progress);
+        Ok(())
+    }
+
+    /// Waits for all queued work, as a real driver does before it frees anything. A fault is left
+    /// in `fatal`.
+    pub fn drain(&mut self) {
         for stream in self.streams.keys().copied().collect::<Vec<_>>() {
-            while self.advance(stream, None, settings) == Err(Code::NOT_READY) {
-                std::thread::sleep(Duration::from_millis(1));
-            }
+            _ = self.synchronise(stream);
         }
     }
 
-    pub fn queued_launches(&self) -> usize {
-        let work = self.streams.values().flat_map(|stream| &stream.queue);
-        work.filter(|work| matches!(work, Work::Launch(_))).count()
+    /// Does work on the default stream, which waits for all others.
+    pub fn do_now(&mut self, work: Work) -> Result {
+        const DEFAULT: Handle = Handle::MAX;
+        self.drain();
+        self.streams.entry(DEFAULT).or_default();
+        self.enqueue(DEFAULT, work)?;
+        self.synchronise(DEFAULT)
     }
 
-    /// Whether the work is finished.
-    fn perform(
-        &mut self,
-        work: &mut Work,
-        stream: &mut Stream,
-        settings: &Settings,
-    ) -> Outcome<bool> {
+    /// The streams that would have a launch queued, if `stream` were given one.
+    pub fn streams_in_flight(&self, stream: Handle) -> usize {
+        let is_launch = |(work, _): &(Work, _)| matches!(work, Work::Launch(_));
+        let all = self.streams.iter();
+        all.filter(|&(&handle, other)| handle == stream || other.queue.iter().any(is_launch))
+            .count()
+    }
+
+    fn stream(&mut self, position: Position) -> &mut Stream {
+        let stream = self.streams.get_mut(&position.stream);
+        stream.expect("a stream outlives its work")
+    }
+
+    fn attempt(&mut self, work: &mut Work, position: Position, after: &Progress) -> Result {
+        match work {
+            Work::Await(other) => return self.advance(*other),
+            Work::Launch(launch) if launch.number == SETTINGS.fail_launch => {
+                return Err(*self.fatal.insert(Code::LAUNCH_FAILED));
+            }
+            _ => {}
+        }
+        let started = Instant::now();
+        let touches = self.perform(work, position);
+        let (kernel, name) = match work {
+            Work::Launch(launch) => (Some(&*launch.grid.kernel.name), &*launch.grid.kernel.name),
+            Work::Fill { .. } => (None, "a memset"),
+            _ => (None, "a copy"),
+        };
+        self.clock += started.elapsed().mul_f64(SETTINGS.slowdown_of(kernel));
+        let noted = match touches {
+            Ok(None) => return Err(Code::NOT_READY),
+            Ok(Some(touches)) => {
+                let deed = Deed {
+                    position,
+                    name: name.into(),
+                    touches,
+                };
+                self.history.add(deed, after)
+            }
+            Err(fault) => Err(fault),
+        };
+        noted.map_err(|fault| *self.fatal.insert(fault.code.violation(fault.reason)))
+    }
+
+    /// What the work did to device memory, once it is finished.
+    fn perform(&mut self, work: &mut Work, position: Position) -> Outcome<Option<Vec<Touch>>> {
+        let mut touches = Vec::new();
+        let mut touch = |context: &Self, address, length: usize, access| {
+            let place = context.memory.locate(address);
+            touches.push(Touch {
+                allocation: place.allocation,
+                bytes: place.offset as usize..place.offset as usize + length,
+                access,
+            });
+        };
         match *work {
             Work::Upload { to, from, length } => {
                 // SAFETY: see `Work`.
                 let host = unsafe { std::slice::from_raw_parts(from as *const u8, length) };
                 self.memory.bytes(to, length)?.copy_from_slice(host);
-                stream.last_upload = length;
+                self.stream(position).last_upload = length;
+                self.traffic.uploaded += length as u64;
+                touch(self, to, length, Access::Write);
             }
             Work::Download { to, from, length } => {
                 // SAFETY: see `Work`.
                 let host = unsafe { std::slice::from_raw_parts_mut(to as *mut u8, length) };
                 host.copy_from_slice(self.memory.bytes(from, length)?);
-                if std::mem::take(&mut stream.corrupt_next_download) {
+                self.traffic.downloaded += length as u64;
+                if std::mem::take(&mut self.stream(position).corrupt_next_download) {
                     // The counters in the first 8 bytes are spared, and so is the number of
                     // answers, so that only recomputing some of them can tell.
-                    for byte in host.iter_mut().skip(8) {
-                        *byte = (*byte & 0x55) << 1 | (*byte & 0xAA) >> 1;
-                    }
+                    swap_neighbouring_bits(host.get_mut(8..).unwrap_or_default());
+                }
+                touch(self, from, length, Access::Read);
+            }
+            Work::Copy { to, from, length } => {
+                let bytes = self.memory.bytes(from, length)?.to_vec();
+                self.memory.bytes(to, length)?.copy_from_slice(&bytes);
+                touch(self, from, length, Access::Read);
+                touch(self, to, length, Access::Write);
+            }
+            Work::Fill {
+                to,
+                ref pattern,
+                length,
+            } => {
+                let tile = pattern.repeat(1024);
+                for part in self.memory.bytes(to, length)?.chunks_mut(tile.len()) {
+                    part.copy_from_slice(&tile[..part.len()]);
+                }
+                touch(self, to, length, Access::Write);
+            }
+            Work::Launch(ref launch) if launch.skipped => {}
+            Work::Launch(ref mut launch) => {
+                if !launch.run(&mut self.memory)? {
+                    return Ok(None);
+                }
+                let traffic = self.traffic;
+                let stream = self.stream(position);
+                stream.corrupt_next_download |= launch.number == SETTINGS.corrupt_launch;
+                launch.log(stream.last_upload, traffic);
+                touches = launch.grid.touches();
+            }
+            Work::Record(event) => {
+                if let Some(Some(event)) = self.events.get_mut(&event)
+                    && event.position == position
+                {
+                    event.reached = Some(self.clock);
                 }
             }
-            Work::Fill { to, word, length } => {
-                let words = self.memory.bytes(to, length)?.as_chunks_mut().0;
-                words.fill(word.to_le_bytes());
-            }
-            Work::Launch(ref mut launch) => return self.run(launch, stream, settings),
-            Work::Record(event) => {
-                self.events
-                    .entry(event)
-                    .and_modify(|state| *state = Event::Reached(stream.clock));
-            }
+            Work::Await(_) => {}
         }
-        Ok(true)
-    }
-
-    fn run(
-        &mut self,
-        launch: &mut Launch,
-        stream: &mut Stream,
-        settings: &Settings,
-    ) -> Outcome<bool> {
-        if launch.number == settings.fail_launch {
-            self.fatal = Some(Code::LAUNCH_FAILED);
-            return Ok(false);
-        }
-        if launch.number == settings.skip_launch {
-            return Ok(true);
-        }
-        if launch.number == settings.hang_launch
-            || !launch.grid.run(&mut self.memory, TIME_SLICE)?
-        {
-            return Ok(false);
-        }
-        stream.corrupt_next_download = launch.number == settings.corrupt_launch;
-        if let Some(path) = &settings.log {
-            let line = format!(
-                "launch={} device={} in_flight={} uploaded={} {}\n",
-                launch.number, self.device, launch.in_flight, stream.last_upload, launch.grid
-            );
-            let log = OpenOptions::new().create(true).append(true).open(path);
-            log.and_then(|mut log| log.write_all(line.as_bytes()))
-                .expect("the log is writable");
-        }
-        Ok(true)
+        Ok(Some(touches))
     }
 }

@@ -8,7 +8,23 @@ use crate::{
 };
 
 pub const MAX_BLOCK_THREADS: u32 = 1024;
-pub const MAX_BLOCK_SHARED_BYTES: u32 = 48 << 10;
+
+/// The shared memory that a block may have unless its function opts in to more.
+pub const DEFAULT_SHARED_BYTES: u32 = 48 << 10;
+
+/// The shared memory of a multiprocessor, and the most that one block can opt in to. The figures
+/// are from the table of compute capabilities in the CUDA programming guide.
+pub fn shared_limits(capability: u32) -> (u32, u32) {
+    let (multiprocessor, block) = match capability {
+        ..70 => (96, 48),
+        70..75 => (96, 96),
+        75..80 => (64, 64),
+        80 | 87 => (164, 163),
+        90..120 => (228, 227),
+        _ => (100, 99),
+    };
+    (multiprocessor << 10, block << 10)
+}
 
 /// Copies as much of `text` as fits, with a terminating zero.
 ///
@@ -76,10 +92,23 @@ export! {
         let capability = SETTINGS.capability_of(driver.context(device)?.device);
         *value = match attribute {
             1 => MAX_BLOCK_THREADS,
-            8 => MAX_BLOCK_SHARED_BYTES,
+            8 => DEFAULT_SHARED_BYTES,
+            10 => 32,
+            // Clock rates in kHz, of the cores and of the memory.
+            13 | 36 => 1_000_000,
             16 => SETTINGS.multiprocessors,
+            // No watchdog, not integrated, the default compute mode, and no error correction.
+            17 | 18 | 20 | 32 => 0,
+            // The memory bus in bits, the L2 cache in bytes, and the threads of a multiprocessor.
+            37 => 256,
+            38 => 4 << 20,
+            39 => 1536,
             75 => capability / 10,
             76 => capability % 10,
+            81 => shared_limits(capability).0,
+            // The rate of FP32 over that of FP64.
+            87 => if [70, 80, 90].contains(&capability) { 2 } else { 64 },
+            97 => shared_limits(capability).1,
             _ => return Err(Code::INVALID_VALUE.violation(format!("device attribute {attribute}"))),
         };
         Ok(())
@@ -87,6 +116,7 @@ export! {
 
     fn cuDevicePrimaryCtxRetain(driver, handle: &mut usize, device: i32) {
         let context = driver.context(device)?;
+        SETTINGS.inject(SETTINGS.open_error, context.device)?;
         context.references += 1;
         *handle = context.device + 1;
         Ok(())
@@ -97,10 +127,16 @@ export! {
         let unheld = || Code::INVALID_CONTEXT.violation("a context was released too often");
         context.references = context.references.checked_sub(1).ok_or_else(unheld)?;
         if context.references == 0 {
-            context.drain(&SETTINGS);
+            context.drain();
             *context = Context::new(context.device);
         }
         Ok(())
+    }
+
+    fn cuCtxSynchronize(driver) {
+        let context = driver.current()?;
+        context.drain();
+        context.fatal.map_or(Ok(()), Err)
     }
 
     fn cuCtxSetCurrent(_, handle: usize) {

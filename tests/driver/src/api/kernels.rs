@@ -2,16 +2,22 @@
 
 use std::ffi::{CStr, c_char};
 
-use super::devices::{MAX_BLOCK_SHARED_BYTES, MAX_BLOCK_THREADS, write_text};
+use super::devices::{DEFAULT_SHARED_BYTES, MAX_BLOCK_THREADS, shared_limits, write_text};
 use crate::{
-    driver::{Handle, SETTINGS, found},
+    driver::{Function, Handle, SETTINGS, found},
     error::Code,
-    ptx::{Grid, Module, Shape},
-    stream::{Launch, Work},
+    launch::Launch,
+    ptx::{Module, Shape},
+    stream::Work,
 };
 
 const JIT_ERROR_LOG: u32 = 5;
 const JIT_ERROR_LOG_SIZE: u32 = 6;
+
+const FUNCTION_MAX_THREADS: u32 = 0;
+const FUNCTION_STATIC_SHARED_BYTES: u32 = 1;
+const FUNCTION_MAX_DYNAMIC_SHARED_BYTES: u32 = 8;
+const FUNCTION_SHARED_CARVEOUT: u32 = 9;
 
 /// The CUDA release that brought in a major version of PTX.
 fn first_cuda(ptx: u32) -> u32 {
@@ -29,6 +35,7 @@ export! {
     ) {
         let new_handle = driver.new_handle();
         let context = driver.current()?;
+        SETTINGS.inject(SETTINGS.load_error, context.device)?;
         // SAFETY: the image is PTX, which ends in a zero.
         let text = unsafe { CStr::from_ptr(image) }.to_string_lossy();
         let option = |name| {
@@ -61,18 +68,72 @@ export! {
 
     fn cuModuleUnload(driver, module: Handle) {
         let context = driver.current()?;
-        context.drain(&SETTINGS);
-        context.functions.retain(|_, (owner, _)| *owner != module);
+        context.drain();
+        context.functions.retain(|_, function| function.module != module);
         found(context.modules.remove(&module), "module").map(drop)
     }
 
-    fn cuModuleGetFunction(driver, function: &mut Handle, module: Handle, name: *const c_char) {
-        *function = driver.new_handle();
+    fn cuModuleGetFunction(driver, handle: &mut Handle, module: Handle, name: *const c_char) {
+        let new_handle = driver.new_handle();
         let context = driver.current()?;
         // SAFETY: the name ends in a zero.
         let name = unsafe { CStr::from_ptr(name) }.to_string_lossy();
         let kernel = found(context.modules.get(&module), "module")?.kernel(&name);
-        context.functions.insert(*function, (module, kernel.ok_or(Code::NOT_FOUND)?));
+        let kernel = kernel.ok_or(Code::NOT_FOUND)?;
+        // Asking again gives the same function, with the attributes that were set on it.
+        let mut known = context.functions.iter();
+        let known = known.find(|(_, known)| known.module == module && known.kernel.name == name);
+        *handle = known.map_or(new_handle, |(&handle, _)| handle);
+        context.functions.entry(*handle).or_insert(Function {
+            module,
+            dynamic_shared_limit: DEFAULT_SHARED_BYTES.saturating_sub(kernel.static_shared_bytes),
+            kernel,
+            launches: 0,
+        });
+        Ok(())
+    }
+
+    fn cuModuleGetGlobal_v2(
+        driver,
+        address: &mut u64,
+        bytes: &mut usize,
+        module: Handle,
+        name: *const c_char,
+    ) {
+        // SAFETY: the name ends in a zero.
+        let name = unsafe { CStr::from_ptr(name) }.to_string_lossy();
+        let module = found(driver.current()?.modules.get(&module), "module")?;
+        (*address, *bytes) = *module.globals.get(&*name).ok_or(Code::NOT_FOUND)?;
+        Ok(())
+    }
+
+    fn cuFuncGetAttribute(driver, value: &mut u32, attribute: u32, function: Handle) {
+        let function = found(driver.current()?.functions.get(&function), "function")?;
+        *value = match attribute {
+            FUNCTION_MAX_THREADS => MAX_BLOCK_THREADS,
+            FUNCTION_STATIC_SHARED_BYTES => function.kernel.static_shared_bytes,
+            FUNCTION_MAX_DYNAMIC_SHARED_BYTES => function.dynamic_shared_limit,
+            _ => return Err(Code::INVALID_VALUE.violation(format!("function attribute {attribute}"))),
+        };
+        Ok(())
+    }
+
+    fn cuFuncSetAttribute(driver, function: Handle, attribute: u32, value: i32) {
+        let context = driver.current()?;
+        let (_, most) = shared_limits(SETTINGS.capability_of(context.device));
+        let function = found(context.functions.get_mut(&function), "function")?;
+        let room = most.saturating_sub(function.kernel.static_shared_bytes) as i32;
+        match attribute {
+            FUNCTION_MAX_DYNAMIC_SHARED_BYTES if (0..=room).contains(&value) => {
+                function.dynamic_shared_limit = value as u32;
+            }
+            // A percentage, which is only a hint.
+            FUNCTION_SHARED_CARVEOUT if (-1..=100).contains(&value) => {}
+            _ => {
+                let what = format!("function attribute {attribute} set to {value}");
+                return Err(Code::INVALID_VALUE.violation(what));
+            }
+        }
         Ok(())
     }
 
@@ -83,9 +144,9 @@ export! {
         threads: u32,
         shared_bytes: usize,
     ) {
-        found(driver.current()?.functions.get(&function), "function")?;
-        let fits = threads <= MAX_BLOCK_THREADS && shared_bytes <= MAX_BLOCK_SHARED_BYTES as usize;
-        *blocks = u32::from(fits);
+        let function = found(driver.current()?.functions.get(&function), "function")?;
+        let room = function.dynamic_shared_limit as usize;
+        *blocks = u32::from(threads <= MAX_BLOCK_THREADS && shared_bytes <= room);
         Ok(())
     }
 
@@ -106,22 +167,23 @@ export! {
         driver.launches += 1;
         let number = driver.launches;
         let context = driver.current()?;
-        let (_, kernel) = found(context.functions.get(&function), "function")?;
+        let in_flight = context.streams_in_flight(stream);
+        let function = found(context.functions.get_mut(&function), "function")?;
         let shape = Shape { blocks, threads, shared_bytes };
         if [grid_y, grid_z, block_y, block_z] != [1; 4]
             || extra != 0
             || blocks == 0
             || !(1..=MAX_BLOCK_THREADS).contains(&threads)
-            || shared_bytes > MAX_BLOCK_SHARED_BYTES
+            || shared_bytes > function.dynamic_shared_limit
         {
             return Err(Code::INVALID_VALUE.violation(format!("a launch of {shape:?}")));
         }
-        let parameters = kernel.pack_parameters(|index, size| {
+        let parameters = function.kernel.pack_parameters(|index, size| {
             // SAFETY: there is a pointer to each parameter that the kernel declares.
             unsafe { std::slice::from_raw_parts(*arguments.add(index), size) }
         });
-        let grid = Grid::new(kernel.clone(), shape, parameters);
-        let in_flight = context.queued_launches() + 1;
-        context.enqueue(stream, Work::Launch(Box::new(Launch { grid, number, in_flight })))
+        function.launches += 1;
+        let launch = Launch::new(function, shape, parameters, context.device, number, in_flight);
+        context.enqueue(stream, Work::Launch(Box::new(launch)))
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::{
     driver::{Handle, SETTINGS, found},
-    error::Code,
+    error::{Code, Result},
     memory::GARBAGE,
     stream::Work,
 };
@@ -15,8 +15,9 @@ export! {
     }
 
     fn cuMemAlloc_v2(driver, address: &mut u64, bytes: usize) {
-        driver.allocations += 1;
-        let refused = driver.allocations >= SETTINGS.fail_allocation;
+        let faulty = SETTINGS.is_faulty(driver.current()?.device);
+        driver.allocations += u64::from(faulty);
+        let refused = faulty && driver.allocations >= SETTINGS.fail_allocation;
         let memory = &mut driver.current()?.memory;
         if bytes == 0 {
             return Err(Code::INVALID_VALUE.violation("an empty allocation"));
@@ -24,13 +25,13 @@ export! {
         if refused || memory.used() + bytes > SETTINGS.memory {
             return Err(Code::OUT_OF_MEMORY);
         }
-        *address = memory.allocate(vec![GARBAGE; bytes]);
+        *address = memory.allocate(bytes);
         Ok(())
     }
 
     fn cuMemFree_v2(driver, address: u64) {
         let context = driver.current()?;
-        context.drain(&SETTINGS);
+        context.drain();
         found(context.memory.free(address).then_some(()), "allocation")
     }
 
@@ -43,7 +44,7 @@ export! {
 
     fn cuMemFreeHost(driver, address: usize) {
         let context = driver.current()?;
-        context.drain(&SETTINGS);
+        context.drain();
         found(context.pinned.remove(&address), "pinned allocation").map(drop)
     }
 
@@ -59,7 +60,38 @@ export! {
         context.enqueue(stream, Work::Download { to, from, length })
     }
 
-    fn cuMemsetD32Async(driver, to: u64, word: u32, words: usize, stream: Handle) {
-        driver.current()?.enqueue(stream, Work::Fill { to, word, length: 4 * words })
+    fn cuMemcpyDtoDAsync_v2(driver, to: u64, from: u64, length: usize, stream: Handle) {
+        driver.current()?.enqueue(stream, Work::Copy { to, from, length })
     }
+
+    fn cuMemcpyHtoD_v2(driver, to: u64, from: usize, length: usize) {
+        driver.current()?.do_now(Work::Upload { to, from, length })
+    }
+
+    fn cuMemcpyDtoH_v2(driver, to: usize, from: u64, length: usize) {
+        driver.current()?.do_now(Work::Download { to, from, length })
+    }
+
+    fn cuMemsetD8Async(driver, to: u64, value: u8, count: usize, stream: Handle) {
+        driver.current()?.enqueue(stream, fill(to, &[value], count)?)
+    }
+
+    fn cuMemsetD16Async(driver, to: u64, value: u16, count: usize, stream: Handle) {
+        driver.current()?.enqueue(stream, fill(to, &value.to_le_bytes(), count)?)
+    }
+
+    fn cuMemsetD32Async(driver, to: u64, value: u32, count: usize, stream: Handle) {
+        driver.current()?.enqueue(stream, fill(to, &value.to_le_bytes(), count)?)
+    }
+}
+
+fn fill(to: u64, pattern: &[u8], count: usize) -> Result<Work> {
+    if !to.is_multiple_of(pattern.len() as u64) {
+        return Err(Code::INVALID_VALUE.violation("a misaligned memset"));
+    }
+    Ok(Work::Fill {
+        to,
+        pattern: pattern.into(),
+        length: count * pattern.len(),
+    })
 }

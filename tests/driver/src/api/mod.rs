@@ -11,7 +11,8 @@ macro_rules! export {
         unsafe extern "C" fn $name($($argument: $type),*) -> u32 {
             #[allow(unused_mut, reason = "only some functions write")]
             let mut body = |$driver: &mut $crate::driver::Driver| -> $crate::error::Result { $body };
-            body(&mut $crate::driver::lock()).map_or_else(|code| code.0, |()| 0)
+            let result = $crate::own_time::charge(|| body(&mut $crate::driver::lock()));
+            result.map_or_else(|code| code.0, |()| 0)
         }
     )*};
 }

@@ -1,7 +1,7 @@
 //! Streams and events.
 
 use crate::{
-    driver::{Handle, SETTINGS, found},
+    driver::{Handle, found},
     error::Code,
     stream::{Event, Stream, Work},
 };
@@ -15,13 +15,31 @@ export! {
 
     fn cuStreamDestroy_v2(driver, stream: Handle) {
         let context = driver.current()?;
-        context.drain(&SETTINGS);
+        context.drain();
         found(context.streams.remove(&stream), "stream").map(drop)
+    }
+
+    fn cuStreamQuery(driver, stream: Handle) {
+        let context = driver.current()?;
+        context.advance(context.end_of(stream)?.0)?;
+        context.synchronise(stream)
+    }
+
+    fn cuStreamSynchronize(driver, stream: Handle) {
+        driver.current()?.synchronise(stream)
+    }
+
+    fn cuStreamWaitEvent(driver, stream: Handle, event: Handle, _flags: u32) {
+        let context = driver.current()?;
+        let Some(event) = found(context.events.get(&event), "event")?.clone() else {
+            return Ok(());
+        };
+        context.hold_back(stream, (event.position, event.progress))
     }
 
     fn cuEventCreate(driver, event: &mut Handle, _flags: u32) {
         *event = driver.new_handle();
-        driver.current()?.events.insert(*event, Event::Unrecorded);
+        driver.current()?.events.insert(*event, None);
         Ok(())
     }
 
@@ -31,34 +49,43 @@ export! {
 
     fn cuEventRecord(driver, event: Handle, stream: Handle) {
         let context = driver.current()?;
-        let state = found(context.events.get_mut(&event), "event")?;
-        if let Event::Queued { .. } = state {
-            return Err(Code::INVALID_VALUE.violation("an event was recorded while still queued"));
-        }
-        *state = Event::Queued { stream, queried: false };
-        context.enqueue(stream, Work::Record(event))
+        context.enqueue(stream, Work::Record(event))?;
+        let (position, progress) = context.end_of(stream)?;
+        *found(context.events.get_mut(&event), "event")? =
+            Some(Event { position, progress, queried: false, reached: None });
+        Ok(())
     }
 
     fn cuEventQuery(driver, event: Handle) {
         let context = driver.current()?;
-        match found(context.events.get_mut(&event), "event")? {
-            Event::Queued { queried: queried @ false, .. } => {
-                *queried = true;
-                Err(Code::NOT_READY)
-            }
-            &mut Event::Queued { stream, .. } => context.advance(stream, Some(event), &SETTINGS),
-            Event::Unrecorded | Event::Reached(_) => Ok(()),
+        let Some(event) = found(context.events.get_mut(&event), "event")? else {
+            return Ok(());
+        };
+        if !std::mem::replace(&mut event.queried, true) && event.reached.is_none() {
+            return Err(Code::NOT_READY);
         }
+        let Event { position, progress, .. } = event.clone();
+        context.advance(position)?;
+        context.history.seen_by_host.merge(&progress);
+        Ok(())
+    }
+
+    fn cuEventSynchronize(driver, event: Handle) {
+        let context = driver.current()?;
+        if let Some(event) = found(context.events.get(&event), "event")?.clone() {
+            context.wait(event.position)?;
+            context.history.seen_by_host.merge(&event.progress);
+        }
+        Ok(())
     }
 
     fn cuEventElapsedTime(driver, milliseconds: &mut f32, start: Handle, end: Handle) {
         let events = &driver.current()?.events;
-        match (found(events.get(&start), "event")?, found(events.get(&end), "event")?) {
-            (Event::Reached(start), Event::Reached(end)) => {
-                *milliseconds = ((end.as_secs_f64() - start.as_secs_f64()) * 1e3) as f32;
-                Ok(())
-            }
-            _ => Err(Code::NOT_READY.violation("the time between events that were not reached")),
-        }
+        let reached = |event| {
+            let time = found(events.get(&event), "event")?.as_ref().and_then(|event| event.reached);
+            time.ok_or_else(|| Code::NOT_READY.violation("the time of an event that was not reached"))
+        };
+        *milliseconds = ((reached(end)?.as_secs_f64() - reached(start)?.as_secs_f64()) * 1e3) as f32;
+        Ok(())
     }
 }

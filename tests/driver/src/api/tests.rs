@@ -1,6 +1,12 @@
 //! Each test has a thread of its own, and so starts with no current context.
 
-use crate::error::Code;
+use std::ffi::c_char;
+
+use crate::{
+    driver::Context,
+    error::{Code, Result},
+    stream::{Stream, Work},
+};
 
 unsafe extern "C" {
     safe fn cuInit(flags: u32) -> u32;
@@ -14,6 +20,28 @@ unsafe extern "C" {
     safe fn cuEventCreate(event: &mut usize, flags: u32) -> u32;
     safe fn cuEventRecord(event: usize, stream: usize) -> u32;
     safe fn cuEventQuery(event: usize) -> u32;
+    safe fn cuModuleLoadDataEx(
+        module: &mut usize,
+        text: *const c_char,
+        count: u32,
+        options: usize,
+        values: usize,
+    ) -> u32;
+    safe fn cuModuleGetFunction(function: &mut usize, module: usize, name: *const c_char) -> u32;
+    safe fn cuFuncSetAttribute(function: usize, attribute: u32, value: i32) -> u32;
+    safe fn cuLaunchKernel(
+        function: usize,
+        x: u32,
+        y: u32,
+        z: u32,
+        block_x: u32,
+        block_y: u32,
+        block_z: u32,
+        shared_bytes: u32,
+        stream: usize,
+        arguments: usize,
+        extra: usize,
+    ) -> u32;
 }
 
 fn enter_context() {
@@ -61,4 +89,55 @@ fn a_buffer_reused_before_its_stream_is_done_gives_the_wrong_answer() {
         assert_eq!((cuEventQuery(event), *output), (Code::NOT_READY.0, 0));
         assert_eq!((cuEventQuery(event), *output), (0, 2));
     }
+}
+
+#[test]
+fn more_than_48_kb_of_shared_memory_needs_an_opt_in() {
+    enter_context();
+    let (mut module, mut function, mut stream) = (0, 0, 0);
+    let text = c".version 6.0\n.target sm_70\n.visible .entry k() { ret; }";
+    assert_eq!(cuModuleLoadDataEx(&mut module, text.as_ptr(), 0, 0, 0), 0);
+    assert_eq!(cuStreamCreateWithPriority(&mut stream, 0, 0), 0);
+    assert_eq!(cuModuleGetFunction(&mut function, module, c"k".as_ptr()), 0);
+    let launches = |bytes| cuLaunchKernel(function, 1, 1, 1, 32, 1, 1, bytes, stream, 0, 0) == 0;
+    assert!(launches(48 << 10) && !launches((48 << 10) + 1));
+    // The stand-in is an sm_89, which allows 99 KB.
+    assert_ne!(cuFuncSetAttribute(function, 8, (99 << 10) + 1), 0);
+    assert_eq!(cuFuncSetAttribute(function, 8, 99 << 10), 0);
+    assert!(launches(99 << 10) && !launches((99 << 10) + 1));
+}
+
+/// Fills 8 bytes on stream 1, does `between`, and fills 8 bytes from `offset` on stream 2. A fault
+/// is fatal to a context, so this has one of its own.
+fn fill_on_two_streams(offset: u64, between: impl Fn(&mut Context) -> Result) -> Result {
+    let mut context = Context::new(0);
+    context
+        .streams
+        .extend([1, 2].map(|handle| (handle, Stream::default())));
+    let start = context.memory.allocate(16);
+    let fill = |to| Work::Fill {
+        to,
+        pattern: vec![0],
+        length: 8,
+    };
+    context.enqueue(1, fill(start))?;
+    between(&mut context)?;
+    context.enqueue(2, fill(start + offset))?;
+    context.synchronise(2)?;
+    context.synchronise(1)
+}
+
+#[test]
+fn two_streams_may_write_one_place_only_in_a_stated_order() {
+    assert_eq!(fill_on_two_streams(7, |_| Ok(())), Err(Code::LAUNCH_FAILED));
+    assert_eq!(fill_on_two_streams(8, |_| Ok(())), Ok(()));
+    assert_eq!(
+        fill_on_two_streams(7, |context| context.synchronise(1)),
+        Ok(())
+    );
+    let by_event = |context: &mut Context| context.hold_back(2, context.end_of(1)?);
+    assert_eq!(fill_on_two_streams(7, by_event), Ok(()));
+    // That the first happens to be over is no help, unless the host has seen it end.
+    let by_luck = |context: &mut Context| context.advance(context.end_of(1)?.0);
+    assert_eq!(fill_on_two_streams(7, by_luck), Err(Code::LAUNCH_FAILED));
 }

@@ -63,7 +63,7 @@ impl Schedule {
 struct Components<'a> {
     successors: &'a [Vec<usize>],
     /// The blocks of the region that are in no component yet.
-    open: Vec<bool>,
+    unassigned: Vec<bool>,
     stack: Vec<usize>,
     /// In reverse topological order, each beginning with the block by which it was entered.
     found: Vec<Vec<usize>>,
@@ -73,7 +73,7 @@ impl<'a> Components<'a> {
     fn new(successors: &'a [Vec<usize>], region: &[bool]) -> Self {
         Self {
             successors,
-            open: region.to_vec(),
+            unassigned: region.to_vec(),
             stack: Vec::new(),
             found: Vec::new(),
         }
@@ -81,7 +81,7 @@ impl<'a> Components<'a> {
 
     /// The lowest position on the stack that `block` leads back to.
     fn visit(&mut self, block: usize) -> usize {
-        if !self.open[block] {
+        if !self.unassigned[block] {
             return usize::MAX;
         }
         if let Some(position) = self.stack.iter().position(|&other| other == block) {
@@ -99,7 +99,7 @@ impl<'a> Components<'a> {
         let component = self.stack.split_off(position);
         component
             .iter()
-            .for_each(|&member| self.open[member] = false);
+            .for_each(|&member| self.unassigned[member] = false);
         self.found.push(component);
         usize::MAX
     }

@@ -16,6 +16,7 @@ pub struct Kernel {
     pub name: String,
     /// The offset and size of each parameter.
     parameters: Vec<(usize, usize)>,
+    pub static_shared_bytes: u32,
     pub(super) local_bytes: usize,
     pub(super) rows: Vec<Initial>,
     pub(super) blocks: Vec<Block>,
@@ -31,6 +32,8 @@ pub struct Step {
     pub operation: Operation,
     pub guard: Option<Guard>,
     pub weight: u32,
+    /// Whether it needs the double-precision unit.
+    pub is_f64: bool,
     pub text: String,
 }
 
@@ -46,6 +49,8 @@ pub enum Exit<Target> {
     Continue,
     /// To the target in the lanes where the guard holds, and to the next block in the others.
     Branch(Option<Guard>, Target),
+    /// To the next block, once all threads of the thread block have arrived or returned.
+    Barrier,
     Return,
     Trap,
 }
@@ -95,6 +100,7 @@ impl Kernel {
                 Statement::Declaration(text) => match syntax::first_word(text) {
                     (".reg", registers) => body.symbols.declare_registers(registers)?,
                     (".local", _) => _ = body.place(text, &mut local_bytes)?,
+                    (".shared", _) => body.symbols.define_shared(&Variable::parse(text)?),
                     (".pragma", _) => {}
                     _ => return Err(format!("unsupported declaration: {text}")),
                 },
@@ -118,6 +124,7 @@ impl Kernel {
         Ok(Self {
             name: name.into(),
             parameters,
+            static_shared_bytes: body.symbols.static_shared_used as u32,
             local_bytes,
             rows: body.symbols.rows,
             blocks,
@@ -167,6 +174,9 @@ impl Body {
         match (instruction.opcode, &instruction.operands[..], guard) {
             ("bra" | "bra.uni", &[label], _) => self.end_block(Exit::Branch(guard, label.into())),
             ("ret" | "exit", [], None) => self.end_block(Exit::Return),
+            ("bar.sync" | "barrier.sync" | "barrier.sync.aligned", ["0"], None) => {
+                self.end_block(Exit::Barrier);
+            }
             ("trap", [], None) => self.end_block(Exit::Trap),
             _ => {
                 let decoder = Decoder::new(instruction, &mut self.symbols, self.approximation);
@@ -175,6 +185,7 @@ impl Body {
                     operation,
                     guard,
                     weight,
+                    is_f64: weights::is_f64(instruction.opcode),
                     text: instruction.text.into(),
                 });
             }
@@ -196,6 +207,7 @@ fn link(
                     .ok_or(format!("unknown label {label}"))?,
             ),
             Exit::Continue => Exit::Continue,
+            Exit::Barrier => Exit::Barrier,
             Exit::Return => Exit::Return,
             Exit::Trap => Exit::Trap,
         };
@@ -206,7 +218,7 @@ fn link(
 
 fn successors(blocks: &[Block]) -> Vec<Vec<usize>> {
     let of = |(index, block): (usize, &Block)| match block.exit {
-        Exit::Continue => vec![index + 1],
+        Exit::Continue | Exit::Barrier => vec![index + 1],
         Exit::Branch(Some(_), target) => vec![target, index + 1],
         Exit::Branch(None, target) => vec![target],
         Exit::Return | Exit::Trap => vec![],

@@ -6,14 +6,16 @@ mod decode;
 mod flow;
 mod grid;
 mod kernel;
+mod races;
 mod symbols;
 mod syntax;
 #[cfg(test)]
 mod tests;
+mod thread_block;
 mod warp;
 mod weights;
 
-use std::sync::Arc;
+use std::{collections::HashMap, sync::Arc};
 
 pub use approximation::Approximation;
 pub use grid::{Grid, Shape};
@@ -30,6 +32,8 @@ pub struct Module {
     pub major_version: u32,
     /// The number of `sm_NN`.
     pub target: u32,
+    /// The address and size of each variable in global memory.
+    pub globals: HashMap<String, (u64, usize)>,
     kernels: Vec<Arc<Kernel>>,
 }
 
@@ -41,6 +45,7 @@ impl Module {
         let mut module = Self {
             major_version: 0,
             target: 0,
+            globals: HashMap::new(),
             kernels: Vec::new(),
         };
         let mut symbols = Symbols::default();
@@ -55,13 +60,16 @@ impl Module {
                 Statement::Header(".address_size", "64") => {}
                 Statement::Declaration(text) => {
                     let variable = Variable::parse(text)?;
-                    let address = match variable.space {
-                        ".global" => memory.allocate(variable.contents),
-                        // Dynamic shared memory, which is the only kind supported.
-                        ".shared" if variable.contents.is_empty() => 0,
+                    match variable.space {
+                        ".global" => {
+                            let address = memory.allocate_with(&variable.contents);
+                            let extent = (address, variable.contents.len());
+                            module.globals.insert(variable.name.into(), extent);
+                            symbols.define_address(variable.name, address);
+                        }
+                        ".shared" => symbols.define_shared(&variable),
                         _ => return Err(format!("unsupported declaration: {text}")),
-                    };
-                    symbols.define_address(variable.name, address);
+                    }
                 }
                 Statement::Entry { name, parameters } => {
                     let symbols = symbols.clone();

@@ -6,6 +6,9 @@ use std::collections::HashMap;
 use super::{Parsed, syntax};
 use crate::memory::GARBAGE;
 
+/// Where the variables of fixed size begin among shared addresses. Dynamic memory begins at zero.
+pub const STATIC_SHARED_START: u64 = 1 << 20;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Kind {
     /// Unsigned integers, plain bits and predicates.
@@ -83,7 +86,7 @@ impl<'a> Variable<'a> {
         let (head, values) = text.split_once('=').unwrap_or((text, ""));
         let words = head
             .split_whitespace()
-            .filter(|word| ![".visible", ".extern"].contains(word));
+            .filter(|word| ![".visible", ".extern", ".weak"].contains(word));
         let words: Vec<&str> = words.collect();
         let element = words
             .iter()
@@ -132,6 +135,9 @@ pub enum Initial {
     Block,
     Blocks,
     Lane,
+    LanesBelow,
+    /// The carry flag of extended-precision arithmetic, which instructions may change.
+    Carry,
 }
 
 #[derive(Clone, Default)]
@@ -139,13 +145,28 @@ pub struct Symbols {
     addresses: HashMap<String, u64>,
     /// The registers declared in each open pair of braces.
     scopes: Vec<HashMap<String, Register>>,
-    read_only: HashMap<Initial, usize>,
+    undeclared: HashMap<Initial, usize>,
+    /// The bytes of all static shared variables, and up to the end of the last that has been used.
+    static_shared_declared: u64,
+    static_shared_ends: HashMap<String, u64>,
+    pub static_shared_used: u64,
     pub rows: Vec<Initial>,
 }
 
 impl Symbols {
     pub fn define_address(&mut self, name: &str, address: u64) {
         self.addresses.insert(name.into(), address);
+    }
+
+    pub fn define_shared(&mut self, variable: &Variable) {
+        if variable.contents.is_empty() {
+            return self.define_address(variable.name, 0);
+        }
+        let offset = (self.static_shared_declared).next_multiple_of(variable.alignment as u64);
+        self.static_shared_declared = offset + variable.contents.len() as u64;
+        self.static_shared_ends
+            .insert(variable.name.into(), self.static_shared_declared);
+        self.define_address(variable.name, STATIC_SHARED_START + offset);
     }
 
     pub fn open_scope(&mut self) {
@@ -205,22 +226,31 @@ impl Symbols {
 
     /// A register as wide as `ty`, a special register, a literal or the address of a variable.
     pub fn source(&mut self, name: &str, ty: Type) -> Parsed<Register> {
+        if let Some(&end) = self.static_shared_ends.get(name) {
+            self.static_shared_used = self.static_shared_used.max(end);
+        }
         let initial = match name {
             "%tid.x" => Initial::ThreadInBlock,
             "%ntid.x" => Initial::ThreadsInBlock,
             "%ctaid.x" => Initial::Block,
             "%nctaid.x" => Initial::Blocks,
             "%laneid" => Initial::Lane,
+            "%lanemask_lt" => Initial::LanesBelow,
             _ => match syntax::literal(name).or(self.addresses.get(name).copied()) {
                 Some(value) => Initial::Constant(value & ty.mask()),
                 None => return self.destination(name, ty),
             },
         };
-        let row = *self.read_only.entry(initial).or_insert_with(|| {
+        Ok(self.undeclared(initial, ty))
+    }
+
+    /// The one register that starts as `initial`.
+    pub fn undeclared(&mut self, initial: Initial, ty: Type) -> Register {
+        let row = *self.undeclared.entry(initial).or_insert_with(|| {
             self.rows.push(initial);
             self.rows.len() - 1
         });
-        Ok(Register { row, ty })
+        Register { row, ty }
     }
 
     /// As `source`, but a register may be wider than `ty`, as `ld`, `st` and `cvt` allow.

@@ -66,7 +66,7 @@ impl<'a> Statements<'a> {
                 .unwrap_or("");
             let parameters = self.take_until(')')?;
             match self.take_until('{')? {
-                directives if ["", ".maxnreg"].contains(&first_word(directives).0) => {
+                directives if ["", ".maxnreg", ".maxntid"].contains(&first_word(directives).0) => {
                     Statement::Entry { name, parameters }
                 }
                 directives => return Err(format!("unsupported directives: {directives}")),

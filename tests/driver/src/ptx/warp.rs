@@ -1,6 +1,10 @@
 //! The state of one warp, and the operations that decoded instructions are made of.
 
-use super::symbols::Register;
+use super::{
+    races::{Observer, Shadow},
+    symbols::Register,
+    thread_block::SharedMemory,
+};
 use crate::memory::{Memory, Outcome};
 
 pub const LANES: usize = 32;
@@ -17,14 +21,19 @@ pub struct Warp {
     pub local: Vec<Vec<u8>>,
     /// The threads that have not returned.
     pub alive: Mask,
+    pub observer: Observer,
 }
 
 /// What an instruction can reach.
 pub struct Machine<'a> {
     pub warp: &'a mut Warp,
     pub global: &'a mut Memory,
-    pub shared: &'a mut [u8],
+    /// The launch's accesses to each allocation of global memory.
+    pub global_shadows: &'a mut Vec<Shadow>,
+    pub shared: &'a mut SharedMemory,
     pub parameters: &'a mut [u8],
+    /// The lane whose atomic is done first. A GPU promises no order.
+    pub first_lane: u32,
 }
 
 /// An instruction, to be done in the given lanes.

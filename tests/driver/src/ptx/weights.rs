@@ -13,6 +13,7 @@ pub fn of(opcode: &str) -> u32 {
         "mov" => 0,
         "ld" if has("param") => 0,
         "ld" | "st" | "atom" | "red" | "cvt" => 1,
+        "div" | "rcp" | "sqrt" if has("f64") => 16,
         "div" | "rcp" | "sqrt" if float && !has("approx") => 10,
         "div" if float => 2,
         "div" | "rem" if wide => 70,
@@ -23,4 +24,10 @@ pub fn of(opcode: &str) -> u32 {
         _ if wide => 2,
         _ => 1,
     }
+}
+
+/// Whether it needs the double-precision unit, which most GPUs have few of.
+pub fn is_f64(opcode: &str) -> bool {
+    let name = opcode.split('.').next().unwrap_or("");
+    opcode.contains(".f64") && !["mov", "ld", "st", "selp", "neg", "abs"].contains(&name)
 }

@@ -1,9 +1,11 @@
 //! Moves and conversions.
 
-use super::{Decoder, float::float, unknown};
+use std::cmp::Ordering;
+
+use super::{Decoder, float::Float, unknown};
 use crate::ptx::{
     Parsed,
-    symbols::{Kind, Type},
+    symbols::{Kind, Register, Type},
     syntax,
     warp::{Operation, dense},
 };
@@ -49,47 +51,127 @@ impl Decoder<'_> {
     }
 
     pub(super) fn convert(&mut self, to: Type, from: Type) -> Parsed<Operation> {
-        if [to, from].contains(&Type {
-            kind: Kind::Float,
-            bits: 64,
-        }) {
-            return unknown();
-        }
         let [destination, source] = self.texts()?;
-        let destination = self.symbols.wide_destination(destination, to)?;
-        let source = [self.symbols.wide_source(source, from)?];
-        macro_rules! rounding {
-            ($round:expr) => {
-                match to.kind {
-                    Kind::Float => {
-                        dense(destination, source, |[a]| $round(float(a)).to_bits().into())
-                    }
-                    // Casts saturate and turn NaN into 0, as `cvt` does below 64 bits.
-                    Kind::Signed => {
-                        let largest = (to.mask() >> 1) as i64;
-                        dense(destination, source, move |[a]| {
-                            ($round(float(a)) as i64).max(!largest).min(largest) as u64
-                        })
-                    }
-                    Kind::Unsigned => dense(destination, source, move |[a]| {
-                        ($round(float(a)) as u64).min(to.mask())
-                    }),
-                }
-            };
+        let conversion = Conversion {
+            destination: self.symbols.wide_destination(destination, to)?,
+            source: [self.symbols.wide_source(source, from)?],
+            to,
+            from,
+        };
+        let rounding = match self.modifiers[..] {
+            [] => "",
+            [rounding] => rounding,
+            _ => return unknown(),
+        };
+        match (to.kind, from.kind, from.bits) {
+            (_, Kind::Float, 32) => conversion.of_float::<f32>(rounding),
+            (_, Kind::Float, _) => conversion.of_float::<f64>(rounding),
+            (Kind::Float, ..) if to.bits == 32 => conversion.of_integer::<f32>(rounding),
+            (Kind::Float, ..) => conversion.of_integer::<f64>(rounding),
+            _ if rounding.is_empty() => Ok(conversion.by(move |a| to.extend(from.extend(a)))),
+            _ => unknown(),
         }
-        Ok(match (to.kind, from.kind, &self.modifiers[..]) {
-            (_, Kind::Float, ["rni"]) => rounding!(f32::round_ties_even),
-            (_, Kind::Float, ["rzi"]) => rounding!(f32::trunc),
-            (_, Kind::Float, ["rmi"]) => rounding!(f32::floor),
-            (_, Kind::Float, ["rpi"]) => rounding!(f32::ceil),
-            (Kind::Float, Kind::Signed, ["rn"]) => dense(destination, source, move |[a]| {
-                (from.extend(a) as i64 as f32).to_bits().into()
-            }),
-            (Kind::Float, Kind::Unsigned, ["rn"]) => dense(destination, source, move |[a]| {
-                (from.extend(a) as f32).to_bits().into()
-            }),
-            (Kind::Float, ..) | (_, Kind::Float, _) | (.., [_, ..]) => return unknown(),
-            _ => dense(destination, source, move |[a]| to.extend(from.extend(a))),
+    }
+}
+
+/// The operands of a `cvt`.
+#[derive(Clone, Copy)]
+struct Conversion {
+    destination: Register,
+    source: [Register; 1],
+    to: Type,
+    from: Type,
+}
+
+impl Conversion {
+    fn by(self, function: impl Fn(u64) -> u64 + Copy + Send + Sync + 'static) -> Operation {
+        dense(self.destination, self.source, move |[a]| function(a))
+    }
+
+    fn of_float<F: Float>(self, rounding: &str) -> Parsed<Operation> {
+        let floats = self.to.kind == Kind::Float;
+        Ok(match (rounding, self.from.bits, self.to.bits) {
+            ("", 32, 64) if floats => self.by(|a| F::of_bits(a).into().bits()),
+            (_, 64, 32) if floats => {
+                let direction = Direction::named(rounding)?;
+                self.by(move |a| {
+                    let exact = f64::of_bits(a);
+                    let excess = f64::from(exact as f32).partial_cmp(&exact);
+                    direction.settle(exact as f32, excess.unwrap_or(Ordering::Equal))
+                })
+            }
+            (_, from, to) if floats && from != to => return unknown(),
+            ("rni", ..) => self.to_whole::<F>(f64::round_ties_even),
+            ("rzi", ..) => self.to_whole::<F>(f64::trunc),
+            ("rmi", ..) => self.to_whole::<F>(f64::floor),
+            ("rpi", ..) => self.to_whole::<F>(f64::ceil),
+            _ => return unknown(),
         })
+    }
+
+    fn to_whole<F: Float>(
+        self,
+        round: impl Fn(f64) -> f64 + Copy + Send + Sync + 'static,
+    ) -> Operation {
+        let Self { to, from, .. } = self;
+        if to.kind == Kind::Float {
+            return self.by(move |a| F::nearest(round(F::of_bits(a).into())).bits());
+        }
+        let largest = (to.mask() >> 1) as i64;
+        let for_nan = u64::from(from.bits == 64 || to.bits == 64) << (to.bits - 1);
+        self.by(move |a| match round(F::of_bits(a).into()) {
+            whole if whole.is_nan() => for_nan,
+            whole if to.kind == Kind::Signed => (whole as i64).clamp(!largest, largest) as u64,
+            whole => (whole as u64).min(to.mask()),
+        })
+    }
+
+    fn of_integer<F: Float>(self, rounding: &str) -> Parsed<Operation> {
+        let (from, direction) = (self.from, Direction::named(rounding)?);
+        Ok(self.by(move |a| {
+            let exact = match from.kind {
+                Kind::Signed => i128::from(from.extend(a) as i64),
+                _ => from.extend(a).into(),
+            };
+            match (F::nearest_to_integer(exact), direction) {
+                (nearest, Direction::Nearest) => nearest.bits(),
+                (nearest, _) => direction.settle(nearest, (nearest.into() as i128).cmp(&exact)),
+            }
+        }))
+    }
+}
+
+/// How a value is rounded to a float.
+#[derive(Clone, Copy)]
+enum Direction {
+    Nearest,
+    ToZero,
+    Down,
+    Up,
+}
+
+impl Direction {
+    fn named(name: &str) -> Parsed<Self> {
+        Ok(match name {
+            "rn" => Self::Nearest,
+            "rz" => Self::ToZero,
+            "rm" => Self::Down,
+            "rp" => Self::Up,
+            _ => return unknown(),
+        })
+    }
+
+    /// The bits of the result, given the nearest float and how that compares with the exact value.
+    #[inline(always)]
+    fn settle<F: Float>(self, nearest: F, excess: Ordering) -> u64 {
+        let sign = nearest.into();
+        match (self, excess) {
+            (Self::Up, Ordering::Less) => nearest.next_up(),
+            (Self::Down, Ordering::Greater) => -(-nearest).next_up(),
+            (Self::ToZero, Ordering::Less) if sign < 0.0 => nearest.next_up(),
+            (Self::ToZero, Ordering::Greater) if sign > 0.0 => -(-nearest).next_up(),
+            _ => nearest,
+        }
+        .bits()
     }
 }

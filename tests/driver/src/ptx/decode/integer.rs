@@ -1,17 +1,15 @@
-//! Integer, bit and predicate instructions. Results are cut to width when they are written.
+//! Integer arithmetic. Results are cut to width when they are written.
 
-use super::{Comparison, Decoder, unknown};
+use super::{Comparison, Decoder};
 use crate::{
     error::Code,
     memory::Fault,
     ptx::{
         Parsed,
-        symbols::{Kind, Type},
-        warp::{Operation, sparse},
+        symbols::{Initial, Kind, Type},
+        warp::{Operation, lanes, sparse},
     },
 };
-
-const U32: Type = Type::U32;
 
 impl Decoder<'_> {
     pub(super) fn integer(&mut self, ty: Type) -> Parsed<Operation> {
@@ -25,6 +23,8 @@ impl Decoder<'_> {
         match (self.name, &self.modifiers.clone()[..]) {
             ("add", []) => self.map(ty, [ty; 2], |[a, b]| a.wrapping_add(b)),
             ("sub", []) => self.map(ty, [ty; 2], |[a, b]| a.wrapping_sub(b)),
+            ("add" | "sub" | "addc" | "subc", ["cc"]) => self.with_carry(ty, true),
+            ("addc" | "subc", []) => self.with_carry(ty, false),
             ("neg", []) => self.map(ty, [ty], |[a]| a.wrapping_neg()),
             ("abs", []) => self.map(ty, [ty], move |[a]| (ty.extend(a) as i64).unsigned_abs()),
             ("min", []) => self.map(ty, [ty; 2], move |[a, b]| (a ^ sign).min(b ^ sign) ^ sign),
@@ -38,6 +38,9 @@ impl Decoder<'_> {
             ("mul", ["hi"]) if ty.bits < 64 => {
                 self.map(ty, [ty; 2], move |[a, b]| product(a, b) >> ty.bits)
             }
+            ("mad", ["hi"]) if ty.bits < 64 => self.map(ty, [ty; 3], move |[a, b, c]| {
+                (product(a, b) >> ty.bits).wrapping_add(c)
+            }),
             ("mul", ["hi"]) => {
                 let (to, from) = self.registers(ty, [ty; 2])?;
                 let widen = move |a: u64| {
@@ -79,52 +82,25 @@ impl Decoder<'_> {
         }))
     }
 
-    fn bitwise(&mut self, ty: Type) -> Parsed<Operation> {
-        let unused = 64 - ty.bits;
-        match (self.name, &self.modifiers.clone()[..]) {
-            ("and", []) => self.map(ty, [ty; 2], |[a, b]| a & b),
-            ("or", []) => self.map(ty, [ty; 2], |[a, b]| a | b),
-            ("xor", []) => self.map(ty, [ty; 2], |[a, b]| a ^ b),
-            ("not", []) => self.map(ty, [ty], |[a]| !a),
-            ("shl", []) => self.map(ty, [ty, U32], |[a, n]| a.unbounded_shl(n as u32)),
-            ("shr", []) if ty.kind == Kind::Signed => self.map(ty, [ty, U32], move |[a, n]| {
-                (ty.extend(a) as i64 >> n.min(63)) as u64
-            }),
-            ("shr", []) => self.map(ty, [ty, U32], |[a, n]| a.unbounded_shr(n as u32)),
-            ("shf", ["l", "wrap"]) => {
-                self.map(U32, [U32; 3], |[a, b, n]| (b << 32 | a) << (n % 32) >> 32)
-            }
-            ("shf", ["r", "wrap"]) => {
-                self.map(U32, [U32; 3], |[a, b, n]| (b << 32 | a) >> (n % 32))
-            }
-            ("popc", []) => self.map(U32, [ty], |[a]| a.count_ones().into()),
-            ("clz", []) => self.map(U32, [ty], move |[a]| (a.leading_zeros() - unused).into()),
-            ("brev", []) => self.map(ty, [ty], move |[a]| a.reverse_bits() >> unused),
-            ("bfe", []) => self.map(ty, [ty, U32, U32], move |[a, start, length]| {
-                let (start, length) = (start as u8 as u32, (length as u8 as u32).min(ty.bits));
-                let shifted = match ty.kind {
-                    Kind::Signed => (ty.extend(a) as i64).unbounded_shr(start) as u64,
-                    _ => a.unbounded_shr(start),
-                };
-                if length == 0 {
-                    0
-                } else {
-                    Type { bits: length, ..ty }.extend(shifted)
+    /// Addition or subtraction that takes the carry flag (`addc`, `subc`), sets it (`.cc`), or both.
+    fn with_carry(&mut self, ty: Type, sets: bool) -> Parsed<Operation> {
+        let (takes, subtracts) = (self.name.ends_with('c'), self.name.starts_with("sub"));
+        let (to, [a, b]) = self.registers(ty, [ty; 2])?;
+        let carry = self.symbols.undeclared(Initial::Carry, Type::PREDICATE);
+        Ok(Box::new(move |machine, mask| {
+            for lane in lanes(mask) {
+                let [a, b, flag] =
+                    [a, b, carry].map(|from| i128::from(machine.warp.read(from)[lane]));
+                let term = b + if takes { flag } else { 0 };
+                let result = if subtracts { a - term } else { a + term };
+                machine.warp.write_lane(to, lane, result as u64);
+                if sets {
+                    machine
+                        .warp
+                        .write_lane(carry, lane, (result >> ty.bits) as u64);
                 }
-            }),
-            ("prmt", []) => self.map(U32, [U32; 3], |[a, b, selectors]| {
-                (0..4).fold(0, |result, place| {
-                    let selector = selectors >> (4 * place);
-                    let byte = (b << 32 | a) >> (8 * (selector & 7)) & 0xFF;
-                    result
-                        | (if selector & 8 == 0 {
-                            byte
-                        } else {
-                            (byte >> 7) * 0xFF
-                        }) << (8 * place)
-                })
-            }),
-            _ => unknown(),
-        }
+            }
+            Ok(())
+        }))
     }
 }

@@ -1,66 +1,20 @@
-//! Loads, stores and atomics, each checked for bounds and alignment.
+//! Loads, stores and atomics.
 
-use super::{Decoder, unknown};
+use super::{
+    Decoder,
+    address::{Address, Space},
+    unknown,
+};
 use crate::{
     error::Code,
-    memory::{Fault, Outcome, within},
+    memory::{Access, Fault},
     ptx::{
         Parsed,
-        symbols::{Register, Type},
+        symbols::{Kind, Register, Type},
         syntax,
-        warp::{Machine, Operation, lanes},
+        warp::{LANES, Operation, lanes, sparse},
     },
 };
-
-/// Where local memory appears among generic addresses. Global addresses are far below.
-const LOCAL_WINDOW: u64 = 1 << 62;
-
-#[derive(Clone, Copy, PartialEq)]
-enum Space {
-    Generic,
-    Global,
-    Shared,
-    Local,
-    Parameter,
-}
-
-#[derive(Clone, Copy)]
-struct Address {
-    space: Space,
-    base: Register,
-    offset: u64,
-    /// The bytes accessed, to which the address must be aligned.
-    length: usize,
-}
-
-impl Address {
-    #[inline(always)]
-    fn bytes<'a>(self, machine: &'a mut Machine, lane: usize) -> Outcome<&'a mut [u8]> {
-        let Self {
-            space,
-            base,
-            offset,
-            length,
-        } = self;
-        let address = machine.warp.read(base)[lane].wrapping_add(offset) & base.ty.mask();
-        if address & (length as u64 - 1) != 0 {
-            let reason = format!("{address:#x} is not aligned to {length} bytes");
-            return Err(Fault::new(Code::MISALIGNED_ADDRESS, reason));
-        }
-        match space {
-            Space::Generic if address >= LOCAL_WINDOW => within(
-                &mut machine.warp.local[lane],
-                address - LOCAL_WINDOW,
-                length,
-                "local",
-            ),
-            Space::Generic | Space::Global => machine.global.bytes(address, length),
-            Space::Shared => within(machine.shared, address, length, "shared"),
-            Space::Local => within(&mut machine.warp.local[lane], address, length, "local"),
-            Space::Parameter => within(machine.parameters, address, length, "parameter"),
-        }
-    }
-}
 
 #[inline(always)]
 fn read(bytes: &[u8]) -> u64 {
@@ -93,19 +47,40 @@ impl Decoder<'_> {
             .into_iter()
             .find(|(name, _)| self.take(name))
             .map_or(Space::Generic, |pair| pair.1);
-        // There are no caches to hint at.
+        // There are no caches to hint at, and the scope of a device or wider is all there is.
         self.modifiers
-            .retain(|modifier| !["nc", "volatile"].contains(modifier));
+            .retain(|modifier| !["nc", "ca", "cg", "cs", "gpu", "sys"].contains(modifier));
+        if space == Space::Shared {
+            self.take("cta");
+        }
+        let (load, store) = match self.take("relaxed") | self.take("volatile") {
+            true => (Access::AtomicRead, Access::AtomicWrite),
+            false => (Access::Read, Access::Write),
+        };
         match (self.name, space, &self.modifiers.clone()[..]) {
-            ("cvta", Space::Global, [] | ["to"]) => self.map(ty, [ty], |[a]| a),
-            ("cvta", Space::Local, [] | ["to"]) => self.map(ty, [ty], |[a]| a ^ LOCAL_WINDOW),
-            ("ld", _, vector) => self.load(space, ty, elements(vector)?),
+            (_, Space::Generic | Space::Parameter, _) if self.name == "cvta" => unknown(),
+            ("cvta", _, []) => self.map(ty, [ty], move |[a]| a | space.window()),
+            ("cvta", _, ["to"]) => self.leave_window(space, ty),
+            ("ld", _, vector) => self.load(space, ty, elements(vector)?, load),
             (_, Space::Parameter, _) => unknown(),
-            ("st", _, vector) => self.store(space, ty, elements(vector)?),
-            ("atom" | "red", _, ["add"]) => self.update(space, ty, u64::wrapping_add),
-            ("atom" | "red", _, ["or"]) => self.update(space, ty, |a, b| a | b),
+            ("st", _, vector) => self.store(space, ty, elements(vector)?, store),
+            ("atom" | "red", _, &[operation]) if ty.kind != Kind::Float && ty.bits >= 32 => {
+                self.update(space, ty, operation)
+            }
             _ => unknown(),
         }
+    }
+
+    /// `cvta.to`, whose result is undefined unless the address lies in that state space.
+    fn leave_window(&mut self, space: Space, ty: Type) -> Parsed<Operation> {
+        let (to, from) = self.registers(ty, [ty])?;
+        Ok(sparse(to, from, move |[a]| match Space::of(a) == space {
+            true => Ok(a - space.window()),
+            false => {
+                let reason = format!("{a:#x} is no address of the {space:?} space");
+                Err(Fault::new(Code::ILLEGAL_ADDRESS, reason))
+            }
+        }))
     }
 
     fn address(&mut self, text: &str, space: Space, length: usize) -> Parsed<Address> {
@@ -127,7 +102,13 @@ impl Decoder<'_> {
         })
     }
 
-    fn load(&mut self, space: Space, ty: Type, elements: usize) -> Parsed<Operation> {
+    fn load(
+        &mut self,
+        space: Space,
+        ty: Type,
+        elements: usize,
+        access: Access,
+    ) -> Parsed<Operation> {
         let [to, from] = self.texts()?;
         let to = vector(to, elements, |name| self.symbols.wide_destination(name, ty))?;
         let from = self.address(from, space, elements * ty.bytes())?;
@@ -136,7 +117,7 @@ impl Decoder<'_> {
                 let mut values = [0; 4];
                 for (value, bytes) in values
                     .iter_mut()
-                    .zip(from.bytes(machine, lane)?.chunks(ty.bytes()))
+                    .zip(from.bytes(machine, lane, access)?.chunks(ty.bytes()))
                 {
                     *value = ty.extend(read(bytes));
                 }
@@ -148,7 +129,13 @@ impl Decoder<'_> {
         }))
     }
 
-    fn store(&mut self, space: Space, ty: Type, elements: usize) -> Parsed<Operation> {
+    fn store(
+        &mut self,
+        space: Space,
+        ty: Type,
+        elements: usize,
+        access: Access,
+    ) -> Parsed<Operation> {
         let [to, from] = self.texts()?;
         let from = vector(from, elements, |name| self.symbols.wide_source(name, ty))?;
         let to = self.address(to, space, elements * ty.bytes())?;
@@ -158,7 +145,11 @@ impl Decoder<'_> {
                 for (value, &register) in values.iter_mut().zip(&from) {
                     *value = machine.warp.read(register)[lane];
                 }
-                for (bytes, value) in to.bytes(machine, lane)?.chunks_mut(ty.bytes()).zip(values) {
+                for (bytes, value) in to
+                    .bytes(machine, lane, access)?
+                    .chunks_mut(ty.bytes())
+                    .zip(values)
+                {
                     write(bytes, value);
                 }
             }
@@ -167,29 +158,40 @@ impl Decoder<'_> {
     }
 
     /// `atom`, or `red`, which does not return the old value.
-    fn update(
-        &mut self,
-        space: Space,
-        ty: Type,
-        combine: fn(u64, u64) -> u64,
-    ) -> Parsed<Operation> {
-        let (old, address, operand) = match (self.name, self.operands) {
-            ("atom", &[old, address, operand]) => {
-                (Some(self.symbols.destination(old, ty)?), address, operand)
-            }
-            ("red", &[address, operand]) => (None, address, operand),
+    fn update(&mut self, space: Space, ty: Type, operation: &str) -> Parsed<Operation> {
+        // It is given the old value, the operands, and the bit that puts signed values in order.
+        let combine: fn(u64, u64, u64, u64) -> u64 = match (self.name, operation) {
+            (_, "add") => |old, a, _, _| old.wrapping_add(a),
+            (_, "or") => |old, a, _, _| old | a,
+            (_, "and") => |old, a, _, _| old & a,
+            (_, "xor") => |old, a, _, _| old ^ a,
+            (_, "min") => |old, a, _, sign| (old ^ sign).min(a ^ sign) ^ sign,
+            (_, "max") => |old, a, _, sign| (old ^ sign).max(a ^ sign) ^ sign,
+            (_, "inc") => |old, a, _, _| if old >= a { 0 } else { old + 1 },
+            (_, "dec") => |old, a, _, _| if old == 0 || old > a { a } else { old - 1 },
+            ("atom", "exch") => |_, a, _, _| a,
+            ("atom", "cas") => |old, a, b, _| if old == a { b } else { old },
+            _ => return unknown(),
+        };
+        let (old, address, a, b) = match (self.name, operation == "cas", self.operands) {
+            ("atom", true, &[old, address, a, b]) => (Some(old), address, a, b),
+            ("atom", false, &[old, address, a]) => (Some(old), address, a, a),
+            ("red", _, &[address, a]) => (None, address, a, a),
             _ => return Err("wrong number of operands".into()),
         };
-        let (address, operand) = (
-            self.address(address, space, ty.bytes())?,
-            self.symbols.source(operand, ty)?,
-        );
+        let old = old
+            .map(|old| self.symbols.destination(old, ty))
+            .transpose()?;
+        let address = self.address(address, space, ty.bytes())?;
+        let operands = [self.symbols.source(a, ty)?, self.symbols.source(b, ty)?];
         Ok(Box::new(move |machine, mask| {
-            for lane in lanes(mask) {
-                let operand = machine.warp.read(operand)[lane];
-                let bytes = address.bytes(machine, lane)?;
+            let first = machine.first_lane;
+            for turn in lanes(mask.rotate_right(first)) {
+                let lane = (turn + first as usize) % LANES;
+                let [a, b] = operands.map(|operand| machine.warp.read(operand)[lane]);
+                let bytes = address.bytes(machine, lane, Access::AtomicWrite)?;
                 let value = read(bytes);
-                write(bytes, combine(value, operand));
+                write(bytes, combine(value, a, b, ty.sign()));
                 if let Some(old) = old {
                     machine.warp.write_lane(old, lane, value);
                 }

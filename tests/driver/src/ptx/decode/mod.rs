@@ -1,5 +1,7 @@
 //! From the text of one instruction to an operation. Every part of an opcode must be understood.
 
+mod address;
+mod bits;
 mod convert;
 mod float;
 mod integer;
@@ -49,15 +51,15 @@ impl<'a> Decoder<'a> {
             ("cvt", &[to, from]) => self.convert(to, from),
             ("mov", &[ty]) if self.modifiers.is_empty() => self.copy(ty),
             ("ld" | "st" | "atom" | "red" | "cvta", &[ty]) => self.access(ty),
-            ("vote" | "shfl" | "bar", _) => self.across_lanes(),
+            ("vote" | "shfl" | "bar" | "activemask", _) => self.across_lanes(),
             ("selp", &[ty]) if self.modifiers.is_empty() => self.map(
                 ty,
                 [ty, ty, Type::PREDICATE],
                 |[a, b, p]| if p != 0 { a } else { b },
             ),
             (_, &[ty]) if ty.kind != Kind::Float => self.integer(ty),
-            (_, &[Type { bits: 32, .. }]) => self.float(),
-            // No kernel should use f64, which most GPUs run at 1/64 of the rate.
+            (_, &[Type { bits: 32, .. }]) => self.float::<f32>(),
+            (_, &[Type { bits: 64, .. }]) => self.float::<f64>(),
             _ => unknown(),
         }
     }

@@ -1,4 +1,4 @@
-//! Instructions in which the lanes of a warp meet.
+//! Instructions in which the lanes of a warp meet. Of these only the barrier orders memory.
 
 use super::{Decoder, unknown};
 use crate::{
@@ -34,44 +34,73 @@ impl Decoder<'_> {
                 let [members] = self.texts()?;
                 let members = self.symbols.source(members, Type::U32)?;
                 Ok(Box::new(move |machine, mask| {
-                    require_members(machine.warp, members, mask)
+                    require_members(machine.warp, members, mask)?;
+                    // A barrier among some lanes is taken to order nothing, which errs safely.
+                    if mask == machine.warp.alive {
+                        machine.warp.observer.pass_warp_barrier();
+                    }
+                    Ok(())
                 }))
             }
-            ("vote", ["sync", "ballot"], [Type::U32]) => self.ballot(),
-            ("shfl", ["sync", "idx"], [Type::U32]) => self.shuffle(),
+            ("activemask", [], [Type::U32]) => {
+                let (to, []) = self.registers(Type::U32, [])?;
+                Ok(Box::new(move |machine, mask| {
+                    machine.warp.write(to, mask, &[mask.into(); LANES]);
+                    Ok(())
+                }))
+            }
+            ("vote", ["sync", "ballot"], [Type::U32]) => self.vote(Type::U32, |ayes, _| ayes),
+            ("vote", ["sync", "any"], [Type::PREDICATE]) => {
+                self.vote(Type::PREDICATE, |ayes, _| (ayes != 0).into())
+            }
+            ("vote", ["sync", "all"], [Type::PREDICATE]) => {
+                self.vote(Type::PREDICATE, |ayes, voters| (ayes == voters).into())
+            }
+            ("shfl", ["sync", "idx"], [Type::U32]) => self.shuffle("31", |_, b| Some(b)),
+            ("shfl", ["sync", "up"], [Type::U32]) => self.shuffle("0", usize::checked_sub),
+            ("shfl", ["sync", "down"], [Type::U32]) => self.shuffle("31", |lane, b| Some(lane + b)),
+            ("shfl", ["sync", "bfly"], [Type::U32]) => self.shuffle("31", |lane, b| Some(lane ^ b)),
             _ => unknown(),
         }
     }
 
-    fn ballot(&mut self) -> Parsed<Operation> {
+    /// `result` is given the lanes that voted yes, and all that voted.
+    fn vote(&mut self, ty: Type, result: fn(Mask, Mask) -> u32) -> Parsed<Operation> {
         let [to, vote, members] = self.texts()?;
-        let to = self.symbols.destination(to, Type::U32)?;
+        let to = self.symbols.destination(to, ty)?;
         let vote = Guard::parse(vote, self.symbols)?;
         let members = self.symbols.source(members, Type::U32)?;
         Ok(Box::new(move |machine, mask| {
             require_members(machine.warp, members, mask)?;
-            let ballot = vote.holds(machine.warp) & mask;
-            machine.warp.write(to, mask, &[ballot.into(); LANES]);
+            let result = result(vote.holds(machine.warp) & mask, mask);
+            machine.warp.write(to, mask, &[result.into(); LANES]);
             Ok(())
         }))
     }
 
-    fn shuffle(&mut self) -> Parsed<Operation> {
-        let (to, [value, source, _, members]) = self.registers(Type::U32, [Type::U32; 4])?;
-        if self.operands[3] != "31" {
+    /// `partner` is given a lane and its operand. A lane with none in the warp keeps its own value.
+    fn shuffle(
+        &mut self,
+        whole_warp: &str,
+        partner: fn(usize, usize) -> Option<usize>,
+    ) -> Parsed<Operation> {
+        let (to, [value, operand, _, members]) = self.registers(Type::U32, [Type::U32; 4])?;
+        if self.operands[3] != whole_warp {
             return Err("only shuffles across a whole warp are supported".into());
         }
         Ok(Box::new(move |machine, mask| {
             let warp = &mut *machine.warp;
             require_members(warp, members, mask)?;
-            let sources = warp.read(source).map(|lane| lane as usize % LANES);
-            if lanes(mask).any(|lane| mask >> sources[lane] & 1 == 0) {
-                return Err(Fault::new(
-                    Code::LAUNCH_FAILED,
-                    "a shuffle from an absent lane",
-                ));
+            let mut values = [0; LANES];
+            for lane in lanes(mask) {
+                let source = partner(lane, warp.read(operand)[lane] as usize % LANES);
+                let source = source.filter(|&source| source < LANES).unwrap_or(lane);
+                if mask >> source & 1 == 0 {
+                    let reason = "a shuffle from an absent lane";
+                    return Err(Fault::new(Code::LAUNCH_FAILED, reason));
+                }
+                values[lane] = warp.read(value)[source];
             }
-            let values = sources.map(|lane| warp.read(value)[lane]);
             warp.write(to, mask, &values);
             Ok(())
         }))

@@ -1,49 +1,4 @@
-use std::time::Duration;
-
-use super::{grid::Counts, *};
-use crate::error::Code;
-
-/// A kernel in which `body` computes `r` from the lane `i`; each lane then stores `r` at `out`.
-fn module(body: &str, memory: &mut Memory, approximation: Approximation) -> Parsed<Module> {
-    let text = format!(
-        ".version 6.0\n.target sm_70\n.address_size 64\n.extern .shared .align 4 .b8 pool[];
-        .visible .entry k(.param .u64 base) {{
-            .reg .b32 i, r, t; .reg .b64 out, w; .reg .pred p;
-            mov.u32 i, %tid.x; ld.param.u64 out, [base]; mad.wide.u32 out, i, 4, out;
-            {body}
-            st.global.u32 [out], r; ret;
-        }}"
-    );
-    Module::load(&text, memory, approximation)
-}
-
-fn run_with(body: &str, approximation: Approximation) -> Result<(Vec<u32>, Counts), Code> {
-    let mut memory = Memory::default();
-    let out = memory.allocate(vec![0; 128]);
-    let kernel = module(body, &mut memory, approximation)
-        .unwrap()
-        .kernel("k")
-        .unwrap();
-    let shape = Shape {
-        blocks: 1,
-        threads: 32,
-        shared_bytes: 8,
-    };
-    let mut grid = Grid::new(kernel, shape, out.to_le_bytes().into());
-    assert!(
-        grid.run(&mut memory, Duration::from_secs(60))
-            .map_err(|fault| fault.code)?
-    );
-    let words = memory.bytes(out, 128).unwrap().as_chunks().0.iter();
-    Ok((
-        words.map(|&word| u32::from_le_bytes(word)).collect(),
-        grid.counts,
-    ))
-}
-
-fn run(body: &str) -> Result<Vec<u32>, Code> {
-    run_with(body, Approximation::Nearest).map(|(words, _)| words)
-}
+use super::*;
 
 #[test]
 fn instructions_give_what_the_manual_says() {
@@ -87,6 +42,67 @@ fn instructions_give_what_the_manual_says() {
         ("mov.b64 w, {1, 2}; { .reg .b32 t; mov.b64 {t, r}, w; }", 2),
         ("setp.lt.u32 p, i, 3; vote.sync.ballot.b32 r, !p, -1;", !7),
         ("shfl.sync.idx.b32 r, i, 37, 31, -1;", 5),
+        ("shfl.sync.bfly.b32 t, i, 9, 31, -1; xor.b32 r, t, i;", 9),
+        (
+            "shfl.sync.up.b32 t, i, 2, 0, -1; shfl.sync.idx.b32 r, t, 7, 31, -1;",
+            5,
+        ),
+        (
+            "shfl.sync.down.b32 t, i, 2, 31, -1; shfl.sync.idx.b32 r, t, 30, 31, -1;",
+            30,
+        ),
+        (
+            "setp.eq.u32 p, i, 3; vote.sync.any.pred p, p, -1; selp.b32 r, 1, 0, p;",
+            1,
+        ),
+        (
+            "setp.ne.u32 p, i, 3; vote.sync.all.pred p, p, -1; selp.b32 r, 1, 0, p;",
+            0,
+        ),
+        ("bfi.b32 r, 0x15, -1, 4, 4;", !0xA0),
+        ("bfind.u32 r, 0;", -1),
+        ("mad.hi.u32 r, -1, 4, 10;", 13),
+        (
+            "add.cc.s64 w, -1, 1; addc.cc.s64 w, 5, 0; cvt.u32.u64 r, w;",
+            6,
+        ),
+        (
+            "sub.cc.u32 t, 0, 1; subc.cc.u32 t, 1, 0; subc.u32 r, 9, 2;",
+            7,
+        ),
+        // (2^27 + 1)² − 2^54 needs the unrounded product.
+        (
+            "cvt.rn.f64.u32 w, 134217729; fma.rn.f64 w, w, w, 0dC350000000000000; cvt.rzi.s32.f64 r, w;",
+            (1 << 28) + 1,
+        ),
+        (
+            "cvt.rn.f64.s32 w, 99; sqrt.rn.f64 w, w; cvt.rpi.f64.f64 w, w; cvt.rzi.u32.f64 r, w;",
+            10,
+        ),
+        ("cvt.rzi.s32.f64 r, 0d7FF8000000000000;", i32::MIN),
+        ("cvt.rzi.s32.f32 r, 0f7FC00000;", 0),
+        ("cvt.rzi.u32.f64 r, 0dBFF8000000000000;", 0),
+        (
+            "cvt.rz.f32.u32 t, 16777219; cvt.rzi.s32.f32 r, t;",
+            16_777_218,
+        ),
+        (
+            "cvt.rm.f32.s32 t, -16777217; cvt.rzi.s32.f32 r, t;",
+            -16_777_218,
+        ),
+        ("cvt.rp.f32.f64 r, 0d3FF0000000000001;", 0x3F80_0001),
+        (
+            "cvt.f64.f32 w, 0f3F800001; cvt.rn.f32.f64 r, w;",
+            0x3F80_0001,
+        ),
+        (
+            "st.u32 [out], 5; atom.min.s32 t, [out], -2; atom.exch.b32 r, [out], 0;",
+            -2,
+        ),
+        (
+            "st.u32 [out], 5; atom.cas.b32 t, [out], 4, 1; atom.cas.b32 t, [out], 5, 8; ld.u32 r, [out];",
+            8,
+        ),
     ] {
         assert_eq!(run(body), Ok(vec![expected as u32; 32]), "{body}");
     }
@@ -98,7 +114,10 @@ fn what_is_not_understood_is_refused() {
         "frobnicate.b32 r, i;",
         "add.sat.s32 r, i, i;",
         "add.f32 r, i, i;",
-        "add.rn.f64 w, w, w;",
+        "rcp.approx.ftz.f64 w, w;",
+        "membar.gl;",
+        "atom.acquire.gpu.add.u32 r, [out], 1;",
+        "atom.cta.global.add.u32 r, [out], 1;",
         "add.s64 r, i, i;",
         "add.s32 r, i;",
         "add.s32 r, i, undeclared;",
@@ -116,19 +135,24 @@ fn bad_accesses_and_absent_lanes_fault() {
     for (body, code) in [
         ("ld.global.u32 r, [out+4];", Code::ILLEGAL_ADDRESS),
         ("ld.u32 r, [out+-4];", Code::ILLEGAL_ADDRESS),
-        ("st.shared.u32 [pool+8], i;", Code::ILLEGAL_ADDRESS),
+        ("st.shared.u32 [pool+256], i;", Code::ILLEGAL_ADDRESS),
         ("ld.local.u32 r, [0];", Code::ILLEGAL_ADDRESS),
+        ("cvta.to.local.u64 w, 8;", Code::ILLEGAL_ADDRESS),
         ("ld.global.u64 w, [out];", Code::MISALIGNED_ADDRESS),
         ("div.u32 r, 1, i;", Code::LAUNCH_FAILED),
         (
             "setp.eq.u32 p, i, 0; @p bra A; bar.warp.sync -1; A:",
             Code::LAUNCH_FAILED,
         ),
+        (
+            "setp.eq.u32 p, i, 0; @p bra A; bar.sync 0; A:",
+            Code::LAUNCH_FAILED,
+        ),
         ("trap;", Code::LAUNCH_FAILED),
     ] {
         assert_eq!(run(body), Err(code), "{body}");
     }
-    assert!(run("ld.global.u32 r, [out]; st.shared.u32 [pool+4], i;").is_ok());
+    assert!(run("ld.global.u32 r, [out]; ld.shared.u32 t, [pool+252];").is_ok());
 }
 
 #[test]
@@ -136,9 +160,9 @@ fn lanes_that_leave_a_loop_wait_and_count_as_idle() {
     let body = "mov.u32 r, 0; AGAIN: add.u32 r, r, 1; setp.le.u32 p, r, i; @p bra AGAIN; bar.warp.sync -1;";
     let (words, counts) = run_with(body, Approximation::Nearest).unwrap();
     assert!(words.into_iter().eq(1..=32));
-    // Three instructions outside the loop, and three inside for 32, 31, ..., 1 lanes.
-    assert_eq!(counts.weighted, 3 + 3 * 32);
-    assert_eq!(counts.weighted_lanes, 3 * 32 + 3 * (32 * 33 / 2));
+    // Four instructions outside the loop, and three inside for 32, 31, ..., 1 lanes.
+    assert_eq!(counts.weighted, 4 + 3 * 32);
+    assert_eq!(counts.weighted_lanes, 4 * 32 + 3 * (32 * 33 / 2));
 }
 
 #[test]

@@ -1,0 +1,84 @@
+//! The project's kernels as host code. This is hundreds of times quicker than the interpreter, so
+//! that the host's side of a long run can be tested and timed. It says nothing about the PTX.
+
+use arithmetic::Residue;
+use cpu_kernels::Level;
+use gpu_kernels::{Entry, Launch, Output};
+
+use crate::{
+    memory::{Memory, Outcome},
+    ptx::Grid,
+};
+
+/// Does the work of a launch, unless its kernel has no twin on the host. The addresses in `memory`
+/// must be the host's own.
+pub fn run(grid: &Grid, memory: &mut Memory) -> Outcome<bool> {
+    let level = Level::available()[0];
+    match Search::of(grid) {
+        Some(search) => search.answer(level, memory).map(|()| true),
+        None => Ok(false),
+    }
+}
+
+/// A launch of one of the search kernels.
+#[derive(Clone, Copy)]
+pub struct Search {
+    launch: Launch,
+    verdicts_suffice: bool,
+}
+
+impl Search {
+    pub fn of(grid: &Grid) -> Option<Self> {
+        let among = |entries: &[Entry]| {
+            let mut all = entries.iter().flat_map(|entry| entry.widths());
+            all.any(|entry| entry.name == grid.kernel.name)
+        };
+        (among(&Entry::ALL) && grid.parameters.len() == size_of::<Launch>()).then(|| Self {
+            // SAFETY: there are enough bytes, and a `Launch` is made of plain numbers.
+            launch: unsafe { grid.parameters.as_ptr().cast::<Launch>().read_unaligned() },
+            verdicts_suffice: among(&[Entry::LENSTRA, Entry::LENSTRA_HASH]),
+        })
+    }
+
+    /// The number of d.
+    pub fn count(self) -> u64 {
+        self.launch.count.into()
+    }
+
+    /// The output, without its counters.
+    pub fn answers(self, memory: &mut Memory) -> Outcome<&mut [u8]> {
+        let words = Output::words(self.launch.count as usize);
+        let output = memory.bytes(self.launch.output, 4 * words)?;
+        Ok(&mut output[4 * Output::words(0)..])
+    }
+
+    fn answer(self, level: Level, memory: &mut Memory) -> Outcome {
+        let Launch {
+            count,
+            class_factor,
+            ..
+        } = self.launch;
+        let listed = memory.bytes(self.launch.discriminants, 8 * count as usize)?;
+        let listed = listed.as_chunks().0.iter().map(|&d| u64::from_le_bytes(d));
+        // The CPU's searches are quickest on ascending d of about one size.
+        let mut sorted: Vec<(u64, usize)> = listed.zip(0..).collect();
+        sorted.sort_unstable();
+        let output = memory.bytes(self.launch.output, 4 * Output::words(count as usize))?;
+        let words = output.as_chunks_mut().0;
+        for alike in sorted.chunk_by(|x, y| x.0.ilog2() == y.0.ilog2()) {
+            let (discriminants, indices): (Vec<u64>, Vec<usize>) = alike.iter().copied().unzip();
+            let residues: Vec<Residue> = match self.verdicts_suffice {
+                true => cpu_kernels::verdicts(level, &discriminants, class_factor),
+                false => cpu_kernels::residues(level, &discriminants, class_factor),
+            };
+            for (index, residue) in indices.into_iter().zip(residues) {
+                let (word, bits) = Output::encode(index, residue);
+                // As on a device, an output that was not zeroed gives wrong answers.
+                words[word] = u32::from_le_bytes(words[word])
+                    .wrapping_add(bits)
+                    .to_le_bytes();
+            }
+        }
+        Ok(())
+    }
+}
