@@ -94,6 +94,12 @@ impl CubicTally {
         self.primes[usize::from(rank.0)]
     }
 
+    /// The ranks from 0 to the highest that occurs.
+    pub(crate) fn ranks(&self) -> impl Iterator<Item = ThreeRank> + use<> {
+        let highest = self.all.iter().rposition(|cell| cell.squarefree > 0);
+        ThreeRank::all().take(highest.map_or(0, |rank| rank + 1))
+    }
+
     /// Σ m(d).
     pub fn cubic_fields_d(&self) -> u64 {
         ThreeRank::all()

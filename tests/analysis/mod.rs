@@ -1,6 +1,8 @@
-//! `series`, `constants`, `fit` and `report`.
+//! `fields`, `series`, `constants`, `fit` and `report`.
 
+mod fields;
 mod fit;
+mod prediction;
 mod report;
 mod series;
 

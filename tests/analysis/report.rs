@@ -10,7 +10,7 @@ use crate::{
 };
 
 const PLAIN: [&str; 5] = ["share", "secondary-terms", "residuals", "primes", "bounds"];
-const CUBIC: [&str; 2] = ["delta", "splitting"];
+const CUBIC: [&str; 3] = ["prediction", "delta", "splitting"];
 
 fn read(folder: &TempDir, name: &str) -> String {
     fs::read_to_string(folder.path().join("out").join(name)).unwrap()
@@ -41,6 +41,22 @@ fn the_page_holds_every_figure_the_table_and_the_digest() {
     }
     let info = json(&mut eisenstein(folder.path(), "info"));
     assert!(page.contains(info["digest"].as_str().unwrap()) && page.contains("Table 1"));
+    assert!(page.contains("a heuristic and no theorem") && page.contains("depend on the bins"));
+    assert!(!page.contains("&#60;"), "markup was escaped twice");
+
+    let remainder = &json(&mut eisenstein(folder.path(), "table 2e7 --open"))["all"]["remainder"];
+    let csv = read(&folder, "prediction.csv");
+    assert!(csv.starts_with("x,eisenstein,predicted,remainder,"));
+    let drawn: f64 = csv
+        .lines()
+        .last()
+        .unwrap()
+        .split(',')
+        .nth(3)
+        .unwrap()
+        .parse()
+        .unwrap();
+    assert!((drawn * 2e7_f64.powf(5.0 / 6.0) - remainder.as_f64().unwrap()).abs() < 1e-6);
 
     let table = json(&mut eisenstein(folder.path(), "table 2e7"));
     let last_row = format!("20000000,{},", table["delta"]);

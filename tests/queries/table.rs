@@ -5,14 +5,16 @@ use crate::support::{eisenstein, json};
 
 #[test]
 fn the_first_range_of_table_1_comes_out_in_every_format() {
-    // Breuer and Punch, Table 1.
+    // Breuer and Punch, Table 1, which has all but `squarefree`.
     let folder = folder_with(&["1e8 --method cubic"]);
     assert_eq!(
         ask(&folder, "table 1e8 --stored-only --json"),
         concat!(
-            r#"{"start":0,"stop":100000000,"rows":[{"h3":1,"eisenstein":2790560,"split":2790560},"#,
-            r#"{"h3":3,"eisenstein":464866,"split":136878},{"h3":9,"eisenstein":4241,"split":205},"#,
-            r#"{"h3":27,"eisenstein":1,"split":0}],"#,
+            r#"{"start":0,"stop":100000000,"rows":["#,
+            r#"{"h3":1,"eisenstein":2790560,"split":2790560,"squarefree":8663231},"#,
+            r#"{"h3":3,"eisenstein":464866,"split":136878,"squarefree":1455394},"#,
+            r#"{"h3":9,"eisenstein":4241,"split":205,"squarefree":13487},"#,
+            r#"{"h3":27,"eisenstein":1,"split":0,"squarefree":2}],"#,
             r#""cubic_fields_d":1509368,"cubic_fields_4d":3203039,"delta":56629}"#,
             "\n"
         )

@@ -17,27 +17,28 @@ pub struct Constants {}
 impl Constants {
     pub fn execute(self, context: &Context) -> Result<()> {
         let all = analysis::Constants::compute();
-        if context.json() {
-            return context.print_json(&all);
-        }
-        for (name, value, role) in [
-            ("C_{5/6}", all.c, "π_c(x) = x/(3π²) + C x^(5/6)"),
-            ("C*_{5/6}", all.c_star, "Σ m(d) = x/(6π²) + C* x^(5/6)"),
-            ("C − 2C*", all.lower_bound, "π_E(x) ≥ (C − 2C*) x^(5/6)"),
-            (
-                "C + C*",
-                all.upper_bound,
-                "π_E(x) ≤ x/(2π²) + (C + C*) x^(5/6)",
-            ),
-        ] {
-            context.print(format_args!(
-                "{name:<9}{value:>16.12}   {role} + O(x^(2/3+ε))"
-            ))?;
-        }
-        context.print(format_args!("{:<9}{:>16.12}", "1/(3π²)", all.density))?;
-        context.print(format_args!(
-            "{:<9}{:>16.12}",
-            "1/(2π²)", all.upper_bound_density
-        ))
+        context.show(|| text(&all), || all)
     }
+}
+
+fn text(all: &analysis::Constants) -> String {
+    let theorems = [
+        ("C_{5/6}", all.c, "π_c(x) = x/(3π²) + C x^(5/6)"),
+        ("C*_{5/6}", all.c_star, "Σ m(d) = x/(6π²) + C* x^(5/6)"),
+        ("C − 2C*", all.lower_bound, "π_E(x) ≥ (C − 2C*) x^(5/6)"),
+        (
+            "C + C*",
+            all.upper_bound,
+            "π_E(x) ≤ x/(2π²) + (C + C*) x^(5/6)",
+        ),
+    ];
+    let densities = [
+        ("1/(3π²)", all.density),
+        ("1/(2π²)", all.upper_bound_density),
+    ];
+    let line = |name: &str, value: f64| format!("{name:<9}{value:>16.12}");
+    let theorems = theorems
+        .map(|(name, value, role)| format!("{}   {role} + O(x^(2/3+ε))", line(name, value)));
+    let densities = densities.map(|(name, value)| line(name, value));
+    [theorems.join("\n"), densities.join("\n")].join("\n")
 }

@@ -2,53 +2,108 @@
 
 use anyhow::Result;
 use clap::Args;
-use eisenstein_engine::analysis::{self, Estimate, Fits};
+use eisenstein_engine::{
+    Range,
+    analysis::{self, Binning, Estimate, Fits, Heuristic},
+};
 
-use crate::{args::RangeArgs, context::Context, output::columns};
+use crate::{args::RangeArgs, context::Context, input::number, output::columns};
 
 /// Fit the x^(5/6) terms, and set them beside the published values
 #[derive(Args)]
 #[command(after_help = "\
 Examples:
   eisenstein fit 1e11
-  eisenstein fit 1e10 1e11 --json  the last decade alone")]
+  eisenstein fit 1e10 1e11 --json  the last decade alone
+  eisenstein fit 1e11 --bin-width 1e8")]
 pub struct Fit {
     #[command(flatten)]
     range: RangeArgs,
+    /// Cut the range at the multiples of W, itself a multiple of 10^6 [default: 100 bins a decade]
+    #[arg(long, value_name = "W", value_parser = number::parse)]
+    bin_width: Option<u64>,
 }
 
 impl Fit {
     pub fn execute(self, context: &Context) -> Result<()> {
         let range = self.range.range()?;
-        let fits = Fits::of(&context.query()?, range)?;
+        let query = context.query()?;
+        let fits = match self.bin_width {
+            Some(width) => Fits::in_equal_bins(&query, range, width)?,
+            None => Fits::of(&query, range)?,
+        };
         if !fits.cubic {
             warn_of_no_cubic_tallies(context, fits.start, fits.stop);
         }
-        if context.json() {
-            return context.print_json(&fits);
-        }
-        let sections = [
-            format!("range {range}, in {} bins", fits.bins),
-            format!("With the exponent 5/6:\n{}", fixed_exponent(&fits)),
-            format!(
-                "With a free exponent α, where 5/6 = 0.8333:\n{}",
-                free_exponent(&fits)
-            ),
-            format!(
-                "With a further term e·x^(2/3), or e/d^(1/3):\n{}",
-                two_terms(&fits)
-            ),
-            format!(
-                "c with the exponent 5/6, decade by decade:\n{}",
-                decades(&fits)
-            ),
-            format!(
-                "{}\nA dash marks what the range is too short to determine.",
-                Fits::ASSUMPTIONS
-            ),
-        ];
-        context.print(sections.join("\n\n"))
+        context.show(|| text(range, &fits), || &fits)
     }
+}
+
+fn text(range: Range, fits: &Fits) -> String {
+    let margin = |binning: Binning| {
+        let places = binning.coefficient.places();
+        format!("{:.places$}", binning.coefficient.margin())
+    };
+    let correlation = |binning: Binning| format!("{:.2}", binning.correlation);
+    let sections = [
+        format!("range {range}, in {} bins", fits.bins),
+        format!("With the exponent 5/6:\n{}", fixed_exponent(fits)),
+        format!(
+            "With a free exponent α, where 5/6 = 0.8333:\n{}",
+            free_exponent(fits)
+        ),
+        format!(
+            "With a further term e·x^(2/3), or e/d^(1/3):\n{}",
+            two_terms(fits)
+        ),
+        format!(
+            "c with the exponent 5/6, decade by decade:\n{}",
+            decades(fits)
+        ),
+        format!(
+            "{}\nA dash marks what the range is too short to determine.",
+            Fits::ASSUMPTIONS
+        ),
+        format!(
+            "The ± of c, as neighbouring bins are joined:\n{}",
+            by_bins(fits, margin)
+        ),
+        format!(
+            "The correlation of each residual with the next:\n{}",
+            by_bins(fits, correlation)
+        ),
+        Fits::DEPENDENCE.into(),
+        heuristic(fits),
+    ];
+    sections.join("\n\n")
+}
+
+fn heuristic(fits: &Fits) -> String {
+    let mut text = format!(
+        "For π_E, (2/3)·C_{{5/6}} = {:.6} is\n{}.",
+        fits.heuristic.coefficient,
+        Heuristic::CAVEAT
+    );
+    if let (Some(c), Some(percent)) = (fits.fits[0].coefficient, fits.heuristic.percent_off) {
+        text += &format!(
+            "\nOn this range c = {c}, and it is {:.1}% off.",
+            percent.abs()
+        );
+    }
+    text
+}
+
+fn by_bins(fits: &Fits, cell: fn(Binning) -> String) -> String {
+    let counts = fits.bin_counts();
+    grid(
+        fits,
+        counts.iter().map(|bins| format!("{bins} bins")),
+        1,
+        |fit| {
+            let cells = counts.iter().map(|&bins| fit.in_bins(bins).map(cell));
+            cells.map(shown).collect()
+        },
+    )
 }
 
 pub fn warn_of_no_cubic_tallies(context: &Context, start: u64, stop: u64) {

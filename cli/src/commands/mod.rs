@@ -4,6 +4,7 @@ mod classify;
 mod completions;
 mod constants;
 mod count;
+mod fields;
 mod fit;
 mod hardware;
 mod list;
@@ -27,6 +28,7 @@ pub enum Command {
     Classify(classify::Classify),
     List(list::List),
     Nth(nth::Nth),
+    Fields(fields::Fields),
     Series(series::Series),
     Table(table::Table),
     Constants(constants::Constants),
@@ -51,6 +53,7 @@ impl Command {
             Self::Classify(command) => command.execute(context),
             Self::List(command) => command.execute(context),
             Self::Nth(command) => command.execute(context),
+            Self::Fields(command) => command.execute(context),
             Self::Series(command) => command.execute(context),
             Self::Table(command) => command.execute(context),
             Self::Constants(command) => command.execute(context),

@@ -40,9 +40,9 @@ impl Report {
         if !report.has_cubic() {
             warn_of_no_cubic_tallies(context, 0, self.stop);
         }
-        if context.json() {
-            return context.print_json(&json!({ "page": page.to_string_lossy() }));
-        }
-        context.print(page.display())
+        context.show(
+            || page.display(),
+            || json!({ "page": page.to_string_lossy() }),
+        )
     }
 }

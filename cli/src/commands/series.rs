@@ -1,9 +1,15 @@
 //! `series`.
 
+use std::io;
+
 use anyhow::Result;
 use clap::{ArgGroup, Args};
-use eisenstein_engine::{Tally, query::Grid, store::Part};
-use serde_json::{Map, Value};
+use eisenstein_engine::{
+    analysis::{self, Cell, SeriesColumns, SeriesRow},
+    query::Grid,
+    store::Part,
+};
+use serde_json::{Map, json};
 
 use crate::{context::Context, input::number, output::Items};
 
@@ -12,7 +18,9 @@ use crate::{context::Context, input::number, output::Items};
 #[command(group = ArgGroup::new("grid").required(true), after_help = "\
 Examples:
   eisenstein series 1e10 --step 1e8 > counts.csv
-  eisenstein series 1e10 --per-decade 10 --cubic --theta --json")]
+  eisenstein series 1e10 --per-decade 10 --cubic --theta --json
+  eisenstein series 1e10 --step 1e9 --predicted
+  eisenstein series 1e10 --step 1e9 --by-h3")]
 pub struct Series {
     /// The end of the grid
     #[arg(value_parser = number::parse)]
@@ -29,6 +37,12 @@ pub struct Series {
     /// Add θ_χ = Σ χ(p) log p, where χ is 1 for Eisenstein primes and −1/2 for the others
     #[arg(long)]
     theta: bool,
+    /// Add the Eisenstein d that cubic fields predict and the remainder, for all d and for primes
+    #[arg(long)]
+    predicted: bool,
+    /// Print a row for each x and h*, with the counts by splitting and primality
+    #[arg(long, conflicts_with_all = ["cubic", "theta", "predicted"])]
+    by_h3: bool,
 }
 
 impl Series {
@@ -39,29 +53,23 @@ impl Series {
             Some(points) => Grid::logarithmic(self.stop, points)?,
             None => Grid::linear(self.stop, self.step.unwrap_or_default())?,
         };
-        let part = if self.cubic {
+        let mut columns = SeriesColumns::default();
+        (columns.cubic, columns.theta, columns.predicted) =
+            (self.cubic, self.theta, self.predicted);
+        let part = if self.by_h3 {
             Part::Cubic
         } else {
-            Part::Verdicts
+            columns.part()
         };
-        let mut items = Items::new(context.lines(), context.json());
+        let mut items = context.items();
         context.query()?.series(grid, part, |x, tally| {
-            let row = self.row(x, tally);
-            if context.json() {
-                let fields = row
-                    .into_iter()
-                    .map(|(name, value)| (name.to_owned(), value));
-                items.write(Value::from(fields.collect::<Map<_, _>>()))?;
-            } else {
-                if items.is_empty() {
-                    items.write(row.iter().map(|cell| cell.0).collect::<Vec<_>>().join(","))?;
+            match &tally.cubic {
+                Some(cubic) if self.by_h3 => {
+                    for row in analysis::rows_by_h3(x, cubic) {
+                        write(&mut items, &row)?;
+                    }
                 }
-                items.write(
-                    row.iter()
-                        .map(|cell| cell.1.to_string())
-                        .collect::<Vec<_>>()
-                        .join(","),
-                )?;
+                _ => write(&mut items, &columns.row(x, tally))?,
             }
             if self.step.is_none_or(|step| step >= WIDE_STEP) {
                 items.flush()?;
@@ -70,29 +78,18 @@ impl Series {
         })?;
         Ok(items.finish()?)
     }
+}
 
-    fn row(&self, x: u64, tally: &Tally) -> Vec<(&'static str, Value)> {
-        let mut row = vec![
-            ("x", x.into()),
-            ("squarefree", tally.counts.squarefree.into()),
-            ("eisenstein", tally.counts.eisenstein.into()),
-            ("primes", tally.counts.primes.into()),
-            ("eisenstein_primes", tally.counts.eisenstein_primes.into()),
-        ];
-        if self.cubic {
-            let cubic = tally.cubic.as_ref();
-            row.push((
-                "cubic_fields_d",
-                cubic.map(|cubic| cubic.cubic_fields_d()).into(),
-            ));
-            row.push((
-                "cubic_fields_4d",
-                cubic.map(|cubic| cubic.cubic_fields_4d()).into(),
-            ));
-        }
-        if self.theta {
-            row.push(("theta_chi", tally.theta_chi.into()));
-        }
-        row
+/// A number has the same digits in CSV as in JSON.
+fn write(items: &mut Items, row: &SeriesRow) -> io::Result<()> {
+    let line =
+        |text: fn(&(&str, Cell)) -> String| row.iter().map(text).collect::<Vec<_>>().join(",");
+    if items.is_empty() {
+        items.heading(line(|(name, _)| (*name).into()))?;
     }
+    let pairs = row.iter().map(|&(name, cell)| (name.into(), json!(cell)));
+    items.show(
+        || line(|(_, cell)| json!(cell).to_string()),
+        || pairs.collect::<Map<_, _>>(),
+    )
 }

@@ -29,12 +29,17 @@ impl Estimate {
     pub fn margin(&self) -> f64 {
         (self.high - self.low) / 2.0
     }
+
+    /// The decimal places that show two digits of the margin.
+    pub fn places(&self) -> usize {
+        (1.0 - self.margin().log10().floor()).clamp(0.0, 12.0) as usize
+    }
 }
 
 /// As `value ± margin`, to the second digit of the margin.
 impl fmt::Display for Estimate {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let places = (1.0 - self.margin().log10().floor()).clamp(0.0, 12.0) as usize;
+        let places = self.places();
         write!(f, "{:.places$} ± {:.places$}", self.value, self.margin())
     }
 }

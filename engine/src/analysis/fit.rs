@@ -3,10 +3,10 @@
 use serde::Serialize;
 
 use super::{
-    Estimate, PowerLaw, TwoTerms, check_width,
+    Binning, Estimate, Heuristic, PowerLaw, TwoTerms, binning, check_width,
     constants::FIVE_SIXTHS,
     quantity::Quantity,
-    regression::{self, CONFIDENCE, FEWEST_BINS, Increment},
+    regression::{self, CONFIDENCE, FEWEST_BINS},
     sample::{Bin, Sample},
 };
 use crate::{Range, Result, query::Query, range::BLOCK_WIDTH};
@@ -24,12 +24,14 @@ pub struct Fits {
     pub stop: u64,
     /// How many increments were fitted.
     pub bins: usize,
-    /// The probability with which each interval covers the truth, given [`Fits::ASSUMPTIONS`].
+    /// The probability with which each interval would cover the truth, if [`Fits::ASSUMPTIONS`] held.
     pub confidence: f64,
     /// Whether there were cubic tallies. Without them, the quantities that need them are absent.
     pub cubic: bool,
     /// One for each quantity.
     pub fits: Vec<Fit>,
+    /// A guess at c for π_E, to set beside the fitted one.
+    pub heuristic: Heuristic,
 }
 
 /// The secondary term of one quantity.
@@ -53,6 +55,10 @@ pub struct Fit {
     pub two_terms: Option<TwoTerms>,
     /// c from each decade alone.
     pub decades: Vec<Decade>,
+    /// The correlation of neighbouring residuals, which the interval of `coefficient` takes for 0.
+    pub correlation: Option<f64>,
+    /// c from the same bins, and then from those joined 2, 5, 10, 20, … at a time.
+    pub binnings: Vec<Binning>,
 }
 
 /// A coefficient from one decade, or from the part of it that the range covers.
@@ -75,6 +81,14 @@ that the model is exact and that the increments are independent and normal, with
 proportion to the size of the bin and scaled to the residuals. They leave out any further term:
 a drift from decade to decade is the sign of one.";
 
+    /// What an interval means where the increments are not independent.
+    pub const DEPENDENCE: &str = "\
+Independent increments would give a correlation near 0, and much the same interval from any bins.
+Where the correlation is negative and the interval narrows as the bins widen, as for the counts of
+cubic fields, neighbouring errors cancel: the interval then measures the scatter at one width, is no
+95% statement, and errs on the wide side. Where it is positive and the interval widens, the model
+lacks a term, and the interval is too narrow.";
+
     /// Fits `range`. The cubic quantities are left out if the store has verdicts there without
     /// cubic tallies, unless the engine's method is [`Method::Cubic`](crate::Method::Cubic).
     pub fn of(query: &Query, range: Range) -> Result<Self> {
@@ -82,17 +96,23 @@ a drift from decade to decade is the sign of one.";
         Ok(Self::new(&Sample::take(query, range)?))
     }
 
+    /// Like [`Fits::of`], with bins that end at the multiples of `width`, itself a multiple of 10^6.
+    pub fn in_equal_bins(query: &Query, range: Range, width: u64) -> Result<Self> {
+        Ok(Self::new(&Sample::in_equal_bins(query, range, width)?))
+    }
+
     pub(super) fn new(sample: &Sample) -> Self {
+        let cuttings = binning::ever_wider(&sample.bins);
+        let fit = |&quantity: &Quantity| Fit::new(quantity, &sample.bins, &cuttings);
+        let fits: Vec<Fit> = Quantity::ALL.iter().filter_map(fit).collect();
         Self {
             start: sample.range.start(),
             stop: sample.range.stop(),
             bins: sample.bins.len(),
             confidence: CONFIDENCE,
             cubic: sample.cubic,
-            fits: Quantity::ALL
-                .iter()
-                .filter_map(|&quantity| Fit::new(quantity, &sample.bins))
-                .collect(),
+            heuristic: Heuristic::beside(coefficient(&fits, Quantity::Eisenstein)),
+            fits,
         }
     }
 
@@ -105,13 +125,23 @@ a drift from decade to decade is the sign of one.";
         ends
     }
 
-    pub(super) fn coefficient(&self, quantity: Quantity) -> Option<f64> {
-        let fit = self
-            .fits
-            .iter()
-            .find(|fit| fit.quantity == quantity.description().key)?;
-        Some(fit.coefficient?.value)
+    /// The number of bins in each cutting that some fit has, descending.
+    pub fn bin_counts(&self) -> Vec<usize> {
+        let all = self.fits.iter().flat_map(|fit| &fit.binnings);
+        let mut counts: Vec<usize> = all.map(|binning| binning.bins).collect();
+        counts.sort_unstable_by(|a, b| b.cmp(a));
+        counts.dedup();
+        counts
     }
+
+    pub(super) fn coefficient(&self, quantity: Quantity) -> Option<f64> {
+        Some(coefficient(&self.fits, quantity)?.value)
+    }
+}
+
+fn coefficient(fits: &[Fit], quantity: Quantity) -> Option<Estimate> {
+    let key = quantity.description().key;
+    fits.iter().find(|fit| fit.quantity == key)?.coefficient
 }
 
 impl Fit {
@@ -123,24 +153,27 @@ impl Fit {
             .map(|decade| decade.coefficient)
     }
 
-    fn new(quantity: Quantity, bins: &[Bin]) -> Option<Self> {
-        let increments = |bins: &[Bin]| {
-            let mut all: Vec<Increment> = bins
-                .iter()
-                .map(|bin| quantity.increment(bin))
-                .collect::<Option<_>>()?;
-            all.retain(|increment| increment.variance > 0.0);
-            Some(all)
-        };
+    /// The fit with the range cut into so many `bins`.
+    pub fn in_bins(&self, bins: usize) -> Option<Binning> {
+        let mut all = self.binnings.iter().copied();
+        all.find(|binning| binning.bins == bins)
+    }
+
+    /// `cuttings` are those of [`binning::ever_wider`].
+    fn new(quantity: Quantity, bins: &[Bin], cuttings: &[Vec<Bin>]) -> Option<Self> {
         let decade = |bins: &[Bin]| {
             Some(Decade {
                 start: bins.first()?.from,
                 stop: bins.last()?.to,
-                coefficient: regression::fit_coefficient(&increments(bins)?, FIVE_SIXTHS)?,
+                coefficient: regression::fit_coefficient(&quantity.increments(bins)?, FIVE_SIXTHS)?,
             })
         };
         let decades = bins.chunk_by(|a, b| a.from.checked_ilog10() == b.from.checked_ilog10());
-        let (all, description) = (increments(bins)?, quantity.description());
+        let (all, description) = (quantity.increments(bins)?, quantity.description());
+        let binnings: Vec<Binning> = cuttings
+            .iter()
+            .map_while(|bins| Binning::of(quantity, bins))
+            .collect();
         let free = regression::fit_power_law(&all);
         Some(Self {
             quantity: description.key,
@@ -151,6 +184,8 @@ impl Fit {
             free,
             two_terms: free.and(regression::fit_two_terms(&all, [FIVE_SIXTHS, 2.0 / 3.0])),
             decades: decades.filter_map(decade).collect(),
+            correlation: binnings.first().map(|finest| finest.correlation),
+            binnings,
         })
     }
 }
@@ -179,7 +214,7 @@ mod tests {
     fn tossed_counts_give_back_their_chance_at_the_stated_rate() {
         let mut rng = fastrand::Rng::with_seed(6);
         let quantity = Quantity::Chance(Trial::AnyIsEisenstein);
-        let fits = (0..1000).map(|_| Fit::new(quantity, &tossed(&mut rng, 0.2)).unwrap());
+        let fits = (0..1000).map(|_| Fit::new(quantity, &tossed(&mut rng, 0.2), &[]).unwrap());
         let estimates: Vec<Estimate> = fits.map(|fit| fit.coefficient.unwrap()).collect();
         let mean = estimates.iter().map(|c| c.value).sum::<f64>() / 1000.0;
         let covered = estimates
@@ -193,9 +228,9 @@ mod tests {
     #[test]
     fn what_was_not_counted_is_not_fitted() {
         let bins = tossed(&mut fastrand::Rng::with_seed(7), 0.2);
-        assert!(Fit::new(Quantity::Delta, &bins).is_none());
+        assert!(Fit::new(Quantity::Delta, &bins, &[]).is_none());
         assert!(
-            Fit::new(Quantity::Primes, &bins)
+            Fit::new(Quantity::Primes, &bins, &[])
                 .unwrap()
                 .coefficient
                 .is_none()

@@ -1,6 +1,7 @@
 //! The quantities that have a secondary term, each with its model and its published coefficient.
 
 use super::{
+    Prediction,
     constants::DENSITY,
     regression::{Increment, Shape},
     sample::Bin,
@@ -16,6 +17,14 @@ pub(super) enum Quantity {
     Primes,
     Theta,
     Chance(Trial),
+    /// The part of `Eisenstein` that cubic fields predict.
+    Predicted,
+    /// The rest of it.
+    Remainder,
+    /// The part of `Primes` that cubic fields predict.
+    PredictedPrimes,
+    /// The rest of it.
+    RemainderPrimes,
 }
 
 /// A question put to each d of some kind.
@@ -38,7 +47,7 @@ pub(super) struct Description {
 }
 
 impl Quantity {
-    pub const ALL: [Self; 11] = [
+    pub const ALL: [Self; 15] = [
         Self::Eisenstein,
         Self::Delta,
         Self::CubicFields4d,
@@ -50,10 +59,15 @@ impl Quantity {
         Self::Chance(Trial::CompositeIsEisenstein),
         Self::Chance(Trial::SplitsAt3),
         Self::Chance(Trial::SplitsAt9),
+        Self::Predicted,
+        Self::Remainder,
+        Self::PredictedPrimes,
+        Self::RemainderPrimes,
     ];
 
     pub fn description(self) -> Description {
         const THIRD: &str = "1/3 − c/d^(1/6)";
+        const PRIMES: &str = "π(x;8,5)/3 + c∫dt/(t^(1/6) log t)";
         let (key, name, model, published) = match self {
             Self::Eisenstein => ("eisenstein", "π_E", "x/(3π²) + c·x^(5/6)", Some(-0.024)),
             Self::Delta => ("delta", "Δ", "c·x^(5/6)", Some(0.013)),
@@ -69,12 +83,7 @@ impl Quantity {
                 "x/(6π²) + c·x^(5/6)",
                 Some(-0.0386),
             ),
-            Self::Primes => (
-                "eisenstein_primes",
-                "primes in E",
-                "π(x;8,5)/3 + c∫dt/(t^(1/6) log t)",
-                Some(-0.037),
-            ),
+            Self::Primes => ("eisenstein_primes", "primes in E", PRIMES, Some(-0.037)),
             Self::Theta => ("theta_chi", "θ_χ", "c·x^(5/6)", Some(-0.06626)),
             Self::Chance(trial) => match trial {
                 Trial::AnyIsEisenstein => ("chance_eisenstein", "P(E)", THIRD, Some(0.201)),
@@ -98,6 +107,15 @@ impl Quantity {
                     Some(1.08),
                 ),
             },
+            Self::Predicted => ("predicted", "predicted π_E", "x/(3π²) + c·x^(5/6)", None),
+            Self::Remainder => ("remainder", "π_E − predicted", "c·x^(5/6)", None),
+            Self::PredictedPrimes => ("predicted_primes", "predicted primes", PRIMES, None),
+            Self::RemainderPrimes => (
+                "remainder_primes",
+                "primes − predicted",
+                "c∫dt/(t^(1/6) log t)",
+                None,
+            ),
         };
         Description {
             key,
@@ -107,31 +125,36 @@ impl Quantity {
         }
     }
 
+    /// The increments over those of `bins` that hold any d of the kind.
+    pub fn increments(self, bins: &[Bin]) -> Option<Vec<Increment>> {
+        let all = bins.iter().map(|bin| self.increment(bin));
+        let mut all: Vec<Increment> = all.collect::<Option<_>>()?;
+        all.retain(|increment| increment.variance > 0.0);
+        Some(all)
+    }
+
     /// What `bin` holds beyond the main term, unless it lacks the cubic tallies for that.
     pub fn increment(self, bin: &Bin) -> Option<Increment> {
         let (from, to) = (bin.from as f64, bin.to as f64);
         let (width, counts, cubic) = (to - from, bin.tally.counts, bin.tally.cubic.as_ref());
         let power = |excess| (excess, width, Shape::Power);
+        let primes = counts.primes as f64;
+        let integral = |excess| (excess, primes, Shape::PrimeIntegral);
         let (excess, variance, shape) = match self {
             Self::Eisenstein => power(counts.eisenstein as f64 - DENSITY * width),
             Self::Delta => power(cubic?.delta() as f64),
             Self::CubicFields4d => power(cubic?.cubic_fields_4d() as f64 - DENSITY * width),
             Self::CubicFieldsD => power(cubic?.cubic_fields_d() as f64 - DENSITY / 2.0 * width),
-            Self::Primes => {
-                let primes = counts.primes as f64;
-                (
-                    counts.eisenstein_primes as f64 - primes / 3.0,
-                    primes,
-                    Shape::PrimeIntegral,
-                )
+            Self::Primes => integral(counts.eisenstein_primes as f64 - primes / 3.0),
+            Self::Predicted => power(Prediction::of_all(cubic?).predicted - DENSITY * width),
+            Self::Remainder => power(Prediction::of_all(cubic?).remainder),
+            Self::PredictedPrimes => {
+                integral(Prediction::of_primes(cubic?).predicted - primes / 3.0)
             }
+            Self::RemainderPrimes => integral(Prediction::of_primes(cubic?).remainder),
             Self::Theta => {
                 let log = ((from + to) / 2.0).ln();
-                (
-                    bin.tally.theta_chi,
-                    counts.primes as f64 * log * log,
-                    Shape::Power,
-                )
+                (bin.tally.theta_chi, primes * log * log, Shape::Power)
             }
             Self::Chance(trial) => {
                 let (successes, trials) = trial.outcomes(&bin.tally)?;

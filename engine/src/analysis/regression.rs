@@ -2,7 +2,8 @@
 //!
 //! A cumulative count carries all its earlier noise, so a fit to it would claim far too much
 //! precision. Its increments over disjoint bins are taken to be independent and normal, with
-//! variances known up to one factor, which the residuals supply.
+//! variances known up to one factor, which the residuals supply. [`scatter`] measures how far from
+//! independent they are.
 
 use super::{Estimate, PowerLaw, TwoTerms};
 
@@ -127,6 +128,31 @@ fn student_margin(freedom: f64) -> f64 {
 pub(crate) fn fit_coefficient(increments: &[Increment], exponent: f64) -> Option<Estimate> {
     (increments.len() >= FEWEST_BINS)
         .then(|| estimate(increments, &growths(increments, exponent), None))
+}
+
+/// The noise about a fitted term.
+pub(crate) struct Scatter {
+    /// The factor between [`Increment::variance`] and the variance of the residuals.
+    pub variance: f64,
+    /// The correlation of each residual with the next, both scaled to the same variance.
+    pub correlation: f64,
+}
+
+/// What [`fit_coefficient`] leaves, given enough bins for that.
+pub(crate) fn scatter(increments: &[Increment], exponent: f64) -> Scatter {
+    let growths = growths(increments, exponent);
+    let (_, residuals) = project(increments, &excesses(increments), &growths);
+    let scaled: Vec<f64> = increments
+        .iter()
+        .zip(residuals)
+        .map(|(bin, residual)| residual / bin.variance.sqrt())
+        .collect();
+    let squares: f64 = scaled.iter().map(|residual| residual * residual).sum();
+    let products: f64 = scaled.windows(2).map(|pair| pair[0] * pair[1]).sum();
+    Scatter {
+        variance: squares / (increments.len() - 1) as f64,
+        correlation: products / squares,
+    }
 }
 
 /// The coefficients for two given exponents, or `None` if there are too few bins.

@@ -1,7 +1,8 @@
 //! A range cut into bins, each with its tally: all that fits and figures are made from.
 
+use super::regression::FEWEST_BINS;
 use crate::{
-    Range, Result, Tally,
+    Error, Range, Result, Tally,
     query::{Grid, Query, Total},
     range::BLOCK_WIDTH,
     store::Part,
@@ -9,6 +10,9 @@ use crate::{
 
 /// The width of the ranges in the paper's Table 1, each of which ends at a power of ten.
 const TABLE_WIDTH: u64 = 100_000_000;
+
+/// Every bin is kept in memory, and visited some thousand times by the fits of free exponents.
+const MOST_BINS: u64 = 100_000;
 
 /// The d above `from` and up to `to`.
 #[derive(Clone, Debug)]
@@ -39,11 +43,21 @@ pub(super) struct Sample {
 }
 
 impl Sample {
+    /// In about 100 bins a decade.
     pub fn take(query: &Query, range: Range) -> Result<Self> {
+        Self::cut_at(query, range, cuts(range)?)
+    }
+
+    /// In bins that end at the multiples of `width`.
+    pub fn in_equal_bins(query: &Query, range: Range, width: u64) -> Result<Self> {
+        Self::cut_at(query, range, equal_cuts(range, width)?)
+    }
+
+    fn cut_at(query: &Query, range: Range, cuts: Vec<u64>) -> Result<Self> {
         let cubic = query.offers_cubic(range)?;
         let part = if cubic { Part::Cubic } else { Part::Verdicts };
         let mut bins: Vec<Bin> = Vec::new();
-        query.increments(range, cuts(range)?.into_iter(), part, |to, mut tally| {
+        query.increments(range, cuts.into_iter(), part, |to, mut tally| {
             tally.cubic = tally.cubic.filter(|_| cubic);
             bins.push(Bin {
                 from: bins.last().map_or(range.start(), |bin| bin.to),
@@ -105,6 +119,25 @@ fn cuts(range: Range) -> Result<Vec<u64>> {
     Ok(cuts)
 }
 
+/// The multiples of `width` inside `range`. They must be block edges, as a store keeps cubic
+/// tallies for whole blocks.
+fn equal_cuts(range: Range, width: u64) -> Result<Vec<u64>> {
+    if width == 0 || !width.is_multiple_of(BLOCK_WIDTH) {
+        return Err(Error::BadOption(format!(
+            "the width of a bin must be a positive multiple of {BLOCK_WIDTH}, not {width}"
+        )));
+    }
+    let (first, last) = (range.start() / width + 1, range.stop().div_ceil(width));
+    let bins = last + 1 - first;
+    if !(FEWEST_BINS as u64..=MOST_BINS).contains(&bins) {
+        return Err(Error::BadOption(format!(
+            "a fit takes {FEWEST_BINS} to {MOST_BINS} bins, and a width of {width} cuts {range} \
+             into {bins}"
+        )));
+    }
+    Ok((first..last).map(|multiple| multiple * width).collect())
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -115,6 +148,23 @@ mod tests {
         assert!(cuts.iter().all(|x| x % BLOCK_WIDTH == 0));
         for x in [1e6, 1e7, 1e8, 9e8, 1e9, 99e8, 1e10, 999e8] {
             assert!(cuts.contains(&(x as u64)), "{x}");
+        }
+    }
+
+    #[test]
+    fn equal_bins_are_whole_blocks_and_neither_too_few_nor_too_many() {
+        let cuts = |start, stop, width| equal_cuts(Range::new(start, stop).unwrap(), width);
+        let inside = cuts(1_500_000, 9_000_001, BLOCK_WIDTH).unwrap();
+        assert!(inside.into_iter().eq((2..=9).map(|i| i * BLOCK_WIDTH)));
+        assert!(cuts(0, MOST_BINS * BLOCK_WIDTH, BLOCK_WIDTH).is_ok());
+        for refused in [
+            cuts(1_500_000, 9_000_000, BLOCK_WIDTH),
+            cuts(0, MOST_BINS * BLOCK_WIDTH + 1, BLOCK_WIDTH),
+            cuts(0, 100_000_000, 0),
+            cuts(0, 100_000_000, BLOCK_WIDTH + 1),
+            cuts(0, 0, BLOCK_WIDTH),
+        ] {
+            assert!(refused.unwrap_err().is_bad_input());
         }
     }
 

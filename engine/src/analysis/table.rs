@@ -13,7 +13,11 @@ pub struct Table {
     /// The last.
     pub stop: u64,
     /// One row for each power of 3, up to the largest h* of an Eisenstein d.
+    #[serde(skip)]
     pub rows: Vec<TableRow>,
+    /// The same, up to the largest h* of any d. These are the `rows` of the serialised table.
+    #[serde(rename = "rows")]
+    pub all_rows: Vec<TableRow>,
     /// Σ m(d).
     pub cubic_fields_d: u64,
     /// Σ m(4d), the paper's π_c.
@@ -22,16 +26,18 @@ pub struct Table {
     pub delta: i64,
 }
 
-/// The Eisenstein d with one value of h*.
+/// The d with one value of h*.
 #[derive(Clone, Copy, Debug, Serialize)]
 #[non_exhaustive]
 pub struct TableRow {
     /// h*, the size of the 3-torsion of the class group.
     pub h3: u64,
-    /// How many there are.
+    /// How many are Eisenstein.
     pub eisenstein: u64,
-    /// For how many the sequence splits.
+    /// For how many of those the sequence splits.
     pub split: u64,
+    /// How many there are, Eisenstein or not.
+    pub squarefree: u64,
 }
 
 impl Table {
@@ -45,13 +51,16 @@ impl Table {
             h3: rank.h3(),
             eisenstein: tally.all(rank).eisenstein,
             split: tally.all(rank).split,
+            squarefree: tally.all(rank).squarefree,
         };
-        let mut rows: Vec<TableRow> = ThreeRank::all().map(row).collect();
+        let all_rows: Vec<TableRow> = tally.ranks().map(row).collect();
+        let mut rows = all_rows.clone();
         while rows.pop_if(|row| row.eisenstein == 0).is_some() {}
         Self {
             start: range.start(),
             stop: range.stop(),
             rows,
+            all_rows,
             cubic_fields_d: tally.cubic_fields_d(),
             cubic_fields_4d: tally.cubic_fields_4d(),
             delta: tally.delta(),

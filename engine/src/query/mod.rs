@@ -10,6 +10,7 @@
 //! # Ok::<(), eisenstein_engine::Error>(())
 //! ```
 
+mod fields;
 mod grid;
 mod plan;
 mod reader;
@@ -19,6 +20,7 @@ mod tallies;
 
 use std::path::{Path, PathBuf};
 
+pub use fields::{Field, FieldFilter};
 pub use grid::Grid;
 pub use sequence::Sequence;
 pub(crate) use tallies::Total;

@@ -1,8 +1,10 @@
-//! The residues of single d.
+//! The residues and verdicts of single d.
 
 use super::Query;
 use crate::{
     Discriminant, Error, Range, Residue, Result,
+    backend::Goal,
+    pipeline,
     range::{BLOCK_CANDIDATES, BLOCK_WIDTH, BlockIndex},
     store::Part,
 };
@@ -10,27 +12,45 @@ use crate::{
 impl Query {
     /// The residue of each fundamental unit, in order.
     pub fn residues(&self, discriminants: &[Discriminant]) -> Result<Vec<Residue>> {
-        let mut residues = self.stored_residues(discriminants)?;
+        self.look_up(discriminants, Goal::Residue)
+    }
+
+    /// Whether each d is Eisenstein, in order. Any stored block can tell, and the search is faster
+    /// than that for residues.
+    pub fn verdicts(&self, discriminants: &[Discriminant]) -> Result<Vec<bool>> {
+        let residues = self.look_up(discriminants, Goal::Verdict)?;
+        Ok(residues.into_iter().map(Residue::is_eisenstein).collect())
+    }
+
+    /// Unless the `goal` is the residue, 1 and 2 may stand for each other.
+    fn look_up(&self, discriminants: &[Discriminant], goal: Goal) -> Result<Vec<Residue>> {
+        let part = if goal == Goal::Residue {
+            Part::Residues
+        } else {
+            Part::Verdicts
+        };
+        let mut residues = self.stored_residues(discriminants, part)?;
         let unknown = discriminants
             .iter()
             .zip(&residues)
             .filter(|(_, residue)| residue.is_none());
-        let unknown: Vec<Discriminant> = unknown.map(|(&d, _)| d).collect();
+        let unknown: Vec<u64> = unknown.map(|(d, _)| d.get()).collect();
         if self.stored_only {
             let mut missing = unknown
                 .iter()
-                .map(|d| {
-                    Error::check_limit(d.get(), Range::LIMIT, "a store")?;
-                    Range::new(d.get(), d.get())
+                .map(|&d| {
+                    Error::check_limit(d, Range::LIMIT, "a store")?;
+                    Range::new(d, d)
                 })
                 .collect::<Result<Vec<_>>>()?;
             missing.sort_by_key(|range| range.start());
             missing.dedup();
-            self.announce(&missing, Part::Residues)?;
+            self.announce(&missing, part)?;
         }
         if !unknown.is_empty() {
             let blanks = residues.iter_mut().filter(|residue| residue.is_none());
-            for (blank, residue) in blanks.zip(self.engine.residues(&unknown)?) {
+            for (blank, residue) in blanks.zip(pipeline::residues(&self.engine, &unknown)?)
+            {
                 *blank = Some(residue);
             }
         }
@@ -38,7 +58,11 @@ impl Query {
     }
 
     /// Reads each block once. One without residues still knows those that are zero.
-    fn stored_residues(&self, discriminants: &[Discriminant]) -> Result<Vec<Option<Residue>>> {
+    fn stored_residues(
+        &self,
+        discriminants: &[Discriminant],
+        part: Part,
+    ) -> Result<Vec<Option<Residue>>> {
         let mut residues = vec![None; discriminants.len()];
         let Some(store) = &self.store else {
             return Ok(residues);
@@ -47,6 +71,7 @@ impl Query {
         let mut sorted: Vec<(u64, usize)> = values.filter(|&(d, _)| d <= Range::LIMIT).collect();
         sorted.sort_unstable();
         for group in sorted.chunk_by(|a, b| a.0 / BLOCK_WIDTH == b.0 / BLOCK_WIDTH) {
+            self.engine.check_cancel()?;
             let Some(block) = store.block(BlockIndex(group[0].0 / BLOCK_WIDTH))? else {
                 continue;
             };
@@ -55,8 +80,8 @@ impl Query {
                 residues[position] = match &block.residue_two {
                     _ if block.eisenstein.get(bit) => Some(Residue::Zero),
                     Some(twos) if twos.get(bit) => Some(Residue::Two),
-                    Some(_) => Some(Residue::One),
-                    None => None,
+                    None if part == Part::Residues => None,
+                    _ => Some(Residue::One),
                 };
             }
         }

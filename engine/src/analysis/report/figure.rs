@@ -6,6 +6,8 @@ pub(super) enum Ink {
     Blue,
     Vermilion,
     Green,
+    Orange,
+    Black,
     Grey,
 }
 
@@ -38,6 +40,8 @@ pub(super) struct Figure {
     pub variable: &'static str,
     pub y_label: &'static str,
     pub logarithmic_y: bool,
+    /// How many curves share a column of the legend.
+    pub legend_rows: usize,
     pub xs: Vec<u64>,
     pub curves: Vec<Curve>,
 }
@@ -52,6 +56,11 @@ impl Curve {
 }
 
 impl Figure {
+    /// One row of legend for a few curves, and otherwise pairs of a count and its formula.
+    pub fn legend_rows_for(curves: &[Curve]) -> usize {
+        if curves.len() > 3 { 2 } else { 1 }
+    }
+
     pub fn csv(&self) -> String {
         let mut columns: Vec<(String, &[f64])> = Vec::new();
         for curve in &self.curves {

@@ -1,11 +1,30 @@
 //! Just enough mathematics for labels: `$x$` is italic, `^{…}` is raised and `_{…}` lowered.
 
+use std::fmt;
+
+use askama::filters::{Escaper, Html, HtmlSafe};
+
+/// Text in this notation. A page shows it typeset, with everything else in it escaped.
+#[derive(Clone, Default)]
+pub(super) struct Math(String);
+
+impl<Text: Into<String>> From<Text> for Math {
+    fn from(text: Text) -> Self {
+        Self(text.into())
+    }
+}
+
+impl fmt::Display for Math {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let tags = Tags([("<i>", "</i>"), ("<sup>", "</sup>"), ("<sub>", "</sub>")]);
+        f.write_str(&tags.apply(&escaped(&self.0)))
+    }
+}
+
+impl HtmlSafe for Math {}
+
 /// The tags that open and close italics, superscripts and subscripts.
 struct Tags([(&'static str, &'static str); 3]);
-
-pub(super) fn html(text: &str) -> String {
-    Tags([("<i>", "</i>"), ("<sup>", "</sup>"), ("<sub>", "</sub>")]).apply(text)
-}
 
 /// Not every viewer knows `baseline-shift`, so the baseline is moved and moved back. A move needs
 /// a character to act on, hence the spaces of no width.
@@ -49,11 +68,12 @@ impl Tags {
     }
 }
 
-/// Text from outside, made safe for HTML.
-pub(super) fn escape(text: &str) -> String {
-    text.replace('&', "&amp;")
-        .replace('<', "&lt;")
-        .replace('>', "&gt;")
+/// As a template would escape it.
+pub(super) fn escaped(text: &str) -> String {
+    let mut escaped = String::new();
+    Html.write_escaped_str(&mut escaped, text)
+        .expect("a string takes any text");
+    escaped
 }
 
 /// With a true minus sign.
@@ -88,6 +108,11 @@ pub(super) fn height(x: u64) -> String {
     }
 }
 
+/// `[start, stop]`, with both ends as a [`height`].
+pub(super) fn interval(start: u64, stop: u64) -> String {
+    format!("[{}, {}]", height(start), height(stop))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -95,8 +120,8 @@ mod tests {
     #[test]
     fn labels_and_numbers_are_typeset() {
         assert_eq!(
-            html("π_{$c$}($x$)/$x$^{5/6} $"),
-            "π<sub><i>c</i></sub>(<i>x</i>)/<i>x</i><sup>5/6</sup> $"
+            Math::from("π_{$c$}($x$)/$x$^{5/6} $ <b>").to_string(),
+            "π<sub><i>c</i></sub>(<i>x</i>)/<i>x</i><sup>5/6</sup> $ &#60;b&#62;"
         );
         assert_eq!(
             [0, 100_000_000, 9_900_000].map(height),

@@ -6,17 +6,16 @@ mod figures;
 mod markup;
 mod page;
 mod svg;
+mod tables;
 
 use std::{
     fs, io,
     path::{Path, PathBuf},
 };
 
-use super::{
-    Fits, Table, check_width,
-    fit::NARROWEST,
-    sample::{self, Bin, Sample},
-};
+use askama::Template;
+
+use super::{Fits, check_width, fit::NARROWEST, sample::Sample};
 use crate::{Range, Result, query::Query};
 
 /// The figures span two decades at least, and start where there are Eisenstein d to draw.
@@ -43,19 +42,17 @@ impl Report {
             .iter()
             .map(svg::draw)
             .collect::<io::Result<Vec<_>>>()?;
-        let page = page::Page {
-            total: &Bin::merge(&sample.bins),
-            figures: figures.iter().zip(&drawings).collect(),
-            tables: tables(&sample),
-            fits: fits.as_ref(),
-            inventory: query
-                .store()
-                .map(|store| store.inventory(range))
-                .transpose()?,
-        };
-        let mut files = vec![(PAGE.into(), page.to_string())];
+        let inventory = query.store().map(|store| store.inventory(range));
+        let inventory = inventory.transpose()?;
+        let page = page::Page::new(
+            &sample,
+            figures.iter().zip(&drawings).collect(),
+            fits.as_ref(),
+            inventory.as_ref(),
+        );
+        let mut files = vec![(PAGE.into(), page.render().map_err(io::Error::other)?)];
         for (figure, drawing) in figures.iter().zip(drawings) {
-            files.push((format!("{}.svg", figure.name), drawing));
+            files.push((format!("{}.svg", figure.name), drawing.to_string()));
             files.push((format!("{}.csv", figure.name), figure.csv()));
         }
         Ok(Self {
@@ -84,16 +81,4 @@ impl Report {
         }
         Ok(folder.join(PAGE))
     }
-}
-
-/// Table 1 for each of the paper's ranges that the sample covers, and for the whole.
-fn tables(sample: &Sample) -> Vec<Table> {
-    let parts = sample::table_ranges(sample.range.stop()).filter(|&range| range != sample.range);
-    let table = |range| {
-        Some(Table::new(
-            range,
-            &Bin::merge(sample.within(range)).tally.cubic?,
-        ))
-    };
-    parts.chain([sample.range]).filter_map(table).collect()
 }

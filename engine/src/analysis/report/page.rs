@@ -1,273 +1,170 @@
-//! The HTML page.
+//! What the templates in `engine/templates/` are filled with. They escape whatever is not a
+//! [`Math`] or an [`Svg`].
 
-use std::fmt::{self, Display, Formatter};
+use askama::Template;
 
 use super::{
     figure::Figure,
-    markup::{self, escape, grouped, height},
+    markup::{Math, decimal, grouped, height, interval},
+    svg::Svg,
+    tables::{self, HtmlTable},
 };
 use crate::{
-    analysis::{Estimate, Fit, Fits, Table, fit::NARROWEST, sample::Bin},
+    analysis::{Fits, Heuristic, fit::NARROWEST, sample::Sample},
     store::Inventory,
 };
 
+#[derive(Template)]
+#[template(path = "report.html")]
 pub(super) struct Page<'a> {
-    pub total: &'a Bin,
-    pub figures: Vec<(&'a Figure, &'a String)>,
-    pub tables: Vec<Table>,
-    pub fits: Option<&'a Fits>,
-    pub inventory: Option<Inventory>,
+    stop: u64,
+    height: Math,
+    totals: HtmlTable,
+    figures: Vec<CaptionedFigure<'a>>,
+    cubic: Option<CubicSections>,
+    fits: Option<FitSections>,
+    /// The least range that has fits.
+    narrowest: Math,
+    version: &'static str,
+    provenance: Option<Provenance>,
 }
 
-impl Display for Page<'_> {
-    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let stop = self.total.to;
-        writeln!(
-            f,
-            "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
-             <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
-             <title>Eisenstein discriminants up to {stop}</title>\n<style>\n{}</style>\n</head>\n<body>",
-            include_str!("page.css")
-        )?;
-        element(
-            f,
-            "h1",
-            &format!("Eisenstein discriminants up to {}", height(stop)),
-        )?;
-        self.totals(f)?;
-        for (number, (figure, drawing)) in (1..).zip(&self.figures) {
-            let (name, caption) = (figure.name, markup::html(figure.caption));
-            element(f, "h2", figure.title)?;
-            writeln!(
-                f,
-                "<figure>\n{drawing}<figcaption><b>Figure {number}.</b> {caption} \
-                 (<a href=\"{name}.svg\">SVG</a>, <a href=\"{name}.csv\">CSV</a>)</figcaption>\n</figure>"
-            )?;
+struct CaptionedFigure<'a> {
+    name: &'static str,
+    title: Math,
+    caption: Math,
+    drawing: &'a Svg,
+}
+
+/// The tables that need cubic tallies.
+struct CubicSections {
+    splitting: HtmlTable,
+    open: HtmlTable,
+    all_by_decade: HtmlTable,
+    primes_by_decade: HtmlTable,
+}
+
+struct FitSections {
+    coefficients: HtmlTable,
+    heuristic: String,
+    /// By how many percent the heuristic misses on this range.
+    heuristic_off: Option<String>,
+    caveat: Math,
+    assumptions: &'static str,
+    model_tests: HtmlTable,
+    dependence: &'static str,
+    margins: HtmlTable,
+    correlations: HtmlTable,
+    decades: Vec<HtmlTable>,
+}
+
+/// What a store says of itself. Anyone may have written its names.
+struct Provenance {
+    ranges: Math,
+    digest: String,
+    /// Each origin, with its number of blocks.
+    origins: Vec<(String, String)>,
+}
+
+impl<'a> Page<'a> {
+    pub fn new(
+        sample: &Sample,
+        figures: Vec<(&Figure, &'a Svg)>,
+        fits: Option<&Fits>,
+        inventory: Option<&Inventory>,
+    ) -> Self {
+        let captioned = |(figure, drawing): (&Figure, &'a Svg)| CaptionedFigure {
+            name: figure.name,
+            title: figure.title.into(),
+            caption: figure.caption.into(),
+            drawing,
+        };
+        Self {
+            stop: sample.range.stop(),
+            height: height(sample.range.stop()).into(),
+            totals: tables::totals(sample),
+            figures: figures.into_iter().map(captioned).collect(),
+            cubic: sample.cubic.then(|| CubicSections::new(sample)),
+            fits: fits.map(FitSections::new),
+            narrowest: height(NARROWEST).into(),
+            version: env!("CARGO_PKG_VERSION"),
+            provenance: inventory
+                .filter(|inventory| inventory.blocks > 0)
+                .map(Provenance::new),
         }
-        self.splitting(f)?;
-        self.fits(f)?;
-        self.provenance(f)?;
-        writeln!(f, "</body>\n</html>")
     }
 }
 
-impl Page<'_> {
-    fn totals(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        element(
-            f,
-            "p",
-            "$D$ is the set of squarefree $d$ ≡ 5 (mod 8), and $E$ holds those for which the \
-             fundamental unit of <b>Q</b>(√$d$) is 1 mod 2. $m$($n$) counts the real cubic fields of \
-             discriminant $n$, and $h$* = 2$m$($d$) + 1. “The sequence” is \
-             1 → <b>Z</b>/3 → Cl(<b>Z</b>[√$d$]) → Cl(<b>Q</b>(√$d$)) → 1 for $d$ in $E$; it splits when \
-             $m$(4$d$) &gt; 0. “The paper” is F. Breuer and J. Punch, \
-             <cite>Quadratic units and cubic fields</cite>, arXiv:2507.06579.",
-        )?;
-        let (counts, cubic) = (self.total.tally.counts, self.total.tally.cubic);
-        let mut rows = vec![
-            ("π_{$D$}: squarefree $d$", grouped(counts.squarefree)),
-            ("π_{$E$}: Eisenstein $d$", grouped(counts.eisenstein)),
-            ("primes in $D$", grouped(counts.primes)),
-            ("primes in $E$", grouped(counts.eisenstein_primes)),
-        ];
-        rows.extend(cubic.iter().flat_map(|cubic| {
-            [
-                ("π_{$c$} = Σ $m$(4$d$)", grouped(cubic.cubic_fields_4d())),
-                ("Σ $m$($d$)", grouped(cubic.cubic_fields_d())),
-                ("Δ = π_{$E$} − π_{$c$}", grouped(cubic.delta())),
-            ]
-        }));
-        let heading = ["count".into(), format!("up to {}", height(self.total.to))];
-        table(
-            f,
-            &heading,
-            rows.into_iter()
-                .map(|(name, count)| vec![name.into(), count]),
-        )?;
-        if cubic.is_none() {
-            writeln!(
-                f,
-                "<p class=\"notice\">There are no cubic tallies for some of this range, so the counts \
-                 of cubic fields, Δ and Table 1 are left out. To get them, run \
-                 <code>eisenstein run {} --method cubic</code> and make the report again.</p>",
-                self.total.to
-            )?;
+impl CubicSections {
+    fn new(sample: &Sample) -> Self {
+        Self {
+            splitting: tables::splitting(sample),
+            open: tables::open(sample),
+            all_by_decade: tables::prediction(sample, "all $d$", |table| table.all),
+            primes_by_decade: tables::prediction(sample, "primes", |table| table.primes),
         }
-        Ok(())
     }
+}
 
-    fn splitting(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        if self.tables.is_empty() {
-            return Ok(());
+impl FitSections {
+    fn new(fits: &Fits) -> Self {
+        let off = fits.heuristic.percent_off;
+        Self {
+            coefficients: tables::coefficients(fits),
+            heuristic: decimal(fits.heuristic.coefficient, 6),
+            heuristic_off: off.map(|percent| decimal(percent.abs(), 1)),
+            caveat: tables::typeset(Heuristic::CAVEAT).into(),
+            assumptions: Fits::ASSUMPTIONS,
+            model_tests: tables::model_tests(fits),
+            dependence: Fits::DEPENDENCE,
+            margins: tables::by_bins(fits, |binning| {
+                decimal(binning.coefficient.margin(), binning.coefficient.places())
+            }),
+            correlations: tables::by_bins(fits, |binning| decimal(binning.correlation, 2)),
+            decades: tables::decades(fits),
         }
-        element(f, "h2", "Table 1: splitting by $h$*")?;
-        let percent = |value: f64| format!("{value:.2}%");
-        let rows = self.tables.iter().flat_map(|table| {
-            let mut range = format!("[{}, {}]", height(table.start), height(table.stop));
-            table.rows.iter().map(move |row| {
-                vec![
-                    std::mem::take(&mut range),
-                    row.h3.to_string(),
-                    grouped(row.eisenstein),
-                    grouped(row.split),
-                    row.percent_split().map_or("–".into(), percent),
-                    percent(row.percent_predicted()),
-                ]
-            })
+    }
+}
+
+impl Provenance {
+    fn new(inventory: &Inventory) -> Self {
+        let ranges = inventory.verdicts.iter();
+        let ranges: Vec<String> = ranges
+            .map(|range| interval(range.start(), range.stop()))
+            .collect();
+        let origins = inventory.origins.iter();
+        Self {
+            ranges: ranges.join(", ").into(),
+            digest: inventory.digest.to_string(),
+            origins: origins
+                .map(|(origin, blocks)| (origin.to_string(), grouped(*blocks)))
+                .collect(),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Range, Tally, analysis::sample::Bin};
+
+    #[test]
+    fn names_from_a_store_are_shown_as_text() {
+        let (from, to, tally) = (0, 10_000, Tally::default());
+        let sample = Sample {
+            range: Range::new(from, to).unwrap(),
+            bins: vec![Bin { from, to, tally }],
+            cubic: true,
+        };
+        let mut page = Page::new(&sample, Vec::new(), None, None);
+        page.provenance = Some(Provenance {
+            ranges: "<img src=x>".into(),
+            digest: "</code>".into(),
+            origins: vec![(r#"<script>"A&B" $5 or $6</script>"#.into(), "1".into())],
         });
-        table(
-            f,
-            &["range", "$h$*", "Eisenstein", "split", "share", "1/$h$*"],
-            rows,
-        )
+        let html = page.render().unwrap();
+        assert!(!html.contains("<script") && !html.contains("<img"));
+        assert!(html.contains("&#60;script&#62;&#34;A&#38;B&#34; $5 or $6&#60;/script&#62;"));
+        assert!(html.contains("<code>&#60;/code&#62;</code>"));
     }
-
-    fn fits(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        element(f, "h2", "Fits")?;
-        let Some(fits) = self.fits else {
-            let least = height(NARROWEST);
-            return element(
-                f,
-                "p",
-                &format!("The range is too short for a fit, which needs {least}."),
-            );
-        };
-        let shown = |estimate: Option<Estimate>| {
-            estimate.map_or("–".into(), |estimate| {
-                estimate.to_string().replace('-', "−")
-            })
-        };
-        let row = |fit: &Fit| {
-            let published = fit
-                .published
-                .map_or("–".into(), |c| c.to_string().replace('-', "−"));
-            vec![
-                typeset(fit.name),
-                typeset(fit.model),
-                shown(fit.coefficient),
-                published,
-            ]
-        };
-        table(
-            f,
-            &["quantity", "model", "$c$", "published"],
-            fits.fits.iter().map(row),
-        )?;
-        element(
-            f,
-            "p",
-            &format!(
-                "{} A dash marks what the range does not determine.",
-                Fits::ASSUMPTIONS
-            ),
-        )?;
-
-        element(f, "h2", "Two tests of the model")?;
-        element(
-            f,
-            "p",
-            "One fit frees the exponent, which should be 5/6 = 0.8333. The other keeps it, and adds \
-             a term $e$·$x$^{2/3}, or $e$/$d$^{1/3} for a probability, in which $e$ should be 0.",
-        )?;
-        let row = |fit: &Fit| {
-            vec![
-                typeset(fit.name),
-                shown(fit.free.map(|law| law.exponent)),
-                shown(fit.two_terms.map(|both| both.coefficient)),
-                shown(fit.two_terms.map(|both| both.further)),
-            ]
-        };
-        table(
-            f,
-            &["quantity", "free exponent", "$c$ beside $e$", "$e$"],
-            fits.fits.iter().map(row),
-        )?;
-
-        element(f, "h2", "The coefficient $c$, decade by decade")?;
-        // More quantities side by side would not fit the page.
-        for some in fits.fits.chunks(3) {
-            let names = some.iter().map(|fit| typeset(fit.name));
-            let heading: Vec<String> = ["range".into()].into_iter().chain(names).collect();
-            let row = |(start, stop)| {
-                let range = format!("[{}, {}]", height(start), height(stop));
-                [range]
-                    .into_iter()
-                    .chain(some.iter().map(|fit| shown(fit.in_decade(start))))
-                    .collect()
-            };
-            table(f, &heading, fits.decades().into_iter().map(row))?;
-        }
-        Ok(())
-    }
-
-    fn provenance(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        element(f, "h2", "Provenance")?;
-        element(
-            f,
-            "p",
-            concat!("Made by eisenstein ", env!("CARGO_PKG_VERSION"), "."),
-        )?;
-        let Some(inventory) = self
-            .inventory
-            .as_ref()
-            .filter(|inventory| inventory.blocks > 0)
-        else {
-            return element(
-                f,
-                "p",
-                "Everything was computed for this report, so there is no store and no digest.",
-            );
-        };
-        let ranges = inventory
-            .verdicts
-            .iter()
-            .map(|range| format!("[{}, {}]", height(range.start()), height(range.stop())));
-        let summary = format!(
-            "The store supplied {}; anything else was computed for this report. The digest of the \
-             stored blocks that meet the range is <code>{}</code>.",
-            ranges.collect::<Vec<_>>().join(", "),
-            inventory.digest
-        );
-        element(f, "p", &summary)?;
-        let rows = inventory
-            .origins
-            .iter()
-            .map(|(origin, blocks)| vec![escape(&origin.to_string()), grouped(*blocks)]);
-        table(f, &["made by", "blocks of 10^{6}"], rows)
-    }
-}
-
-/// From the plain text of a fit's name or model to markup.
-fn typeset(plain: &str) -> String {
-    [
-        ("^(5/6)", "^{5/6}"),
-        ("^(1/6)", "^{1/6}"),
-        ("_E", "_{$E$}"),
-        ("_c", "_{$c$}"),
-        ("_χ", "_{χ}"),
-    ]
-    .iter()
-    .fold(plain.into(), |text: String, (from, to)| {
-        text.replace(from, to)
-    })
-}
-
-fn element(f: &mut Formatter<'_>, tag: &str, text: &str) -> fmt::Result {
-    writeln!(f, "<{tag}>{}</{tag}>", markup::html(text))
-}
-
-fn table(
-    f: &mut Formatter<'_>,
-    heading: &[impl AsRef<str>],
-    rows: impl Iterator<Item = Vec<String>>,
-) -> fmt::Result {
-    writeln!(f, "<div class=\"wide\"><table>\n<tr>")?;
-    heading
-        .iter()
-        .try_for_each(|cell| element(f, "th", cell.as_ref()))?;
-    for row in rows {
-        writeln!(f, "</tr>\n<tr>")?;
-        row.iter().try_for_each(|cell| element(f, "td", cell))?;
-    }
-    writeln!(f, "</tr>\n</table></div>")
 }

@@ -1,7 +1,8 @@
 //! Drawing a figure.
 
-use std::io;
+use std::{fmt, io};
 
+use askama::filters::HtmlSafe;
 use plotters::{
     coord::Shift,
     element::DashedPathElement,
@@ -22,27 +23,39 @@ type Drawn = Result<(), DrawingAreaErrorKind<io::Error>>;
 const CANVAS: (u32, u32) = (2160, 1380);
 const SHOWN: &str = r#"width="720" height="460""#;
 const LEFT: u32 = 310;
+const LEGEND_LINE: i32 = 75;
 const STROKE: u32 = 6;
 const DASH: u32 = 20;
 const GAP: u32 = 15;
 const FONT: &str = "STIX Two Text, Times New Roman, Liberation Serif, serif";
 
-pub(super) fn draw(figure: &Figure) -> io::Result<String> {
+/// A drawing, which a page takes as it is: plotters has escaped its text.
+pub(super) struct Svg(String);
+
+impl fmt::Display for Svg {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+impl HtmlSafe for Svg {}
+
+pub(super) fn draw(figure: &Figure) -> io::Result<Svg> {
     let mut svg = String::new();
     let canvas = SVGBackend::with_string(&mut svg, CANVAS).into_drawing_area();
     draw_on(canvas, figure).map_err(io::Error::other)?;
     let size = format!(r#"width="{}" height="{}""#, CANVAS.0, CANVAS.1);
     let shown = format!(
         r#"{SHOWN} role="img" aria-label="{}" stroke-linejoin="round""#,
-        figure.title
+        markup::escaped(figure.title)
     );
-    Ok(markup::svg(&svg.replacen(&size, &shown, 1)))
+    Ok(Svg(markup::svg(&svg.replacen(&size, &shown, 1))))
 }
 
 fn draw_on(canvas: Area, figure: &Figure) -> Drawn {
     canvas.fill(&WHITE)?;
-    let (top, body) = canvas.split_vertically(170);
-    draw_legend(&top, &figure.curves)?;
+    let (top, body) = canvas.split_vertically(20 + LEGEND_LINE * figure.legend_rows.max(2) as i32);
+    draw_legend(&top, figure)?;
 
     let x_axis = Axis::logarithmic(figure.xs.iter().map(|&x| x as f64));
     let heights = figure.curves.iter().flat_map(|curve| {
@@ -109,24 +122,25 @@ fn draw_on(canvas: Area, figure: &Figure) -> Drawn {
     canvas.present()
 }
 
-/// Above the axes, where it can hide no data: in one row, or in pairs of a count and its formula.
-fn draw_legend(area: &Area, curves: &[Curve]) -> Drawn {
+/// Just above the axes, where it can hide no data, and filled column by column.
+fn draw_legend(area: &Area, figure: &Figure) -> Drawn {
     /// Enough for a character of the widest serif font that a viewer is likely to fall back on.
     const CHARACTER: usize = 25;
-    let rows = if curves.len() > 3 { 2 } else { 1 };
+    let rows = figure.legend_rows;
+    let top = area.dim_in_pixel().1 as i32 + 30 - LEGEND_LINE * rows as i32;
     let text = TextStyle::from((FONT, 58)).pos(Pos::new(HPos::Left, VPos::Center));
     let mut x = LEFT as i32;
-    for column in curves.chunks(rows) {
-        for (curve, y) in column.iter().zip(&[50, 125][2 - rows..]) {
-            let line = [(x, *y), (x + 90, *y)];
+    for column in figure.curves.chunks(rows) {
+        for (curve, y) in column.iter().zip((top..).step_by(LEGEND_LINE as usize)) {
+            let line = [(x, y), (x + 90, y)];
             match curve.mark {
                 Mark::Solid => area.draw(&PathElement::new(line, pen(curve)))?,
                 Mark::Dashed => area.draw(&DashedPathElement::new(line, DASH, GAP, pen(curve)))?,
                 Mark::Points { .. } => {
-                    area.draw(&Circle::new((x + 45, *y), 9, pen(curve).filled()))?
+                    area.draw(&Circle::new((x + 45, y), 9, pen(curve).filled()))?
                 }
             }
-            area.draw_text(&curve.label, &text, (x + 110, *y))?;
+            area.draw_text(&curve.label, &text, (x + 110, y))?;
         }
         let longest = column
             .iter()
@@ -142,6 +156,8 @@ fn pen(curve: &Curve) -> ShapeStyle {
         Ink::Blue => RGBColor(0, 114, 178),
         Ink::Vermilion => RGBColor(213, 94, 0),
         Ink::Green => RGBColor(0, 158, 115),
+        Ink::Orange => RGBColor(230, 159, 0),
+        Ink::Black => BLACK,
         Ink::Grey => RGBColor(90, 90, 90),
     };
     colour.stroke_width(if matches!(curve.mark, Mark::Dashed) {

@@ -47,8 +47,12 @@ impl Local {
             self.published(Trial::SplitsAt9, "$h$* = 9", Ink::Vermilion),
         ];
         Some(self.figure(
-            ["splitting", "How often the sequence splits", "(1/$h$* − share that splits) · $d$^{1/6}"],
-            "How far the share of Eisenstein $d$ with $m$(4$d$) &gt; 0 in separate bins falls short \
+            [
+                "splitting",
+                "How often the sequence splits",
+                "(1/$h$* − share that splits) · $d$^{1/6}",
+            ],
+            "How far the share of Eisenstein $d$ with $m$(4$d$) > 0 in separate bins falls short \
              of the predicted 1/$h$*, scaled by $d$^{1/6}. The bars are binomial 95% intervals.",
             curves,
         ))
@@ -109,6 +113,7 @@ impl Local {
             variable: "d",
             y_label,
             logarithmic_y: false,
+            legend_rows: Figure::legend_rows_for(&curves),
             xs,
             curves,
         }

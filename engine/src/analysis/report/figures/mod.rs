@@ -1,6 +1,7 @@
 //! What each figure shows.
 
 mod local;
+mod prediction;
 mod totals;
 
 use self::{local::Local, totals::Totals};
@@ -22,6 +23,7 @@ pub(super) fn all(sample: &Sample, fits: Option<&Fits>) -> Vec<Figure> {
         Some(totals.share(c)),
         Some(totals.secondary_terms(c, &constants)),
         Some(totals.residuals(c, &constants)),
+        prediction::figure(&totals),
         totals.delta(coefficient(Quantity::Delta)),
         local.primes(),
         local.splitting(),

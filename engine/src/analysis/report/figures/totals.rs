@@ -80,12 +80,7 @@ impl Totals {
         ];
         let curves = COUNTS.into_iter().zip(levels).flat_map(
             |((quantity, column, symbol, ink), (level, label))| {
-                let scaled = |bin: &Bin| {
-                    quantity
-                        .increment(bin)
-                        .map(|all| all.excess / all.growth(FIVE_SIXTHS))
-                };
-                let counted = self.counted(column, symbol, ink, scaled);
+                let counted = self.scaled(quantity, column, symbol, ink);
                 let limit = counted.as_ref().and(self.formula(
                     &format!("{column}_limit"),
                     &label,
@@ -179,7 +174,21 @@ impl Totals {
         )
     }
 
-    fn counted(
+    /// The `quantity` less its main term, over the growth of its secondary term.
+    pub(super) fn scaled(
+        &self,
+        quantity: Quantity,
+        column: &str,
+        label: &str,
+        ink: Ink,
+    ) -> Option<Curve> {
+        self.counted(column, label, ink, |bin| {
+            let all = quantity.increment(bin)?;
+            Some(all.excess / all.growth(FIVE_SIXTHS))
+        })
+    }
+
+    pub(super) fn counted(
         &self,
         column: &str,
         label: &str,
@@ -196,7 +205,7 @@ impl Totals {
         })
     }
 
-    fn formula(
+    pub(super) fn formula(
         &self,
         column: &str,
         label: &str,
@@ -210,13 +219,13 @@ impl Totals {
         })
     }
 
-    fn figure(
+    pub(super) fn figure(
         &self,
         [name, title, y_label]: [&'static str; 3],
         caption: &'static str,
         curves: impl IntoIterator<Item = Option<Curve>>,
     ) -> Figure {
-        let (xs, curves) = (
+        let (xs, curves): (Vec<u64>, Vec<Curve>) = (
             self.0.iter().map(|bin| bin.to).collect(),
             curves.into_iter().flatten().collect(),
         );
@@ -227,6 +236,7 @@ impl Totals {
             variable: "x",
             y_label,
             logarithmic_y: false,
+            legend_rows: Figure::legend_rows_for(&curves),
             xs,
             curves,
         }

@@ -1,0 +1,128 @@
+//! The tables of what was counted.
+
+use super::{DASH, HtmlTable};
+use crate::{
+    CubicTally, Range,
+    analysis::{
+        OpenTable, Prediction, Table,
+        report::markup::{decimal, grouped, height, interval},
+        sample::{self, Bin, Sample},
+    },
+    range::BLOCK_WIDTH,
+};
+
+pub fn totals(sample: &Sample) -> HtmlTable {
+    let tally = Bin::merge(&sample.bins).tally;
+    let mut rows = vec![
+        ("π_{$D$}: squarefree $d$", grouped(tally.counts.squarefree)),
+        ("π_{$E$}: Eisenstein $d$", grouped(tally.counts.eisenstein)),
+        ("primes in $D$", grouped(tally.counts.primes)),
+        ("primes in $E$", grouped(tally.counts.eisenstein_primes)),
+    ];
+    rows.extend(tally.cubic.iter().flat_map(|cubic| {
+        [
+            ("π_{$c$} = Σ $m$(4$d$)", grouped(cubic.cubic_fields_4d())),
+            ("Σ $m$($d$)", grouped(cubic.cubic_fields_d())),
+            ("Δ = π_{$E$} − π_{$c$}", grouped(cubic.delta())),
+        ]
+    }));
+    HtmlTable::new(
+        [
+            "count".into(),
+            format!("up to {}", height(sample.range.stop())),
+        ],
+        rows.into_iter().map(|(name, count)| [name.into(), count]),
+    )
+}
+
+/// The paper's Table 1, for each of its ranges that the sample covers and for the whole.
+pub fn splitting(sample: &Sample) -> HtmlTable {
+    let percent = |value: f64| format!("{value:.2}%");
+    let parts = sample::table_ranges(sample.range.stop());
+    let rows = tallies(sample, parts).flat_map(|(range, tally)| {
+        let mut name = interval(range.start(), range.stop());
+        Table::new(range, &tally).rows.into_iter().map(move |row| {
+            [
+                std::mem::take(&mut name),
+                row.h3.to_string(),
+                grouped(row.eisenstein),
+                grouped(row.split),
+                row.percent_split().map_or(DASH.into(), percent),
+                percent(row.percent_predicted()),
+            ]
+        })
+    });
+    HtmlTable::new(
+        ["range", "$h$*", "Eisenstein", "split", "share", "1/$h$*"],
+        rows,
+    )
+}
+
+/// The d with m(4d) = 0 in the whole sample.
+pub fn open(sample: &Sample) -> HtmlTable {
+    let rows = tallies(sample, []).flat_map(|(range, tally)| OpenTable::new(range, &tally).rows);
+    HtmlTable::new(
+        [
+            "$h$*",
+            "$m$(4$d$) = 0",
+            "Eisenstein",
+            "share",
+            "($h$* − 1)/(3$h$* − 1)",
+        ],
+        rows.map(|row| {
+            [
+                row.h3.to_string(),
+                grouped(row.unsplit),
+                grouped(row.eisenstein),
+                row.share.map_or(DASH.into(), |share| decimal(share, 6)),
+                decimal(row.predicted_share, 6),
+            ]
+        }),
+    )
+}
+
+/// The `chosen` prediction for each decade from 10^6, and for the whole.
+pub fn prediction(sample: &Sample, name: &str, chosen: fn(OpenTable) -> Prediction) -> HtmlTable {
+    let stop = sample.range.stop();
+    let starts = (BLOCK_WIDTH.ilog10()..).map(|k| 10_u64.pow(k));
+    let decades = starts
+        .take_while(|&start| start < stop)
+        .flat_map(|start| Range::new(start, stop.min(10 * start)));
+    let whole = |value: f64| grouped(value.round() as i64);
+    let rows = tallies(sample, decades).map(|(range, tally)| {
+        let prediction = chosen(OpenTable::new(range, &tally));
+        let explained = prediction.percent_explained();
+        [
+            interval(range.start(), range.stop()),
+            grouped(prediction.eisenstein),
+            whole(prediction.excess()),
+            format!(
+                "{} ± {}",
+                whole(prediction.remainder),
+                whole(prediction.margin)
+            ),
+            explained.map_or(DASH.into(), |percent| decimal(percent, 2) + "%"),
+        ]
+    });
+    HtmlTable::new(
+        [
+            name,
+            "Eisenstein",
+            "less a third of all",
+            "less the prediction",
+            "explained",
+        ],
+        rows,
+    )
+}
+
+/// The cubic tallies of `parts`, which must end where bins do, and then of the whole sample.
+fn tallies(
+    sample: &Sample,
+    parts: impl IntoIterator<Item = Range>,
+) -> impl Iterator<Item = (Range, CubicTally)> {
+    let parts = parts.into_iter().filter(|&range| range != sample.range);
+    parts
+        .chain([sample.range])
+        .filter_map(|range| Some((range, Bin::merge(sample.within(range)).tally.cubic?)))
+}

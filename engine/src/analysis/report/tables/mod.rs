@@ -1,0 +1,40 @@
+//! The tables of the page.
+
+mod counts;
+mod fits;
+
+use askama::{Template, filters::HtmlSafe};
+
+pub(super) use self::{
+    counts::{open, prediction, splitting, totals},
+    fits::{by_bins, coefficients, decades, model_tests, typeset},
+};
+use super::markup::Math;
+
+/// Stands for what the range does not determine.
+const DASH: &str = "–";
+
+#[derive(Template)]
+#[template(path = "table.html")]
+pub(super) struct HtmlTable {
+    heading: Vec<Math>,
+    rows: Vec<Vec<Math>>,
+}
+
+/// Its own template has escaped it.
+impl HtmlSafe for HtmlTable {}
+
+impl HtmlTable {
+    fn new(
+        heading: impl IntoIterator<Item = impl Into<Math>>,
+        rows: impl IntoIterator<Item = impl IntoIterator<Item = String>>,
+    ) -> Self {
+        let rows = rows.into_iter();
+        Self {
+            heading: heading.into_iter().map(Into::into).collect(),
+            rows: rows
+                .map(|row| row.into_iter().map(Math::from).collect())
+                .collect(),
+        }
+    }
+}
