@@ -1,58 +1,22 @@
 //! The entry point to all computation.
 
-use std::{
-    fmt,
-    sync::{
-        Arc, Mutex, PoisonError,
-        atomic::{AtomicBool, Ordering},
-    },
-};
+use std::{fmt, sync::Arc};
 
 use crate::{
-    BackendChoice, Discriminant, Error, Kernel, Method, Options, Range, Residue, Result, Tally,
-    backend::{self, Backend},
+    BackendChoice, CancelFlag, Discriminant, Event, Method, Options, Range, Residue, Result, Tally,
+    backend::{Backend, Goal},
     block::Block,
-    pipeline,
+    event::Caller,
+    hardware::Hardware,
+    pipeline::{self, Setting},
 };
-
-/// Set it, from any thread or a signal handler, and work ends with [`Error::Interrupted`].
-pub type CancelFlag = Arc<AtomicBool>;
-
-/// News of work in progress.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub enum Event {
-    /// How the next ranges will be classified.
-    #[non_exhaustive]
-    Chose {
-        /// Never [`Method::Auto`].
-        method: Method,
-        /// The back end and its hardware.
-        backend: String,
-        /// The kernel variant.
-        kernel: Kernel,
-    },
-    /// A task has covered `done` of its `total` candidates d = 8k+5. It begins with `done` = 0.
-    #[non_exhaustive]
-    Progress {
-        /// The candidates finished.
-        done: u64,
-        /// The candidates in the task.
-        total: u64,
-    },
-    /// Something that the user may like to know.
-    Note(String),
-    /// Something that the user should know even in a quiet run.
-    Warning(String),
-}
 
 /// Classifies ranges and single d. Clones share one back end, which opens when it is first needed.
 #[derive(Clone)]
 pub struct Engine {
     options: Options,
-    backend: Arc<Mutex<Option<Arc<dyn Backend>>>>,
-    observer: Arc<dyn Fn(Event) + Send + Sync>,
-    cancel: CancelFlag,
+    hardware: Arc<Hardware>,
+    caller: Caller,
     /// Whether [`Method::Infrastructure`] may leave out the residues that it otherwise yields.
     pub(crate) verdicts_suffice: bool,
 }
@@ -71,13 +35,15 @@ impl Engine {
     ) -> Result<Self> {
         let engine = Self {
             options,
-            backend: Arc::default(),
-            observer: Arc::new(observer),
-            cancel,
+            hardware: Arc::default(),
+            caller: Caller {
+                observer: Arc::new(observer),
+                cancel,
+            },
             verdicts_suffice: false,
         };
         if engine.options.backend == BackendChoice::Cuda {
-            engine.backend()?;
+            engine.hardware.backend(&engine.options, &engine.caller)?;
         }
         Ok(engine)
     }
@@ -106,6 +72,12 @@ impl Engine {
         pipeline::residues(self, &values)
     }
 
+    /// The answer for each of some squarefree d ≡ 5 (mod 8), in order, as far as `goal` cares.
+    #[allow(dead_code, reason = "for `fields`")]
+    pub(crate) fn search_list(&self, discriminants: &[u64], goal: Goal) -> Result<Vec<Residue>> {
+        pipeline::search_list(self, discriminants, goal)
+    }
+
     /// Classifies `range` and counts the result. No store is read or written.
     pub fn tally(&self, range: Range) -> Result<Tally> {
         let mut total = Tally::default();
@@ -122,37 +94,58 @@ impl Engine {
         ranges: &[Range],
         mut sink: impl FnMut(Block) -> Result<()>,
     ) -> Result<()> {
-        pipeline::classify(self, ranges, &mut sink)
+        pipeline::classify(self.into(), ranges, &mut sink)
     }
 
     /// The same observer and cancel flag with other options, and so another back end.
     pub(crate) fn with_options(&self, options: Options) -> Self {
         Self {
             options,
-            backend: Arc::default(),
+            hardware: Arc::default(),
             ..self.clone()
         }
     }
 
-    pub(crate) fn backend(&self) -> Result<Arc<dyn Backend>> {
-        let mut slot = self.backend.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(backend) = &*slot {
-            return Ok(Arc::clone(backend));
+    /// The same engine, with every search done by `backend`.
+    #[allow(dead_code, reason = "for repairs")]
+    pub(crate) fn with_backend(&self, backend: Arc<dyn Backend>) -> Self {
+        Self {
+            hardware: Arc::new(Hardware::only(backend)),
+            ..self.clone()
         }
-        Ok(Arc::clone(
-            slot.insert(backend::open(&self.options, &*self.observer)?),
-        ))
+    }
+
+    /// The same engine, reporting to no one.
+    #[allow(dead_code, reason = "for plans")]
+    pub(crate) fn silent(&self) -> Self {
+        let mut engine = self.clone();
+        engine.caller.observer = Arc::new(|_| {});
+        engine
     }
 
     pub(crate) fn notify(&self, event: Event) {
-        (self.observer)(event);
+        self.caller.notify(event);
     }
 
     pub(crate) fn check_cancel(&self) -> Result<()> {
-        if self.cancel.load(Ordering::Relaxed) {
-            return Err(Error::Interrupted);
+        self.caller.check_cancel()
+    }
+}
+
+impl<'a> From<&'a Engine> for Setting<'a> {
+    fn from(engine: &'a Engine) -> Self {
+        Self {
+            options: &engine.options,
+            hardware: &engine.hardware,
+            caller: &engine.caller,
+            verdicts_suffice: engine.verdicts_suffice,
         }
-        Ok(())
+    }
+}
+
+impl<'a> From<&'a mut Engine> for Setting<'a> {
+    fn from(engine: &'a mut Engine) -> Self {
+        Self::from(&*engine)
     }
 }
 

@@ -2,7 +2,41 @@
 
 use std::fmt;
 
-use crate::{Residue, backend::Goal};
+use arithmetic::Residue;
+use gpu_kernels::Entry;
+
+/// What a search must find out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Goal {
+    /// The residue of the fundamental unit.
+    Residue,
+    /// Only whether that residue is zero: 1 and 2 may stand for each other.
+    Verdict,
+    /// A verdict on d that the cubic sieve left open, so that 3 divides their class numbers. That is
+    /// only a hint.
+    OpenVerdict,
+}
+
+/// The algorithms, each of which one or more variants run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Algorithm {
+    ContinuedFraction,
+    Paper,
+    Shanks,
+    Lenstra,
+}
+
+/// All that the engine knows of a variant.
+struct Description {
+    name: &'static str,
+    algorithm: Algorithm,
+    /// Its entry point on a GPU.
+    entry: Entry,
+    /// The variant that stands for it on the CPU, which has one design of table.
+    on_cpu: Kernel,
+    /// The variant that stands for it where residues are wanted.
+    for_residues: Kernel,
+}
 
 /// A way to find the residue of one d. All give the same verdicts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -34,33 +68,54 @@ impl Kernel {
         Self::LenstraHash,
     ];
 
+    /// The variant that is used unless another is asked for.
+    pub(crate) const DEFAULT: Self = Self::Lenstra;
+
+    #[rustfmt::skip]
+    fn description(self) -> Description {
+        use Algorithm as A;
+        let (name, algorithm, entry, on_cpu, for_residues) = match self {
+            Self::ContinuedFraction => ("continued-fraction", A::ContinuedFraction, Entry::CONTINUED_FRACTION, self, self),
+            Self::Paper             => ("paper",              A::Paper,   Entry::PAPER,        self,          self),
+            Self::Tuned             => ("tuned",              A::Shanks,  Entry::TUNED,        self,          self),
+            Self::TunedHash         => ("tuned-hash",         A::Shanks,  Entry::TUNED_HASH,   Self::Tuned,   self),
+            Self::Lenstra           => ("lenstra",            A::Lenstra, Entry::LENSTRA,      self,          Self::Tuned),
+            Self::LenstraHash       => ("lenstra-hash",       A::Lenstra, Entry::LENSTRA_HASH, Self::Lenstra, Self::TunedHash),
+        };
+        Description { name, algorithm, entry, on_cpu, for_residues }
+    }
+
     /// The name that `--kernel` takes.
     pub fn name(self) -> &'static str {
-        match self {
-            Self::ContinuedFraction => "continued-fraction",
-            Self::Paper => "paper",
-            Self::Tuned => "tuned",
-            Self::TunedHash => "tuned-hash",
-            Self::Lenstra => "lenstra",
-            Self::LenstraHash => "lenstra-hash",
-        }
+        self.description().name
+    }
+
+    pub(crate) fn algorithm(self) -> Algorithm {
+        self.description().algorithm
+    }
+
+    pub(crate) fn entry(self) -> Entry {
+        self.description().entry
+    }
+
+    pub(crate) fn on_cpu(self) -> Self {
+        self.description().on_cpu
     }
 
     /// The most that the variant can tell by itself.
     pub(crate) fn goal(self) -> Goal {
-        if self.on_cpu() == Self::Lenstra {
-            Goal::Verdict
-        } else {
+        if self.description().for_residues == self {
             Goal::Residue
+        } else {
+            Goal::Verdict
         }
     }
 
-    /// The variant that stands for this one on the CPU, which has one design of table.
-    pub(crate) fn on_cpu(self) -> Self {
-        match self {
-            Self::TunedHash => Self::Tuned,
-            Self::LenstraHash => Self::Lenstra,
-            other => other,
+    /// This variant, or the one that stands for it if it cannot reach `goal`.
+    pub(crate) fn serving(self, goal: Goal) -> Self {
+        match goal {
+            Goal::Residue => self.description().for_residues,
+            Goal::Verdict | Goal::OpenVerdict => self,
         }
     }
 }
@@ -72,6 +127,14 @@ impl fmt::Display for Kernel {
 }
 
 impl Goal {
+    /// What is expected to divide the class number of each d.
+    pub(crate) fn class_factor(self) -> u32 {
+        match self {
+            Self::OpenVerdict => 3,
+            Self::Residue | Self::Verdict => 1,
+        }
+    }
+
     /// Whether two answers say the same, as far as this goal cares.
     pub(crate) fn agrees(self, first: Residue, second: Residue) -> bool {
         match self {

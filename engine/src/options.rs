@@ -1,8 +1,13 @@
 //! The caller's choices. None of them changes a verdict.
 
-use std::{fmt, num::NonZeroUsize, path::PathBuf};
+use std::{env, fmt, num::NonZeroUsize, path::PathBuf, thread};
+
+use arithmetic::cubic::Target;
 
 use crate::Kernel;
+
+/// The bytes that are set aside for the batch of each worker.
+pub(crate) const WORKER_MEMORY: u64 = 16 << 20;
 
 /// Where the search runs.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -52,7 +57,7 @@ pub struct Options {
     pub ptx: Option<PathBuf>,
     /// The kernel variant; the back end's fastest if `None`.
     pub kernel: Option<Kernel>,
-    /// The CPU threads that compute; one per core if `None`.
+    /// The CPU threads that compute; if `None`, one per core, and at most `SLURM_CPUS_PER_TASK`.
     pub threads: Option<NonZeroUsize>,
     /// The bytes that the cubic sieve may take; if `None`, 2 GiB or half the memory at hand.
     pub memory: Option<u64>,
@@ -64,9 +69,20 @@ pub struct Options {
 
 impl Options {
     pub(crate) fn thread_count(&self) -> usize {
-        self.threads
-            .or_else(|| std::thread::available_parallelism().ok())
-            .map_or(1, NonZeroUsize::get)
+        let default = || {
+            let cores = thread::available_parallelism().map_or(1, NonZeroUsize::get);
+            within_allocation(cores, env::var("SLURM_CPUS_PER_TASK").ok().as_deref())
+        };
+        self.threads.map_or_else(default, NonZeroUsize::get)
+    }
+
+    /// The most candidates in one of the two segments that exist at a time, beside `workers` threads.
+    pub(crate) fn segment_limit(&self, workers: usize) -> u64 {
+        /// The memory that is kept back from the segments for the program and its store.
+        const RESERVE: u64 = 96 << 20;
+        let budget = self.memory_budget();
+        let reserve = (RESERVE + WORKER_MEMORY * workers as u64).min(budget / 2);
+        ((budget - reserve) / 2).min(Target::MAX_LEN)
     }
 
     pub(crate) fn memory_budget(&self) -> u64 {
@@ -74,5 +90,24 @@ impl Options {
         self.memory.unwrap_or_else(|| {
             crate::memory::at_hand().map_or(DEFAULT, |bytes| DEFAULT.min(bytes / 2))
         })
+    }
+}
+
+/// Not every cluster confines a job to its cores, so the system may offer more than Slurm granted.
+fn within_allocation(cores: usize, granted: Option<&str>) -> usize {
+    let granted = granted.and_then(|text| text.trim().parse::<NonZeroUsize>().ok());
+    granted.map_or(cores, |granted| cores.min(granted.get()))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_slurm_allocation_lowers_the_default_number_of_threads() {
+        let threads =
+            ["4", " 4\n", "200", "0", "", "many"].map(|text| within_allocation(64, Some(text)));
+        assert_eq!(threads, [4, 4, 64, 64, 64, 64]);
+        assert_eq!(within_allocation(64, None), 64);
     }
 }

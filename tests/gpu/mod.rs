@@ -6,6 +6,7 @@ mod answers;
 mod commands;
 mod counts;
 mod faults;
+mod threads;
 
 use std::{
     collections::HashMap,
@@ -138,6 +139,6 @@ impl Launch {
     }
 
     fn discriminants(&self) -> u64 {
-        self.number("uploaded") / 8
+        self.number("count")
     }
 }

@@ -4,7 +4,7 @@ use arithmetic::continued_fraction;
 use cpu_kernels::Level;
 
 use super::{Backend, Goal};
-use crate::{Error, Kernel, Residue, Result, cost};
+use crate::{Error, Kernel, Residue, Result, cost, kernel::Algorithm};
 
 /// The variable that forces an instruction set.
 const LEVEL_VARIABLE: &str = "EISENSTEIN_SIMD";
@@ -46,24 +46,26 @@ pub(crate) struct Cpu {
 impl Cpu {
     pub fn new(kernel: Option<Kernel>) -> Result<Self> {
         Ok(Self {
-            kernel: kernel.map_or(Kernel::Lenstra, Kernel::on_cpu),
+            kernel: kernel.unwrap_or(Kernel::DEFAULT).on_cpu(),
             level: simd_level()?,
         })
     }
 
     /// Searches d of about one size.
     fn search_alike(&self, discriminants: &[u64], goal: Goal) -> Vec<Residue> {
-        let class_factor = if goal == Goal::OpenVerdict { 3 } else { 1 };
-        match self.kernel(goal) {
-            Kernel::ContinuedFraction => discriminants
+        let class_factor = goal.class_factor();
+        match self.kernel(goal).algorithm() {
+            Algorithm::ContinuedFraction => discriminants
                 .iter()
                 .map(|&d| continued_fraction::residue(d))
                 .collect(),
-            Kernel::Paper => cpu_kernels::paper_residues(discriminants),
-            Kernel::Lenstra if discriminants[0] >= LENSTRA_FROM => {
+            Algorithm::Paper => cpu_kernels::paper_residues(discriminants),
+            Algorithm::Lenstra if discriminants[0] >= LENSTRA_FROM => {
                 cpu_kernels::verdicts(self.level, discriminants, class_factor)
             }
-            _ => cpu_kernels::residues(self.level, discriminants, class_factor),
+            Algorithm::Shanks | Algorithm::Lenstra => {
+                cpu_kernels::residues(self.level, discriminants, class_factor)
+            }
         }
     }
 }
@@ -74,10 +76,7 @@ impl Backend for Cpu {
     }
 
     fn kernel(&self, goal: Goal) -> Kernel {
-        match (self.kernel, goal) {
-            (Kernel::Lenstra, Goal::Residue) => Kernel::Tuned,
-            (kernel, _) => kernel,
-        }
+        self.kernel.serving(goal)
     }
 
     fn batch_size(&self, height: u64) -> usize {

@@ -1,24 +1,13 @@
 //! Back ends: batches of d in, residues out.
 
 mod cpu;
-
-use std::sync::Arc;
+mod known;
 
 pub(crate) use cpu::{Cpu, simd_level};
+pub(crate) use known::known_answers;
 
-use crate::{BackendChoice, Event, Kernel, Options, Residue, Result, cuda};
-
-/// What a search must find out.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Goal {
-    /// The residue of the fundamental unit.
-    Residue,
-    /// Only whether that residue is zero: 1 and 2 may stand for each other.
-    Verdict,
-    /// A verdict on d that the cubic sieve left open, so that 3 divides their class numbers. That is
-    /// only a hint.
-    OpenVerdict,
-}
+pub(crate) use crate::kernel::Goal;
+use crate::{Kernel, Residue, Result};
 
 /// Hardware that runs a kernel.
 pub(crate) trait Backend: Send + Sync {
@@ -38,13 +27,4 @@ pub(crate) trait Backend: Send + Sync {
 
     /// One residue for each squarefree d ≡ 5 (mod 8) up to 10^18, in order. Blocks until done.
     fn search(&self, discriminants: &[u64], goal: Goal) -> Result<Vec<Residue>>;
-}
-
-pub(crate) fn open(options: &Options, notify: &dyn Fn(Event)) -> Result<Arc<dyn Backend>> {
-    if options.backend != BackendChoice::Cpu
-        && let Some(gpus) = cuda::open(options, notify)?
-    {
-        return Ok(gpus);
-    }
-    Ok(Arc::new(Cpu::new(options.kernel)?))
 }

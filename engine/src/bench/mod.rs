@@ -1,12 +1,10 @@
 //! The kernel variants side by side, on the CPU or on GPUs: whether they are right, and how fast.
 
 mod compare;
-mod known;
 mod self_test;
 mod trial;
 
 pub use compare::{Comparison, Measurement, Plan, compare};
-pub(crate) use known::known_answers;
 pub use self_test::{Passed, self_test};
 
 use crate::{
@@ -16,6 +14,7 @@ use crate::{
 };
 
 /// The CPU back end with the SIMD level that it would use, as a store records it.
+#[doc(hidden)]
 pub fn cpu_name() -> Result<String> {
     Ok(Cpu::new(None)?.name())
 }

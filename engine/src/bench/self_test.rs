@@ -1,9 +1,9 @@
 //! Known answers from every variant on every device.
 
-use super::{hardware, kernels, known_answers};
+use super::{hardware, kernels};
 use crate::{
     Error, Event, Kernel, Options, Residue, Result,
-    backend::{Backend, Cpu},
+    backend::{Backend, Cpu, known_answers},
     cuda::{self, Gpu, Ptx, Variant},
 };
 

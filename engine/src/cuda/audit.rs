@@ -3,8 +3,7 @@
 use super::{CudaError, Gpu, Variant};
 use crate::{
     Error, Residue, Result,
-    backend::{Backend, Cpu, Goal},
-    bench::known_answers,
+    backend::{Backend, Cpu, Goal, known_answers},
 };
 
 /// One answer in this many is recomputed: what one core can do beside a GPU 1,000 times as fast.

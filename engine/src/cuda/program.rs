@@ -67,17 +67,9 @@ pub(crate) struct Variant {
 
 impl Variant {
     pub fn of(kernel: Kernel) -> Self {
-        let entry = match kernel {
-            Kernel::ContinuedFraction => Entry::CONTINUED_FRACTION,
-            Kernel::Paper => Entry::PAPER,
-            Kernel::Tuned => Entry::TUNED,
-            Kernel::TunedHash => Entry::TUNED_HASH,
-            Kernel::Lenstra => Entry::LENSTRA,
-            Kernel::LenstraHash => Entry::LENSTRA_HASH,
-        };
         Self {
             kernel,
-            entry,
+            entry: kernel.entry(),
             goal: kernel.goal(),
             block_size: DEFAULT_BLOCK_SIZE,
         }
@@ -85,11 +77,7 @@ impl Variant {
 
     /// The variant that serves `goal`, if the user asked for `choice`.
     pub fn serving(goal: Goal, choice: Option<Kernel>) -> Self {
-        let kernel = match (choice.unwrap_or(Kernel::Lenstra), goal) {
-            (Kernel::Lenstra, Goal::Residue) => Kernel::Tuned,
-            (Kernel::LenstraHash, Goal::Residue) => Kernel::TunedHash,
-            (kernel, _) => kernel,
-        };
+        let kernel = choice.unwrap_or(Kernel::DEFAULT).serving(goal);
         Self {
             goal,
             ..Self::of(kernel)
@@ -98,7 +86,7 @@ impl Variant {
 
     /// What is expected to divide the class number of each d.
     pub fn class_factor(self) -> u32 {
-        if self.goal == Goal::OpenVerdict { 3 } else { 1 }
+        self.goal.class_factor()
     }
 }
 

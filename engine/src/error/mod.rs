@@ -39,6 +39,14 @@ pub enum Error {
         "could not allocate {bytes} bytes for the cubic sieve ({cause}); try a smaller --memory"
     )]
     OutOfMemory { bytes: usize, cause: std::io::Error },
+    #[error(
+        "could not start the {wanted} threads of this job ({cause}); try a smaller --threads, \
+         or raise the limits that `ulimit -v` and `ulimit -u` show"
+    )]
+    NoThread {
+        wanted: usize,
+        cause: std::io::Error,
+    },
     #[error("interrupted")]
     Interrupted,
     #[error(transparent)]

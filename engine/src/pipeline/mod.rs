@@ -7,6 +7,7 @@
 
 mod chunk;
 mod plan;
+mod progress;
 mod schedule;
 #[cfg(test)]
 mod tests;
@@ -22,17 +23,31 @@ use std::{
 
 use cpu_kernels::Level;
 use crossbeam::channel::{Receiver, bounded};
+use progress::Progress;
 use schedule::{Task, Ticket};
 
 use crate::{
-    Engine, Error, Event, Range, Residue, Result,
+    Error, Options, Range, Residue, Result,
     backend::{self, Backend, Goal},
     block::Block,
+    cost,
+    event::Caller,
+    hardware::Hardware,
 };
+
+/// What a job needs of its engine.
+#[derive(Clone, Copy)]
+pub(crate) struct Setting<'a> {
+    pub options: &'a Options,
+    pub hardware: &'a Hardware,
+    pub caller: &'a Caller,
+    /// Whether the infrastructure method may leave out the residues that it otherwise yields.
+    pub verdicts_suffice: bool,
+}
 
 /// What the threads of one job share.
 struct Job<'a> {
-    engine: &'a Engine,
+    setting: Setting<'a>,
     backend: Arc<dyn Backend>,
     level: Level,
     workers: usize,
@@ -41,11 +56,11 @@ struct Job<'a> {
 }
 
 impl<'a> Job<'a> {
-    fn new(engine: &'a Engine) -> Result<Self> {
-        let backend = engine.backend()?;
-        let workers = engine.options().thread_count() + backend.waiting_threads();
+    fn new(setting: Setting<'a>) -> Result<Self> {
+        let backend = setting.hardware.backend(setting.options, setting.caller)?;
+        let workers = setting.options.thread_count() + backend.waiting_threads();
         Ok(Self {
-            engine,
+            setting,
             backend,
             level: backend::simd_level()?,
             workers,
@@ -57,7 +72,24 @@ impl<'a> Job<'a> {
         if self.abandoned.load(Ordering::Relaxed) {
             return Err(Error::Interrupted);
         }
-        self.engine.check_cancel()
+        self.setting.caller.check_cancel()
+    }
+
+    /// Starts one of the job's threads. If that fails, the job is abandoned.
+    fn spawn<'scope, T: Send + 'scope>(
+        &self,
+        scope: &'scope thread::Scope<'scope, '_>,
+        work: impl FnOnce() -> T + Send + 'scope,
+    ) -> Result<thread::ScopedJoinHandle<'scope, T>> {
+        thread::Builder::new()
+            .spawn_scoped(scope, work)
+            .map_err(|cause| {
+                self.abandoned.store(true, Ordering::Relaxed);
+                Error::NoThread {
+                    wanted: self.workers,
+                    cause,
+                }
+            })
     }
 
     /// Searches ascending d, in batches short enough to stop between.
@@ -80,7 +112,7 @@ impl<'a> Job<'a> {
 
 /// Hands `sink` the blocks of each range in turn.
 pub(crate) fn classify(
-    engine: &Engine,
+    setting: Setting<'_>,
     ranges: &[Range],
     sink: &mut dyn FnMut(Block) -> Result<()>,
 ) -> Result<()> {
@@ -88,7 +120,7 @@ pub(crate) fn classify(
     if total == 0 {
         return Ok(());
     }
-    run(&Job::new(engine)?, ranges, total, sink)
+    run(&Job::new(setting)?, ranges, total, sink)
 }
 
 fn run(
@@ -101,12 +133,13 @@ fn run(
     let (task_sender, tasks) = bounded(job.workers);
     let (ticket_sender, tickets) = bounded(4 * job.workers);
     thread::scope(|scope| {
-        let planner =
-            scope.spawn(move || schedule::deal(job, stages, &task_sender, &ticket_sender));
         for tasks in std::iter::repeat_n(tasks, job.workers) {
-            scope.spawn(move || work(job, &tasks));
+            job.spawn(scope, move || work(job, &tasks))?;
         }
-        let delivered = deliver(job, tickets.into_iter(), total, sink);
+        let planner = job.spawn(scope, move || {
+            schedule::deal(job, stages, &task_sender, &ticket_sender)
+        })?;
+        let delivered = deliver(job, tickets.into_iter(), ranges, sink);
         job.abandoned.store(true, Ordering::Relaxed);
         delivered.and(
             planner
@@ -130,25 +163,35 @@ fn work(job: &Job<'_>, tasks: &Receiver<Task>) {
 fn deliver(
     job: &Job<'_>,
     tickets: impl Iterator<Item = Ticket>,
-    total: u64,
+    ranges: &[Range],
     sink: &mut dyn FnMut(Block) -> Result<()>,
 ) -> Result<()> {
-    let (mut done, mut started) = (0, false);
+    let Setting {
+        options, caller, ..
+    } = job.setting;
+    let goal = if options.residues {
+        Goal::Residue
+    } else {
+        Goal::Verdict
+    };
+    let (kernel, limit) = (job.backend.kernel(goal), options.segment_limit(job.workers));
+    let cost = |range| cost::range(range, options.method, kernel, options.residues, limit);
+    let (mut progress, mut started) = (Progress::new(ranges, cost), false);
     for ticket in tickets {
         match ticket {
             Ticket::Choice(choice) => {
-                job.engine.notify(choice);
+                caller.notify(choice);
                 if !std::mem::replace(&mut started, true) {
-                    job.engine.notify(Event::Progress { done, total });
+                    caller.notify(progress.event());
                 }
             }
             Ticket::Chunk(blocks) => {
                 // A worker that sends nothing has panicked, which the scope passes on.
                 for block in blocks.recv().unwrap_or(Err(Error::Interrupted))? {
-                    done += block.range.candidate_count();
+                    progress.advance(block.range.candidate_count());
                     sink(block)?;
                 }
-                job.engine.notify(Event::Progress { done, total });
+                caller.notify(progress.event());
             }
         }
     }
@@ -156,8 +199,20 @@ fn deliver(
 }
 
 /// The residue of each d, in order.
-pub(crate) fn residues(engine: &Engine, discriminants: &[u64]) -> Result<Vec<Residue>> {
-    let job = Job::new(engine)?;
+pub(crate) fn residues<'a>(
+    setting: impl Into<Setting<'a>>,
+    discriminants: &[u64],
+) -> Result<Vec<Residue>> {
+    search_list(setting, discriminants, Goal::Residue)
+}
+
+/// The answer for each d, in order, as far as `goal` cares.
+pub(crate) fn search_list<'a>(
+    setting: impl Into<Setting<'a>>,
+    discriminants: &[u64],
+    goal: Goal,
+) -> Result<Vec<Residue>> {
+    let job = Job::new(setting.into())?;
     let mut sorted = discriminants.to_vec();
     sorted.sort_unstable();
     sorted.dedup();
@@ -169,14 +224,13 @@ pub(crate) fn residues(engine: &Engine, discriminants: &[u64]) -> Result<Vec<Res
     let unclaimed = Mutex::new(parts.iter_mut());
     let claim = || unclaimed.lock().ok()?.next();
     thread::scope(|scope| {
-        for _ in 0..workers {
-            scope.spawn(|| {
-                while let Some((part, found)) = claim() {
-                    *found = job.search(part, Goal::Residue);
-                }
-            });
-        }
-    });
+        let search = || {
+            while let Some((part, found)) = claim() {
+                *found = job.search(part, goal);
+            }
+        };
+        (0..workers).try_for_each(|_| job.spawn(scope, search).map(drop))
+    })?;
     let found = parts.into_iter().map(|(_, found)| found);
     let residues = found.collect::<Result<Vec<_>>>()?.concat();
     Ok(discriminants

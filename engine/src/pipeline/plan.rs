@@ -2,9 +2,9 @@
 
 use std::iter::Peekable;
 
-use super::Job;
+use super::{Job, Setting};
 use crate::{
-    Error, Method, Range, Result,
+    Error, Event, Method, Range, Result,
     backend::Goal,
     cost,
     cubic::Marks,
@@ -26,10 +26,6 @@ pub(super) struct Stage {
     pub hull: Range,
 }
 
-/// The memory that is kept back from the segments: for the program and its store, and for each worker.
-const RESERVE: u64 = 96 << 20;
-const RESERVE_PER_WORKER: u64 = 16 << 20;
-
 /// Chunks hold at most this many blocks, whatever batch the back end would like.
 const MAX_CHUNK_BLOCKS: u64 = 64;
 
@@ -47,6 +43,7 @@ pub(super) struct Stages<'a> {
     total: u64,
     /// The most candidates in one of the two segments that exist at a time.
     segment_limit: u64,
+    warned_of_memory: bool,
 }
 
 impl Chunk {
@@ -57,10 +54,9 @@ impl Chunk {
 
 impl<'a> Stages<'a> {
     pub fn new(job: &'a Job<'a>, ranges: &'a [Range], total: u64) -> Result<Self> {
-        let budget = job.engine.options().memory_budget();
-        let reserve = (RESERVE + RESERVE_PER_WORKER * job.workers as u64).min(budget / 2);
-        let segment_limit = ((budget - reserve) / 2).min(Marks::MAX_LEN);
-        if segment_limit < BLOCK_CANDIDATES as u64 && job.engine.options().method == Method::Cubic {
+        let options = job.setting.options;
+        let (budget, segment_limit) = (options.memory_budget(), options.segment_limit(job.workers));
+        if segment_limit < BLOCK_CANDIDATES as u64 && options.method == Method::Cubic {
             let least = 4 * BLOCK_CANDIDATES;
             return Err(Error::BadOption(format!(
                 "the cubic sieve needs {least} bytes of memory or more, not {budget}"
@@ -75,6 +71,7 @@ impl<'a> Stages<'a> {
             last_stop,
             total,
             segment_limit,
+            warned_of_memory: false,
         })
     }
 
@@ -88,9 +85,9 @@ impl<'a> Stages<'a> {
 
     /// What a stage searches: the goal, and the share of squarefree d.
     fn searched(&self, method: Method) -> (Goal, f64) {
-        let options = self.job.engine.options();
+        let options = self.job.setting.options;
         let yields_residues =
-            options.method == Method::Infrastructure && !self.job.engine.verdicts_suffice;
+            options.method == Method::Infrastructure && !self.job.setting.verdicts_suffice;
         match method {
             Method::Cubic if options.residues => (Goal::Residue, cost::UNSPLIT),
             Method::Cubic => (Goal::OpenVerdict, cost::OPEN),
@@ -100,7 +97,7 @@ impl<'a> Stages<'a> {
     }
 
     fn choose(&self, hull: Range, candidates: u64) -> Method {
-        let (options, backend) = (self.job.engine.options(), &self.job.backend);
+        let (options, backend) = (self.job.setting.options, &self.job.backend);
         if options.method != Method::Auto {
             return options.method;
         }
@@ -126,6 +123,34 @@ impl<'a> Stages<'a> {
             Method::Cubic
         } else {
             Method::Infrastructure
+        }
+    }
+
+    /// Warns, once, if only a lack of memory keeps `auto` from sieving the stage that spans `hull`.
+    fn warn_of_memory(&mut self, hull: Range) {
+        /// Enough of a gain to be worth a warning, and to be no error of the cost model.
+        const GAIN: f64 = 1.2;
+        let Setting {
+            options, caller, ..
+        } = self.job.setting;
+        let fills_segment =
+            hull.candidate_count() + BLOCK_CANDIDATES as u64 > self.segment_limit / 2;
+        if self.warned_of_memory || options.method != Method::Auto || !fills_segment {
+            return;
+        }
+        let rest = Range::unchecked(hull.start(), self.last_stop);
+        let kernel = self
+            .job
+            .backend
+            .kernel(self.searched(Method::Infrastructure).0);
+        let cost = |method| cost::range(rest, method, kernel, options.residues, Marks::MAX_LEN);
+        if cost(Method::Infrastructure) > GAIN * cost(Method::Cubic) {
+            self.warned_of_memory = true;
+            caller.notify(Event::Warning(format!(
+                "{} bytes of memory are too few for the cubic sieve, so every d is searched, \
+                 which is slower. Give --memory a size with its unit, such as 2GiB",
+                options.memory_budget()
+            )));
         }
     }
 
@@ -156,6 +181,9 @@ impl Iterator for Stages<'_> {
             hull,
             pieces.iter().map(|piece| piece.candidate_count()).sum(),
         );
+        if method == Method::Infrastructure {
+            self.warn_of_memory(hull);
+        }
         let (goal, share) = self.searched(method);
         let size = self.chunk_size(hull.stop(), share);
         let mut chunks: Vec<Chunk> = Vec::new();

@@ -1,7 +1,7 @@
 use std::num::NonZeroUsize;
 
 use super::*;
-use crate::{BackendChoice, Kernel, Method, Options, bits::Bits};
+use crate::{BackendChoice, Engine, Event, Kernel, Method, bits::Bits};
 
 fn engine(method: Method, threads: usize, memory: u64, residues: bool) -> Engine {
     let (threads, memory) = (NonZeroUsize::new(threads), Some(memory));
@@ -84,9 +84,27 @@ fn too_little_memory_for_one_block_is_refused() {
 }
 
 #[test]
+fn auto_warns_once_if_it_lacks_the_memory_to_sieve() {
+    let warnings = |memory, range| {
+        let (sender, events) = crossbeam::channel::unbounded();
+        let options = engine(Method::Auto, 1, memory, false).options().clone();
+        let observer = move |event| sender.send(event).unwrap();
+        let engine = Engine::observed(options, observer, Default::default()).unwrap();
+        engine.tally(range).unwrap();
+        let is_warning =
+            |event: &Event| matches!(event, Event::Warning(text) if text.starts_with("4 bytes"));
+        events.try_iter().filter(is_warning).count()
+    };
+    assert_eq!(warnings(4, range(0, 3_000_000)), 1);
+    assert_eq!(warnings(1 << 30, range(0, 3_000_000)), 0);
+    // The sieve would not pay here with any memory.
+    assert_eq!(warnings(4, range(10_u64.pow(12), 10_u64.pow(12) + 1000)), 0);
+}
+
+#[test]
 fn auto_sieves_wide_ranges_and_searches_narrow_ones() {
     let engine = engine(Method::Auto, 1, 1 << 30, false);
-    let job = Job::new(&engine).unwrap();
+    let job = Job::new((&engine).into()).unwrap();
     let method = |width: u64| {
         let ranges = [range(10_u64.pow(12) - width, 10_u64.pow(12))];
         plan::Stages::new(&job, &ranges, width / 8)
@@ -105,7 +123,7 @@ fn auto_sieves_wide_ranges_and_searches_narrow_ones() {
 fn segments_keep_within_the_memory() {
     let engine = engine(Method::Cubic, 2, 1 << 28, false);
     let (job, ranges) = (
-        Job::new(&engine).unwrap(),
+        Job::new((&engine).into()).unwrap(),
         [range(999_000_000_001, 1_010_000_000_000)],
     );
     let stages: Vec<_> = plan::Stages::new(&job, &ranges, 1 << 30)
@@ -174,7 +192,7 @@ fn a_search_that_contradicts_the_sieve_stops_the_job() {
         let engine = engine(Method::Cubic, 2, 1 << 30, residues);
         let job = Job {
             backend: Arc::new(Liar),
-            ..Job::new(&engine).unwrap()
+            ..Job::new((&engine).into()).unwrap()
         };
         let Err(Error::Inconsistent { d, .. }) =
             run(&job, &[range(0, 20_000_000)], 1, &mut |_| Ok(()))

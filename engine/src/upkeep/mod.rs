@@ -22,7 +22,11 @@ struct Progress<'a> {
 impl<'a> Progress<'a> {
     fn start(engine: &'a Engine, blocks: u64) -> Self {
         let total = blocks * BLOCK_CANDIDATES as u64;
-        engine.notify(Event::Progress { done: 0, total });
+        engine.notify(Event::Progress {
+            done: 0,
+            total,
+            fraction: 0.0,
+        });
         Self {
             engine,
             done: 0,
@@ -34,7 +38,11 @@ impl<'a> Progress<'a> {
     fn advance(&mut self) -> crate::Result<()> {
         self.done += BLOCK_CANDIDATES as u64;
         let (done, total) = (self.done, self.total);
-        self.engine.notify(Event::Progress { done, total });
+        self.engine.notify(Event::Progress {
+            done,
+            total,
+            fraction: done as f64 / total.max(1) as f64,
+        });
         self.engine.check_cancel()
     }
 }
