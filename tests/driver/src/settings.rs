@@ -18,8 +18,10 @@ pub struct Settings {
     pub version: u32,
     /// `memory=BYTES`, on each device.
     pub memory: usize,
-    /// `multiprocessors=N`. Each holds one block at a time.
+    /// `multiprocessors=N`.
     pub multiprocessors: u32,
+    /// `resident-threads=N`: what each says that it holds, though never less than one block.
+    pub resident_threads: u32,
     /// `approx=nearest|high|low|mixed`: where `.approx` results fall within their stated error.
     pub approximation: Approximation,
     /// `seed=N`: fixes the order in which blocks start, warps take turns and lanes do their atomics.
@@ -71,6 +73,7 @@ impl Default for Settings {
             version: 12040,
             memory: 1 << 30,
             multiprocessors: 1,
+            resident_threads: 64,
             approximation: Approximation::Nearest,
             seed: 1,
             native: false,
@@ -119,6 +122,7 @@ impl Settings {
             "version" => self.version = number(value)?,
             "memory" => self.memory = number(value)?,
             "multiprocessors" => self.multiprocessors = number(value)?,
+            "resident-threads" => self.resident_threads = number(value)?,
             "approx" => self.approximation = Approximation::named(value)?,
             "seed" => self.seed = number(value)?,
             "native" => self.native = number::<u8>(value)? != 0,

@@ -146,7 +146,8 @@ export! {
     ) {
         let function = found(driver.current()?.functions.get(&function), "function")?;
         let room = function.dynamic_shared_limit as usize;
-        *blocks = u32::from(threads <= MAX_BLOCK_THREADS && shared_bytes <= room);
+        let fits = (1..=MAX_BLOCK_THREADS).contains(&threads) && shared_bytes <= room;
+        *blocks = if fits { (SETTINGS.resident_threads / threads).max(1) } else { 0 };
         Ok(())
     }
 

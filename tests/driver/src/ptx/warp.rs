@@ -57,7 +57,12 @@ impl Warp {
     #[inline(always)]
     pub fn write(&mut self, register: Register, mask: Mask, values: &Row) {
         let width = register.ty.mask();
-        for (lane, place) in self.registers[register.row].iter_mut().enumerate() {
+        let row = &mut self.registers[register.row];
+        if mask == Mask::MAX {
+            *row = values.map(|value| value & width);
+            return;
+        }
+        for (lane, place) in row.iter_mut().enumerate() {
             let chosen = 0_u64.wrapping_sub(u64::from(mask) >> lane & 1);
             *place = *place & !chosen | values[lane] & width & chosen;
         }
