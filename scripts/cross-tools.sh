@@ -3,40 +3,48 @@
 # Source it after lib.sh.
 tools="${XDG_CACHE_HOME:-$HOME/.cache}/eisenstein"
 
-# Unpacks Debian's Rust compiler and its library source, leaving the system's Rust alone.
+# Unpacks Debian's Rust compiler, clippy and library source, leaving the system's Rust alone.
 unpack_debian_rustc() {
-    local work library llvm deb
+    local work library llvm deb program
     apt_install libedit2 libxml2 libz3-4
     apt-cache show rustc-web >/dev/null 2>&1 || as_root apt-get update -qq
     library=$(apt-cache depends libstd-rust-web-dev | grep -o 'libstd-rust-web-[0-9.]\+' | sed -n 1p)
     llvm=$(apt-cache depends "$library" | grep -o 'libllvm[0-9]\+' | sed -n 1p)
     work=$(mktemp -d "$tools/unpack.XXXXXX")
-    (cd "$work" && apt-get download -qq rustc-web libstd-rust-web-dev rust-web-src "$library" "$llvm")
+    (cd "$work" && apt-get download -qq rustc-web rust-web-clippy libstd-rust-web-dev rust-web-src "$library" "$llvm")
     for deb in "$work"/*.deb; do
         dpkg -x "$deb" "$work"
         rm "$deb"
     done
-    cat >"$work/rustc" <<'WRAPPER'
+    for program in rustc clippy-driver; do
+        cat >"$work/$program" <<'WRAPPER'
 #!/bin/sh
 here=$(dirname "$0")
-LD_LIBRARY_PATH="$here/usr/lib/$(uname -m)-linux-gnu" exec "$here/usr/bin/rustc" "$@"
+LD_LIBRARY_PATH="$here/usr/lib/$(uname -m)-linux-gnu" exec "$here/usr/bin/$(basename "$0")" "$@"
 WRAPPER
-    chmod +x "$work/rustc"
+        chmod +x "$work/$program"
+    done
+    rm -rf "$tools/rustc"
     mv -T "$work" "$tools/rustc"
 }
 
-# Prints the path of a rustc that has the source of its standard library, for -Zbuild-std.
-rustc_with_source() {
+# Prints the path of $1, which is rustc or clippy-driver, from a toolchain that has the source of its
+# standard library, for -Zbuild-std.
+rust_tool_with_source() {
     mkdir -p "$tools"
     if [ -d "$(rustc --print sysroot)/lib/rustlib/src/rust/library" ]; then
-        command -v rustc
-    elif [ -x "$tools/rustc/rustc" ] || command -v apt-get >/dev/null; then
-        [ -x "$tools/rustc/rustc" ] || unpack_debian_rustc >&2
-        echo "$tools/rustc/rustc"
+        command -v "$1"
+    elif [ -x "$tools/rustc/$1" ] || command -v apt-get >/dev/null; then
+        [ -x "$tools/rustc/$1" ] || unpack_debian_rustc >&2
+        echo "$tools/rustc/$1"
     else
         echo "The source of Rust's standard library is missing: rustup component add rust-src" >&2
         return 1
     fi
+}
+
+rustc_with_source() {
+    rust_tool_with_source rustc
 }
 
 # Prints the path of the NVIDIA program $1, which is in the PyPI package $2.

@@ -1,8 +1,8 @@
 //! The contract between the host and a kernel.
 
-use super::layout::{self, FILTER_WORDS, SLOTS_PER_THREAD};
+use arithmetic::{Residue, paper};
 
-use arithmetic::{Residue, lanes::F32_LIMIT, paper};
+use crate::layout::{self, MOST_HASHED_ENTRIES, SLOTS_PER_THREAD, Width};
 
 /// The threads in a warp. Blocks are whole warps, and one-dimensional, as grids are.
 pub const WARP_SIZE: u32 = 32;
@@ -90,6 +90,48 @@ pub struct Entry {
     wider: Option<&'static Self>,
 }
 
+/// The entry point of a tuned search, by the function that sizes its tables, and their kind.
+macro_rules! tuned {
+    ($name:literal, $entries:ident, $table:ident) => {
+        Entry {
+            wider: Some(&tuned!(concat!($name, "_wide"), $entries, $table, WIDE)),
+            ..tuned!($name, $entries, $table, NARROW)
+        }
+    };
+    ($name:expr, $entries:ident, filtered, $width:ident) => {
+        tuned!(
+            $name,
+            $entries,
+            $width,
+            4 * Width::$width.filter_words,
+            Width::$width.most_filtered_entries(),
+            filtered_slot_bytes
+        )
+    };
+    ($name:expr, $entries:ident, hashed, $width:ident) => {
+        tuned!(
+            $name,
+            $entries,
+            $width,
+            0,
+            MOST_HASHED_ENTRIES,
+            hashed_slot_bytes
+        )
+    };
+    ($name:expr, $entries:ident, $width:ident, $shared:expr, $most:expr, $slot_bytes:ident) => {
+        Entry {
+            name: $name,
+            limit: Width::$width.limit,
+            shared_bytes: $shared,
+            table_size: |d, factor| layout::$entries(d / u64::from(factor * factor), $most),
+            scratch_bytes: |entries| {
+                (SLOTS_PER_THREAD * Width::$width.$slot_bytes(entries)) as usize
+            },
+            wider: None,
+        }
+    };
+}
+
 impl Entry {
     /// The narrowest form of every search.
     pub const ALL: [Self; 6] = [
@@ -133,34 +175,14 @@ impl Entry {
     };
 
     /// Shanks's search, with a filter in shared memory before each table.
-    pub const TUNED: Self = Self {
-        name: "tuned",
-        limit: F32_LIMIT - 1,
-        shared_bytes: 4 * FILTER_WORDS,
-        table_size: |d, factor| layout::shanks_entries(d / u64::from(factor * factor)),
-        scratch_bytes: |entries| (SLOTS_PER_THREAD * layout::filtered_slot_bytes(entries)) as usize,
-        wider: None,
-    };
+    pub const TUNED: Self = tuned!("tuned", shanks_entries, filtered);
 
     /// Shanks's search, with hash tables in global memory.
-    pub const TUNED_HASH: Self = Self {
-        name: "tuned_hash",
-        shared_bytes: 0,
-        scratch_bytes: |entries| (SLOTS_PER_THREAD * layout::hashed_slot_bytes(entries)) as usize,
-        ..Self::TUNED
-    };
+    pub const TUNED_HASH: Self = tuned!("tuned_hash", shanks_entries, hashed);
 
     /// Lenstra's search, with filters. Its answers 1 and 2 may stand for each other.
-    pub const LENSTRA: Self = Self {
-        name: "lenstra",
-        table_size: |d, factor| layout::lenstra_entries(d / u64::from(factor * factor)),
-        ..Self::TUNED
-    };
+    pub const LENSTRA: Self = tuned!("lenstra", lenstra_entries, filtered);
 
     /// Lenstra's search, with hash tables.
-    pub const LENSTRA_HASH: Self = Self {
-        name: "lenstra_hash",
-        table_size: Self::LENSTRA.table_size,
-        ..Self::TUNED_HASH
-    };
+    pub const LENSTRA_HASH: Self = tuned!("lenstra_hash", lenstra_entries, hashed);
 }

@@ -1,25 +1,82 @@
 //! The sizes of the tuned kernels' memory, which the host allocates and the device divides up.
 
-use super::WARP_SIZE;
+use arithmetic::lanes::F32_LIMIT;
 
 /// A lane has one slot for the d that it is searching, and one for a d that waits.
 pub const SLOTS_PER_THREAD: u32 = 2;
 
-/// The start of a slot, where a search is kept.
-pub const HEADER_BYTES: u32 = 256;
-pub const ENTRY_BYTES: u32 = 16;
-
 /// Enough for the stride to come from well inside the table.
 const FEWEST_ENTRIES: u32 = 16;
 
-/// With more, a filter's false positives cost more than the longer stride saves.
-pub const MOST_ENTRIES: u32 = 192;
+/// It bounds a thread's tables at 48 KB, and so a large card's at a few GB.
+pub const MOST_HASHED_ENTRIES: u32 = 496;
 
-/// The shared memory of one lane's filter. At 8 KB a warp, a multiprocessor holds 8 to 28 warps.
-pub const FILTER_WORDS: u32 = 64;
+/// With more entries than this for each word of a filter, its false positives cost more than the
+/// longer stride saves.
+const ENTRIES_PER_FILTER_WORD: u32 = 4;
 
 /// Slots start on cache lines.
 const SLOT_ALIGNMENT: u32 = 128;
+
+/// What follows from the float that a kernel computes in.
+#[derive(Clone, Copy)]
+pub struct Width {
+    /// The largest d.
+    pub limit: u64,
+    float_bytes: u32,
+    /// The shared memory of one lane's filter.
+    pub filter_words: u32,
+}
+
+impl Width {
+    /// `f32`. The filter is the largest with which the 100 KB of an sm_89 multiprocessor hold 16
+    /// warps in blocks of two.
+    pub const NARROW: Self = Self {
+        limit: F32_LIMIT - 1,
+        float_bytes: 4,
+        filter_words: 44,
+    };
+
+    /// `f64`. The limit is below 2^50, up to which the product of four growth factors fits the `f32`
+    /// whose logarithm is taken. The filter is the largest with which the 164 KB of sm_80, whose
+    /// FP64 is fast, hold 16 warps; that takes blocks of 80 KB.
+    pub const WIDE: Self = Self {
+        limit: 1_000_000_000_000_000,
+        float_bytes: 8,
+        filter_words: 80,
+    };
+
+    /// The start of a slot, where a search is kept.
+    #[inline(always)]
+    pub const fn header_bytes(self) -> u32 {
+        64 * self.float_bytes
+    }
+
+    #[inline(always)]
+    pub const fn entry_bytes(self) -> u32 {
+        4 * self.float_bytes
+    }
+
+    #[inline(always)]
+    pub const fn filtered_slot_bytes(self, entries: u32) -> u32 {
+        self.slot_bytes(entries, entries)
+    }
+
+    #[inline(always)]
+    pub const fn hashed_slot_bytes(self, entries: u32) -> u32 {
+        self.slot_bytes(entries, hash_cells(entries))
+    }
+
+    #[inline(always)]
+    const fn slot_bytes(self, entries: u32, index_words: u32) -> u32 {
+        let bytes = self.header_bytes() + self.entry_bytes() * entries + 4 * index_words;
+        bytes.next_multiple_of(SLOT_ALIGNMENT)
+    }
+
+    pub const fn most_filtered_entries(self) -> u32 {
+        ENTRIES_PER_FILTER_WORD * self.filter_words
+    }
+}
 
 /// The cells of a hash table, which is thus at most a quarter full.
 #[inline(always)]
@@ -27,34 +84,19 @@ pub const fn hash_cells(entries: u32) -> u32 {
     4 * entries
 }
 
-#[inline(always)]
-pub const fn filtered_slot_bytes(entries: u32) -> u32 {
-    slot_bytes(entries, entries)
-}
-
-#[inline(always)]
-pub const fn hashed_slot_bytes(entries: u32) -> u32 {
-    slot_bytes(entries, hash_cells(entries))
-}
-
-#[inline(always)]
-const fn slot_bytes(entries: u32, index_words: u32) -> u32 {
-    (HEADER_BYTES + ENTRY_BYTES * entries + 4 * index_words).next_multiple_of(SLOT_ALIGNMENT)
-}
-
 /// The entries for Shanks's search near d, where baby steps and giant steps cost about the same.
-pub fn shanks_entries(d: u64) -> u32 {
-    in_whole_reads(d.isqrt().isqrt() as u32 * 28 / 100)
+pub fn shanks_entries(d: u64, most: u32) -> u32 {
+    in_whole_reads(d.isqrt().isqrt() as u32 * 28 / 100, most)
 }
 
 /// The entries for Lenstra's search near d: 0.3·d^(1/5), which took the fewest instructions.
-pub fn lenstra_entries(d: u64) -> u32 {
+pub fn lenstra_entries(d: u64, most: u32) -> u32 {
     let short = |entries: &u32| u64::from(*entries * 10 / 3).pow(5) < d;
-    in_whole_reads((1..MOST_ENTRIES).take_while(short).count() as u32)
+    in_whole_reads((1..most).take_while(short).count() as u32, most)
 }
 
-/// The nearest multiple of half a warp, so that few lanes idle while a warp reads the list.
-fn in_whole_reads(entries: u32) -> u32 {
-    const STEP: u32 = WARP_SIZE / 2;
-    ((entries + STEP / 2) / STEP * STEP).clamp(FEWEST_ENTRIES, MOST_ENTRIES)
+/// The nearest multiple of eight. The keys are read four at a time.
+fn in_whole_reads(entries: u32, most: u32) -> u32 {
+    const STEP: u32 = 8;
+    ((entries + STEP / 2) / STEP * STEP).clamp(FEWEST_ENTRIES, most)
 }

@@ -50,48 +50,44 @@ pub unsafe fn fetch_add(word: *mut u32, value: u32) -> u32 {
 /// The set of all lanes of a warp, one bit each.
 pub const ALL_LANES: u32 = u32::MAX;
 
-// The next three wait for every lane of the warp, so all must reach them together. LLVM may copy
-// inline assembly into both arms of a branch, but not a block that holds its own barrier; that is
-// why each has one.
+// The next three wait for every lane of the warp, so all must reach them together. They are LLVM's
+// intrinsics because it knows not to copy those into the arms of a branch, as it may inline assembly.
+unsafe extern "C" {
+    #[link_name = "llvm.nvvm.vote.ballot.sync"]
+    safe fn vote_ballot(members: u32, vote: bool) -> u32;
+    #[link_name = "llvm.nvvm.shfl.sync.idx.i32"]
+    safe fn shuffle(members: u32, value: u32, lane: u32, last_lane: u32) -> u32;
+    #[link_name = "llvm.nvvm.bar.warp.sync"]
+    safe fn warp_barrier(members: u32);
+}
 
-/// The lanes in which `vote` is true.
+/// The lanes in which `vote` is true. It does not order memory.
 #[inline(always)]
 pub fn ballot(vote: bool) -> u32 {
-    synchronise_warp();
-    let lanes;
-    // SAFETY: it touches no memory.
-    unsafe {
-        asm!(
-            "{{ .reg .pred vote; setp.ne.u32 vote, {vote}, 0;",
-            "vote.sync.ballot.b32 {lanes}, vote, -1; }}",
-            vote = in(reg32) u32::from(vote),
-            lanes = out(reg32) lanes,
-            options(nostack),
-        );
-    }
-    lanes
+    vote_ballot(ALL_LANES, vote)
 }
 
-/// The `value` of another lane.
+/// The `value` of another lane. It does not order memory.
 #[inline(always)]
 pub fn from_lane(lane: u32, value: u32) -> u32 {
-    synchronise_warp();
-    let theirs;
-    // SAFETY: it touches no memory.
-    unsafe {
-        asm!("shfl.sync.idx.b32 {}, {}, {}, 31, -1;", out(reg32) theirs, in(reg32) value, in(reg32) lane, options(nostack));
-    }
-    theirs
+    shuffle(ALL_LANES, value, lane, WARP_SIZE - 1)
 }
 
-/// Makes what each lane has written visible to the others.
+/// Orders each lane's earlier accesses to memory before the later ones of the others.
 #[inline(always)]
 pub fn synchronise_warp() {
-    unsafe extern "C" {
-        #[link_name = "llvm.nvvm.bar.warp.sync"]
-        safe fn barrier(lanes: u32);
+    warp_barrier(ALL_LANES);
+}
+
+/// ⌊x·y/2^32⌋, in one instruction.
+#[inline(always)]
+pub fn high_product(x: u32, y: u32) -> u32 {
+    let high;
+    // SAFETY: it touches no memory.
+    unsafe {
+        asm!("mul.hi.u32 {}, {}, {};", out(reg32) high, in(reg32) x, in(reg32) y, options(pure, nomem, nostack));
     }
-    barrier(ALL_LANES);
+    high
 }
 
 /// Removes the highest lane from a set that is not empty, and returns it.
@@ -102,7 +98,7 @@ pub fn take_lane(lanes: &mut u32) -> u32 {
     lane
 }
 
-global_asm!(".extern .shared .align 4 .b8 dynamic_shared[];");
+global_asm!(".extern .shared .align 16 .b8 dynamic_shared[];");
 
 /// A 32-bit word of the block's dynamic shared memory.
 #[derive(Clone, Copy)]
@@ -131,11 +127,15 @@ impl SharedWord {
         word
     }
 
+    /// Zeroes this word and the next three.
+    ///
+    /// # Safety
+    /// Its index is a multiple of four, and the launch gave the block those words too.
     #[inline(always)]
-    pub fn write(self, word: u32) {
-        // SAFETY: as for `read`.
+    pub unsafe fn clear_four(self) {
+        // SAFETY: the caller's contract.
         unsafe {
-            asm!("st.shared.u32 [{}], {};", in(reg32) self.0, in(reg32) word, options(nostack))
+            asm!("st.shared.v4.u32 [{}], {{{1}, {1}, {1}, {1}}};", in(reg32) self.0, in(reg32) 0, options(nostack))
         }
     }
 
@@ -152,7 +152,7 @@ impl SharedWord {
 /// `value`, hidden from LLVM. It would otherwise work out all that follows from a constant of the
 /// launch at the kernel's start, and hold each result in a register to the end.
 #[inline(always)]
-pub fn afresh(value: u32) -> u32 {
+pub fn opaque(value: u32) -> u32 {
     let copy;
     // SAFETY: it only copies.
     unsafe { asm!("mov.u32 {}, {};", out(reg32) copy, in(reg32) value, options(nomem, nostack)) };

@@ -28,28 +28,25 @@ unsafe extern "ptx-kernel" fn paper(launch: Launch) {
     batch.answer_each(|d| arithmetic::paper::search_narrow(d, &mut column));
 }
 
-#[unsafe(no_mangle)]
-unsafe extern "ptx-kernel" fn tuned(launch: Launch) {
-    // SAFETY: the caller's contract.
-    unsafe { tuned::run::<Shanks, Filtered>(launch) }
+macro_rules! tuned_entries {
+    ($($name:ident: $search:ident, $table:ident, $real:ident;)*) => {$(
+        #[unsafe(no_mangle)]
+        unsafe extern "ptx-kernel" fn $name(launch: Launch) {
+            // SAFETY: the caller's contract.
+            unsafe { tuned::run::<$real, $search<$real>, $table>(launch) }
+        }
+    )*};
 }
 
-#[unsafe(no_mangle)]
-unsafe extern "ptx-kernel" fn tuned_hash(launch: Launch) {
-    // SAFETY: the caller's contract.
-    unsafe { tuned::run::<Shanks, Hashed>(launch) }
-}
-
-#[unsafe(no_mangle)]
-unsafe extern "ptx-kernel" fn lenstra(launch: Launch) {
-    // SAFETY: the caller's contract.
-    unsafe { tuned::run::<Lenstra, Filtered>(launch) }
-}
-
-#[unsafe(no_mangle)]
-unsafe extern "ptx-kernel" fn lenstra_hash(launch: Launch) {
-    // SAFETY: the caller's contract.
-    unsafe { tuned::run::<Lenstra, Hashed>(launch) }
+tuned_entries! {
+    tuned: Shanks, Filtered, f32;
+    tuned_hash: Shanks, Hashed, f32;
+    lenstra: Lenstra, Filtered, f32;
+    lenstra_hash: Lenstra, Hashed, f32;
+    tuned_wide: Shanks, Filtered, f64;
+    tuned_hash_wide: Shanks, Hashed, f64;
+    lenstra_wide: Lenstra, Filtered, f64;
+    lenstra_hash_wide: Lenstra, Hashed, f64;
 }
 
 /// A thread's share of the scratch memory, interleaved with the rest of its warp's as private

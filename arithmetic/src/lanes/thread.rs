@@ -1,9 +1,9 @@
 //! A GPU thread as the one-lane case of the tuned arithmetic. Each loop of that arithmetic is then a
 //! real branch, which a thread leaves as soon as its own d allows.
 
-use core::{arch::asm, f32::math};
+use core::arch::asm;
 
-use crate::{Residue, lanes::Lanes};
+use crate::lanes::Lanes;
 
 /// One instruction of the special-function unit.
 macro_rules! approximate {
@@ -17,73 +17,86 @@ macro_rules! approximate {
     }};
 }
 
-impl Lanes for f32 {
-    type Mask = bool;
-    const ROUNDER: f32 = 12_582_912.0;
+/// The methods that are exact or correctly rounded, and so the same in both widths.
+macro_rules! exact_methods {
+    ($float:ident, $bits:ident) => {
+        type Mask = bool;
 
-    #[inline(always)]
-    fn splat(value: f32) -> Self {
-        value
-    }
-    #[inline(always)]
-    fn mul_add(self, factor: Self, addend: Self) -> Self {
-        math::mul_add(self, factor, addend)
-    }
-    #[inline(always)]
-    fn mul_sub(self, factor: Self, subtrahend: Self) -> Self {
-        math::mul_add(self, factor, -subtrahend)
-    }
-    #[inline(always)]
-    fn sub_mul(self, x: Self, y: Self) -> Self {
-        math::mul_add(-x, y, self)
-    }
-    #[inline(always)]
-    fn abs(self) -> Self {
-        f32::abs(self)
-    }
-    #[inline(always)]
-    fn max(self, other: Self) -> Self {
-        f32::max(self, other)
-    }
-    #[inline(always)]
-    fn round(self) -> Self {
-        math::round_ties_even(self)
-    }
+        #[inline(always)]
+        fn splat(value: f32) -> Self {
+            value.into()
+        }
+        #[inline(always)]
+        fn mul_add(self, factor: Self, addend: Self) -> Self {
+            core::$float::math::mul_add(self, factor, addend)
+        }
+        #[inline(always)]
+        fn mul_sub(self, factor: Self, subtrahend: Self) -> Self {
+            core::$float::math::mul_add(self, factor, -subtrahend)
+        }
+        #[inline(always)]
+        fn sub_mul(self, x: Self, y: Self) -> Self {
+            core::$float::math::mul_add(-x, y, self)
+        }
+        #[inline(always)]
+        fn abs(self) -> Self {
+            $float::abs(self)
+        }
+        #[inline(always)]
+        fn max(self, other: Self) -> Self {
+            $float::max(self, other)
+        }
+        #[inline(always)]
+        fn round(self) -> Self {
+            core::$float::math::round_ties_even(self)
+        }
+        #[inline(always)]
+        fn exponent_and_mantissa(self) -> (Self, Self) {
+            const FRACTION_BITS: u32 = $float::MANTISSA_DIGITS - 1;
+            let (bits, one) = (self.to_bits(), Self::splat(1.0).to_bits());
+            let exponent = (bits >> FRACTION_BITS) as i32 - (one >> FRACTION_BITS) as i32;
+            let fraction = bits & !($bits::MAX << FRACTION_BITS);
+            (exponent as Self, Self::from_bits(fraction | one))
+        }
+        #[inline(always)]
+        fn less(self, other: Self) -> bool {
+            self < other
+        }
+        #[inline(always)]
+        fn differs(self, other: Self) -> bool {
+            self != other
+        }
+        #[inline(always)]
+        fn select(mask: bool, yes: Self, no: Self) -> Self {
+            if mask { yes } else { no }
+        }
+    };
+}
+
+/// A step of Newton's from an `estimate` of 1/`value`. It squares the relative error, and then
+/// rounds once.
+#[inline(always)]
+fn refine_recip<L: Lanes>(value: L, estimate: L) -> L {
+    estimate.mul_add(L::splat(1.0).sub_mul(value, estimate), estimate)
+}
+
+impl Lanes for f32 {
+    const ROUNDER: f32 = 12_582_912.0;
+    exact_methods!(f32, u32);
+
     /// The manual allows a relative error of 2^−23.
     #[inline(always)]
     fn sqrt(self) -> Self {
         approximate!("sqrt", self)
     }
-    /// The hardware's one unit in the last place, if counted from the rounded result, is more than
-    /// the proofs allow. One Newton step brings it to half a unit.
+    /// The hardware's one unit in the last place is more than the proofs allow.
     #[inline(always)]
     fn recip(self) -> Self {
-        let rough = self.rough_recip();
-        math::mul_add(rough, 1.0.sub_mul(self, rough), rough)
+        refine_recip(self, self.rough_recip())
     }
     #[inline(always)]
     fn rough_recip(self) -> Self {
         approximate!("rcp", self)
-    }
-    #[inline(always)]
-    fn exponent_and_mantissa(self) -> (Self, Self) {
-        let bits = self.to_bits();
-        (
-            (bits >> 23) as f32 - 127.0,
-            f32::from_bits(bits & 0x007F_FFFF | 1.0_f32.to_bits()),
-        )
-    }
-    #[inline(always)]
-    fn less(self, other: Self) -> bool {
-        self < other
-    }
-    #[inline(always)]
-    fn differs(self, other: Self) -> bool {
-        self != other
-    }
-    #[inline(always)]
-    fn select(mask: bool, yes: Self, no: Self) -> Self {
-        if mask { yes } else { no }
     }
     /// The manual allows a relative 2^−22, on a result of at most 128.
     #[inline(always)]
@@ -92,8 +105,27 @@ impl Lanes for f32 {
     }
 }
 
-/// The residue that an integer within ±2^20 stands for.
-#[inline(always)]
-pub fn residue_of(value: f32) -> Residue {
-    Residue::new((value as i32 + (3 << 20)) as u32)
+/// The manual states no error for the approximations in `f64`, so these go through `f32`. That adds
+/// a relative 2^−24, and needs operands within 2^±126, as they are for d up to 2^50.
+impl Lanes for f64 {
+    const ROUNDER: f32 = 6_755_399_441_055_744.0;
+    exact_methods!(f64, u64);
+
+    #[inline(always)]
+    fn sqrt(self) -> Self {
+        Lanes::sqrt(self as f32).into()
+    }
+    /// The relative error falls from 2^−22 to 2^−44, and then to that of the last rounding.
+    #[inline(always)]
+    fn recip(self) -> Self {
+        refine_recip(self, refine_recip(self, self.rough_recip()))
+    }
+    #[inline(always)]
+    fn rough_recip(self) -> Self {
+        (self as f32).rough_recip().into()
+    }
+    #[inline(always)]
+    fn log2(self) -> Self {
+        Lanes::log2(self as f32).into()
+    }
 }

@@ -1,98 +1,122 @@
-//! L(1, χ) by a short Euler product. It only says where to look, so it bears on no verdict.
+//! An estimate of a multiple of the regulator, from a short Euler product and genus theory. It only
+//! says where to look, so it bears on no verdict.
 
 use arithmetic::lanes::Lanes;
 
-/// The odd primes up to 727. More would cost more than the giant steps that they save below 2^40.
-const PRIME_COUNT: usize = 128;
+/// Primes are taken in pairs, of one that is 1 and one that is 3 modulo 4. These reach 761. The
+/// table of symbols grows as the square of this, and more would not stay in the L1 cache.
+const PAIRS: usize = 64;
 
-/// d is taken in two halves of this many bits, so that all the arithmetic fits in 32.
-const HALF_BITS: u32 = 20;
+/// d is taken in three digits of this many bits, so that all the arithmetic fits in 32.
+const DIGIT_BITS: u32 = 17;
 
-/// What reduces d modulo one prime. All lanes read the same one, in one instruction.
+/// What reduces d modulo one prime p. All lanes read the same one, in one instruction.
 #[derive(Clone, Copy)]
 #[repr(C, align(16))]
 struct Prime {
     value: u32,
-    /// 2^HALF_BITS mod p.
-    shift: u32,
-    /// ⌊2^32/p⌋.
-    reciprocal: u32,
-    /// The position in `CHARACTERS` of the remainder 0.
-    start: u32,
+    /// For each digit, the fractional part of (its weight)/p in units of 2^−32, rounded up.
+    fractions: [u32; 3],
 }
 
-const PRIMES: [Prime; PRIME_COUNT] = {
-    let mut primes = [Prime {
-        value: 0,
-        shift: 0,
-        reciprocal: 0,
-        start: 0,
-    }; PRIME_COUNT];
-    let (mut count, mut value, mut start) = (0, 3, 0);
-    while count < PRIME_COUNT {
-        let mut smaller = 0;
-        while smaller < count && value % primes[smaller].value != 0 {
-            smaller += 1;
-        }
-        if smaller == count {
-            primes[count] = Prime {
-                value,
-                shift: (1 << HALF_BITS) % value,
-                reciprocal: u32::MAX / value,
-                start,
+impl Prime {
+    /// The least prime that is `start` plus a multiple of 4.
+    const fn from(start: u32) -> Self {
+        let (mut value, mut divisor) = (start, 3);
+        while divisor * divisor <= value {
+            (value, divisor) = match value % divisor {
+                0 => (value + 4, 3),
+                _ => (value, divisor + 2),
             };
-            (count, start) = (count + 1, start + value);
         }
-        value += 2;
+        let (mut fractions, mut digit) = ([0; 3], 0);
+        while digit < fractions.len() {
+            let weight = (1_u64 << (DIGIT_BITS * digit as u32)) % value as u64;
+            fractions[digit] = (weight << 32).div_ceil(value as u64) as u32;
+            digit += 1;
+        }
+        Self { value, fractions }
     }
-    primes
+
+    /// d mod p, from the fractional part of d/p. That is too large by under 3·2^(DIGIT_BITS − 32),
+    /// which is below 1/p. Whatever the digits, the result is below p.
+    #[inline(always)]
+    fn remainder(self, digits: [u32; 3]) -> u32 {
+        let term = |digit: usize| digits[digit].wrapping_mul(self.fractions[digit]);
+        crate::ptx::high_product(
+            term(0).wrapping_add(term(1)).wrapping_add(term(2)),
+            self.value,
+        )
+    }
+}
+
+static PRIMES: [[Prime; 2]; PAIRS] = {
+    let mut pairs = [[Prime::from(5), Prime::from(3)]; PAIRS];
+    let mut index = 1;
+    while index < PAIRS {
+        let [one, three] = pairs[index - 1];
+        pairs[index] = [Prime::from(one.value + 4), Prime::from(three.value + 4)];
+        index += 1;
+    }
+    pairs
 };
 
-const WORDS: usize =
-    (PRIMES[PRIME_COUNT - 1].start + PRIMES[PRIME_COUNT - 1].value).div_ceil(16) as usize;
+const SYMBOLS_PER_WORD: u32 = 16;
 
-/// The Legendre symbol of each remainder modulo each prime, as a signed field of two bits.
-static CHARACTERS: [u32; WORDS] = {
+const WORDS: usize = {
+    let (mut symbols, mut index) = (0, 0);
+    while index < PAIRS {
+        symbols += PRIMES[index][0].value + PRIMES[index][1].value;
+        index += 1;
+    }
+    symbols.div_ceil(SYMBOLS_PER_WORD) as usize
+};
+
+/// The Legendre symbol of each remainder modulo each prime in turn, as a signed field of two bits.
+/// A word's first symbol is in its highest bits.
+static SYMBOLS: [u32; WORDS] = {
     let mut words = [u32::MAX; WORDS];
-    let mut index = 0;
-    while index < PRIME_COUNT {
-        let Prime { value, start, .. } = PRIMES[index];
-        let mut root = 0;
-        while 2 * root < value {
-            let position = start + root * root % value;
-            words[position as usize / 16] ^=
-                (if root == 0 { 3 } else { 2 }) << (2 * (position % 16));
+    let (mut index, mut start) = (0, 0);
+    while index < 2 * PAIRS {
+        let (prime, mut root) = (PRIMES[index / 2][index % 2].value, 0);
+        while 2 * root < prime {
+            let position = start + root * root % prime;
+            let change = if root == 0 { 0b11 << 30 } else { 0b10 << 30 };
+            words[(position / SYMBOLS_PER_WORD) as usize] ^=
+                change >> (2 * (position % SYMBOLS_PER_WORD));
             root += 1;
         }
-        index += 1;
+        (index, start) = (index + 1, start + prime);
     }
     words
 };
 
-/// The product over 2 and the first `count` odd primes, for d below 2^40.
+/// L(1, χ) over a power of 2 that divides the class number, from 2 and about `primes` odd primes.
+/// d is below 2^51.
+///
+/// If d has ω prime factors, 2^(ω−2) divides h, and 2^(ω−1) does if none is 3 modulo 4. Let m be
+/// the factors seen here, and suppose that there is another. If one of those seen is 3 modulo 4, h
+/// has 2^(m−1). If not it has 2^m, since the rest of d has no such factor or else two.
 #[inline(always)]
-pub fn l_value(d: u64, count: u32) -> f32 {
-    let (high, low) = ((d >> HALF_BITS) as u32, d as u32 % (1 << HALF_BITS));
+pub fn l_value_per_genus(d: u64, primes: u32) -> f32 {
+    let digits = [0, 1, 2].map(|digit| (d >> (DIGIT_BITS * digit)) as u32 % (1 << DIGIT_BITS));
+    let pairs = &PRIMES[..PAIRS.min(primes as usize / 2)];
     // 2 is inert.
-    let mut inverse = 1.5;
-    for &Prime {
-        value,
-        shift,
-        reciprocal,
-        start,
-    } in &PRIMES[..PRIME_COUNT.min(count as usize)]
-    {
-        let congruent = high * shift + low;
-        let rest =
-            congruent - value * ((u64::from(congruent) * u64::from(reciprocal)) >> 32) as u32;
-        let position = start + rest.min(rest.wrapping_sub(value));
-        // SAFETY: the quotient was short by at most one, so the remainder is now below p.
-        let word = unsafe { *CHARACTERS.get_unchecked(position as usize / 16) };
-        let character = (word.rotate_right(2 * position + 2) as i32 >> 30) as f32;
-        inverse = inverse.sub_mul(
-            inverse * character,
-            reciprocal as f32 * (1.0 / 4_294_967_296.0),
-        );
+    let (mut inverse, mut start) = (1.5, 0);
+    // By class modulo 4. Each prime that does not divide d takes one off.
+    let mut factors = [pairs.len() as f32; 2];
+    for pair in pairs {
+        for (&prime, factors) in pair.iter().zip(&mut factors) {
+            let position = start + prime.remainder(digits);
+            // SAFETY: the prime has a symbol for each remainder, from `start` on.
+            let word = unsafe { *SYMBOLS.get_unchecked((position / SYMBOLS_PER_WORD) as usize) };
+            let symbol = (word.rotate_left(2 * position) as i32 >> 30) as f32;
+            let reciprocal = prime.fractions[0] as f32 * (1.0 / 4_294_967_296.0);
+            inverse = inverse.sub_mul(inverse * symbol, reciprocal);
+            *factors = factors.sub_mul(symbol, symbol);
+            start += prime.value;
+        }
     }
-    inverse.rough_recip()
+    let twos = factors[0] + Lanes::max(factors[1] - 1.0, 0.0);
+    (inverse * 1_u32.wrapping_shl(twos as u32) as f32).rough_recip()
 }

@@ -6,7 +6,7 @@
 //! to Shanks's search with the same table and stride, so it keeps in step with its warp.
 
 use super::{
-    Outcome, Probe, Search, euler, shanks,
+    Outcome, Probe, Real, Search, euler, shanks,
     slot::{Part, Slot, Unit},
 };
 use crate::{Launch, ptx};
@@ -43,40 +43,40 @@ enum Next {
 }
 
 #[derive(Clone, Copy)]
-pub struct Lenstra {
-    stride: Ideal<f32>,
-    moving: Ideal<f32>,
+pub struct Lenstra<R> {
+    stride: Ideal<R>,
+    moving: Ideal<R>,
     /// The side whose turn is next.
-    resting: Ideal<f32>,
+    resting: Ideal<R>,
     phase: Phase,
     next: Next,
     /// The phase ends once a probe passes `limits.longest`. In `Check`, `limits.shortest` is the
     /// third; in `Sweep`, they are the bounds on a step.
-    limits: StepBounds<f32>,
+    limits: StepBounds<R>,
 }
 
 /// What a d needs only when its phase ends.
 #[derive(Clone, Copy)]
-struct Notes {
+struct Notes<R> {
     /// For each side, a reduced ideal at a third of the estimate: (α), or just after its conjugate.
-    anchors: [Ideal<f32>; 2],
-    reach: Reach<f32>,
+    anchors: [Ideal<R>; 2],
+    reach: Reach<R>,
     /// What each giant step and probe adds to the error of a distance.
-    drift: f32,
+    drift: R,
 }
 
-impl Notes {
+impl<R: Real> Notes<R> {
     /// The most by which a comparison of distances can be wrong by the end of `probe`.
     #[inline(always)]
-    fn tolerance(&self, probe: &Probe) -> f32 {
+    fn tolerance(&self, probe: &Probe<R>) -> R {
         // Six more for the steps to α³, the entry that is hit, the ends of the table, and the
         // rounding of the comparison itself.
-        (probe.count + 6) as f32 * self.drift
+        R::of(probe.count + 6) * self.drift
     }
 
     /// Whether `probe` would have found a unit at `distance`.
     #[inline(always)]
-    fn covers(&self, probe: &Probe, distance: f32) -> bool {
+    fn covers(&self, probe: &Probe<R>, distance: R) -> bool {
         let tolerance = self.tolerance(probe);
         (probe.start - self.reach.top + tolerance <= distance)
             & (distance <= probe.end.distance - self.reach.bottom - tolerance)
@@ -85,15 +85,15 @@ impl Notes {
 
 /// An ideal near the distance `target`.
 #[inline(always)]
-fn climb(field: &Field<f32>, slot: Slot, top: f32, target: f32) -> Ideal<f32> {
-    let Ladder { early, late } = Ladder::new(target * top.rough_recip(), slot.entries);
+fn climb<R: Real>(field: &Field<R>, slot: Slot<R>, top: R, target: R) -> Ideal<R> {
+    let Ladder { early, late } = Ladder::new((target * top.rough_recip()).to_f32(), slot.entries);
     let shortfall = Ladder::shortfall(field);
     let mut ideal = slot.near(field, Ladder::aim(target, early + late, shortfall), top);
     for rung in 0..early + 1 + late {
         let mut factor = ideal;
         if rung == early {
             let error = Ladder::aim(target, late, shortfall) + shortfall - ideal.distance;
-            let backwards = error < 0.0;
+            let backwards = error < R::splat(0.0);
             let entry = slot.near(
                 field,
                 if backwards {
@@ -110,13 +110,13 @@ fn climb(field: &Field<f32>, slot: Slot, top: f32, target: f32) -> Ideal<f32> {
     ideal
 }
 
-impl Lenstra {
+impl<R: Real> Lenstra<R> {
     /// Turns towards a third of the distance of a unit with residue zero.
     #[inline(always)]
-    fn begin_check(&mut self, notes: &Notes, probe: &Probe, unit: Unit) {
-        let third = unit.distance * (1.0 / 3.0);
+    fn begin_check(&mut self, notes: &Notes<R>, probe: &Probe<R>, unit: Unit<R>) {
+        let third = unit.distance * R::splat(1.0 / 3.0);
         // The check takes fewer steps than the search did, so the tolerance will at most double.
-        let in_reach = third + notes.reach.bottom + 2.0 * notes.tolerance(probe);
+        let in_reach = third + notes.reach.bottom + R::splat(2.0) * notes.tolerance(probe);
         self.moving = Ideal::select(
             self.phase == Phase::Upper,
             &notes.anchors[0],
@@ -135,25 +135,29 @@ impl Lenstra {
     }
 }
 
-impl Search for Lenstra {
+impl<R: Real> Search<R> for Lenstra<R> {
     #[inline(always)]
-    fn start(launch: &Launch, d: u64, field: &Field<f32>, reach: Reach<f32>, slot: Slot) -> Self {
+    fn start(launch: &Launch, d: u64, field: &Field<R>, reach: Reach<R>, slot: Slot<R>) -> Self {
         // The class number formula: h·R = L(1, χ)·√d/2, here in bits.
         let bits =
-            core::f32::consts::LOG2_E * (ptx::afresh(launch.class_factor) as f32).rough_recip();
-        let estimate = euler::l_value(d, 3 * slot.entries) * field.half_s * bits;
+            core::f32::consts::LOG2_E * (ptx::opaque(launch.class_factor) as f32).rough_recip();
+        let estimate =
+            R::splat(euler::l_value_per_genus(d, 3 * slot.entries) * bits) * field.half_s;
         let anchor = Ideal {
-            distance: 0.0,
-            ..climb(field, slot, reach.top, estimate * (1.0 / 3.0))
+            distance: R::splat(0.0),
+            ..climb(field, slot, reach.top, estimate * R::splat(1.0 / 3.0))
         };
         let cube = field.giant_step(&field.giant_step(&anchor, &anchor), &anchor);
         let mut mirrored = anchor.conjugate();
-        mirrored.distance += field.baby_step(&mut mirrored).log2();
-        let edge = estimate * WINDOW + 4.0 * reach.top;
+        mirrored.distance = field.baby_step(&mut mirrored).log2() + mirrored.distance;
+        let edge = estimate * R::splat(WINDOW) + R::splat(4.0) * reach.top;
         // No distance passes the edge by more than a stride and a few steps of at most 30 each.
-        let drift = reach.drift(slot.entries as f32, edge + 2.0 * reach.top + 512.0);
+        let drift = reach.drift(
+            R::of(slot.entries),
+            edge + R::splat(2.0) * reach.top + R::splat(512.0),
+        );
         slot.save(
-            Part::Notes,
+            Part::Rare,
             Notes {
                 anchors: [anchor, mirrored],
                 reach,
@@ -167,14 +171,14 @@ impl Search for Lenstra {
             phase: Phase::Upper,
             next: Next::Moving,
             limits: StepBounds {
-                shortest: 0.0,
+                shortest: R::splat(0.0),
                 longest: edge,
             },
         }
     }
 
     #[inline(always)]
-    fn advance(&mut self, field: &Field<f32>) -> Ideal<f32> {
+    fn advance(&mut self, field: &Field<R>) -> Ideal<R> {
         match core::mem::replace(&mut self.next, Next::MovingTimesStride) {
             Next::Moving => self.moving,
             Next::MovingTimesStride => field.giant_step(&self.moving, &self.stride),
@@ -182,11 +186,11 @@ impl Search for Lenstra {
     }
 
     #[inline(always)]
-    fn settle(&mut self, field: &Field<f32>, probe: &Probe, slot: Slot) -> Outcome {
+    fn judge(&mut self, field: &Field<R>, probe: &Probe<R>, slot: Slot<R>) -> Outcome {
         let Probe { end, unit, .. } = *probe;
         if self.phase == Phase::Sweep {
             self.moving = Ideal {
-                distance: 0.0,
+                distance: R::splat(0.0),
                 ..end
             };
             return shanks::judge(&self.limits, probe);
@@ -205,7 +209,7 @@ impl Search for Lenstra {
             return Outcome::Continue;
         }
         // SAFETY: `start` saved them.
-        let notes: Notes = unsafe { slot.load(Part::Notes) };
+        let notes: Notes<R> = unsafe { slot.load(Part::Rare) };
         match unit {
             Some(unit) if unit.residue != Residue::Zero => return Outcome::Done(unit.residue),
             Some(unit) if !checking => self.begin_check(&notes, probe, unit),

@@ -1,7 +1,7 @@
 //! Shanks's search: stride along the cycle until the table comes round again. Every step is measured,
 //! so the first unit found is the fundamental one.
 
-use super::{Outcome, Probe, Search, slot::Slot};
+use super::{Outcome, Probe, Real, Search, slot::Slot};
 use crate::Launch;
 
 use arithmetic::ideal::{Field, Ideal, Reach, StepBounds};
@@ -11,16 +11,16 @@ use arithmetic::ideal::{Field, Ideal, Reach, StepBounds};
 const MARGIN: u32 = 4;
 
 #[derive(Clone, Copy)]
-pub struct Shanks {
-    stride: Ideal<f32>,
+pub struct Shanks<R> {
+    stride: Ideal<R>,
     /// Where the last probe ended.
-    moving: Ideal<f32>,
-    bounds: StepBounds<f32>,
+    moving: Ideal<R>,
+    bounds: StepBounds<R>,
 }
 
 /// The stride for the table in `slot`.
 #[inline(always)]
-pub fn stride(field: &Field<f32>, slot: Slot) -> Ideal<f32> {
+pub fn stride<R: Real>(field: &Field<R>, slot: Slot<R>) -> Ideal<R> {
     let root = slot.before_end(field, MARGIN);
     field.giant_step(&root, &root)
 }
@@ -28,16 +28,16 @@ pub fn stride(field: &Field<f32>, slot: Slot) -> Ideal<f32> {
 /// Where the search starts. The walk met no symmetry, so a probe that ended at the last entry
 /// would have found no unit but 1.
 #[inline(always)]
-pub fn origin(field: &Field<f32>, slot: Slot) -> Ideal<f32> {
+pub fn origin<R: Real>(field: &Field<R>, slot: Slot<R>) -> Ideal<R> {
     Ideal {
-        distance: 0.0,
+        distance: R::splat(0.0),
         ..slot.before_end(field, 0)
     }
 }
 
 /// Judges a probe whose distances count from the end of the one before.
 #[inline(always)]
-pub fn judge(bounds: &StepBounds<f32>, probe: &Probe) -> Outcome {
+pub fn judge<R: Real>(bounds: &StepBounds<R>, probe: &Probe<R>) -> Outcome {
     match probe.unit {
         _ if bounds.exclude(probe.start) => Outcome::Decline,
         Some(unit) => Outcome::Done(unit.residue),
@@ -45,9 +45,9 @@ pub fn judge(bounds: &StepBounds<f32>, probe: &Probe) -> Outcome {
     }
 }
 
-impl Search for Shanks {
+impl<R: Real> Search<R> for Shanks<R> {
     #[inline(always)]
-    fn start(_: &Launch, _: u64, field: &Field<f32>, reach: Reach<f32>, slot: Slot) -> Self {
+    fn start(_: &Launch, _: u64, field: &Field<R>, reach: Reach<R>, slot: Slot<R>) -> Self {
         Self {
             stride: stride(field, slot),
             moving: origin(field, slot),
@@ -56,10 +56,10 @@ impl Search for Shanks {
     }
 
     #[inline(always)]
-    fn advance(&mut self, field: &Field<f32>) -> Ideal<f32> {
+    fn advance(&mut self, field: &Field<R>) -> Ideal<R> {
         field.giant_step(
             &Ideal {
-                distance: 0.0,
+                distance: R::splat(0.0),
                 ..self.moving
             },
             &self.stride,
@@ -67,7 +67,7 @@ impl Search for Shanks {
     }
 
     #[inline(always)]
-    fn settle(&mut self, _: &Field<f32>, probe: &Probe, _: Slot) -> Outcome {
+    fn judge(&mut self, _: &Field<R>, probe: &Probe<R>, _: Slot<R>) -> Outcome {
         self.moving = probe.end;
         judge(&self.bounds, probe)
     }

@@ -1,0 +1,31 @@
+//! Finding an ideal among a slot's entries.
+
+use arithmetic::ideal::Ideal;
+
+use super::{Real, slot::Slot};
+
+/// An index to the entries of a slot, by the key of their b. It only says where to compare exactly.
+pub trait Table<R: Real> {
+    /// The bytes of a slot with this many entries.
+    fn slot_bytes(entries: u32) -> u32;
+    /// Empties a slot that the calling lane is about to fill.
+    fn clear(slot: Slot<R>);
+    /// Notes the key of the entry at `index`.
+    fn insert(slot: Slot<R>, index: u32, key: u32);
+    /// With the whole warp: `lane` is about to search `slot`.
+    fn begin_search(lane: u32, slot: Slot<R>);
+    /// With the whole warp: if `wanted`, the index of the entry that stands for `ideal` in the
+    /// lane's own slot, which is `slot_at(number)`.
+    fn find(
+        number: u32,
+        slot_at: impl Fn(u32) -> Slot<R>,
+        ideal: &Ideal<R>,
+        wanted: bool,
+    ) -> Option<u32>;
+}
+
+/// Multiplication by 2^32 over the golden ratio, whose high bits are the best mixed.
+#[inline(always)]
+pub fn hash(key: u32) -> u32 {
+    key.wrapping_mul(0x9E37_79B1)
+}

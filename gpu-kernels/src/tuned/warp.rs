@@ -1,0 +1,230 @@
+//! Keeping a warp busy. Each thread searches one d at a time, and takes another as soon as it is done.
+//!
+//! A thread that took its own baby steps would hold up the 31 that are taking giant steps. So the
+//! whole warp prepares 32 new d at once, each in a spare slot of memory, and a lane that finishes
+//! swaps its slot for one of those.
+
+use core::marker::PhantomData;
+
+use arithmetic::ideal::{Field, Ideal, Reach, SPACING, Walk, root_and_rest};
+
+use super::{
+    Outcome, Probe, Real, Search, Table,
+    slot::{Part, Slot, residue_of},
+};
+use crate::{
+    Launch, WARP_SIZE,
+    batch::{Batch, Index},
+    layout::SLOTS_PER_THREAD,
+    ptx,
+};
+
+/// The giant steps after which a d is left to the CPU, so that no launch runs long. Near 10^15
+/// Shanks's search takes 7,000·L(1, χ)/h of them.
+const STEP_LIMIT: u32 = 1 << 16;
+
+/// All that a lane needs to carry on with a d.
+#[derive(Clone, Copy)]
+#[repr(C)]
+struct Task<R, S> {
+    field: Field<R>,
+    search: S,
+    index: Index,
+    steps: u32,
+}
+
+/// One lane's view of its warp.
+struct Warp<R, S, T> {
+    launch: Launch,
+    batch: Batch,
+    /// The numbers of the lane's slots. Lanes trade them, but only within the warp.
+    running: u32,
+    spare: u32,
+    /// The lanes whose spare slot holds a prepared d.
+    waiting: u32,
+    exhausted: bool,
+    kinds: PhantomData<(R, S, T)>,
+}
+
+/// Searches the batch.
+///
+/// # Safety
+/// `launch` is as its fields describe, with the memory that tables `T` of `R` need.
+#[inline(always)]
+pub unsafe fn run<R: Real, S: Search<R>, T: Table<R>>(launch: Launch) {
+    // SAFETY: the caller's contract.
+    let batch = unsafe { Batch::new(launch) };
+    let running = (ptx::warp_in_grid() * WARP_SIZE + ptx::lane()) * SLOTS_PER_THREAD;
+    let mut warp = Warp::<R, S, T> {
+        launch,
+        batch,
+        running,
+        spare: running + 1,
+        waiting: 0,
+        exhausted: false,
+        kinds: PhantomData,
+    };
+    // SAFETY: tasks are made of plain numbers. This one is never advanced.
+    let mut task: Task<R, S> = unsafe { core::mem::zeroed() };
+    let mut busy = false;
+    loop {
+        let idle = ptx::ballot(!busy);
+        if idle != 0 {
+            if warp.waiting != 0 || !warp.exhausted {
+                busy |= warp.refill(idle, &mut task);
+            } else if idle == ptx::ALL_LANES {
+                return;
+            }
+        }
+        busy = warp.step(&mut task, busy);
+    }
+}
+
+impl<R: Real, S: Search<R>, T: Table<R>> Warp<R, S, T> {
+    #[inline(always)]
+    fn slot(&self, number: u32) -> Slot<R> {
+        let entries = self.launch.table_size;
+        let offset = u64::from(number) * u64::from(ptx::opaque(T::slot_bytes(entries)));
+        // SAFETY: `number` is that of one of this warp's slots.
+        unsafe {
+            Slot::new(
+                (self.launch.scratch + offset) as *mut u8,
+                ptx::opaque(entries),
+            )
+        }
+    }
+
+    /// Gives waiting d to the `idle` lanes, and says whether this lane got one.
+    #[inline(always)]
+    fn refill(&mut self, mut idle: u32, task: &mut Task<R, S>) -> bool {
+        if self.waiting == 0 {
+            // The task is put away meanwhile, which leaves its registers to the preparation.
+            self.slot(self.running).save(Part::Search, *task);
+            self.prepare();
+            // SAFETY: it was saved just now.
+            *task = unsafe { self.slot(self.running).load(Part::Search) };
+        }
+        // Slots change hands below, so all that was done to them and to the filters must be over.
+        ptx::synchronise_warp();
+        let mut received = false;
+        while idle != 0 && self.waiting != 0 {
+            let (taker, giver) = (ptx::take_lane(&mut idle), ptx::take_lane(&mut self.waiting));
+            let used = ptx::from_lane(taker, self.running);
+            let prepared = ptx::from_lane(giver, self.spare);
+            if ptx::lane() == taker {
+                (self.running, received) = (prepared, true);
+            }
+            if ptx::lane() == giver {
+                self.spare = used;
+            }
+            T::begin_search(taker, self.slot(prepared));
+        }
+        if received {
+            // SAFETY: `prepare` saved one in each waiting slot.
+            *task = unsafe { self.slot(self.running).load(Part::Search) };
+        }
+        received
+    }
+
+    /// Takes the baby steps of the next d of the batch, one in each lane's spare slot.
+    #[inline(always)]
+    fn prepare(&mut self) {
+        let reserved = match ptx::lane() {
+            0 => self.batch.reserve(WARP_SIZE),
+            _ => 0,
+        };
+        let next = self.batch.get(ptx::from_lane(0, reserved) + ptx::lane());
+        self.exhausted = ptx::ballot(next.is_none()) != 0;
+        let mut needs_giant_steps = false;
+        if let Some((index, d)) = next {
+            let (root, rest) = root_and_rest(d, R::rough_root(d));
+            let (slot, field) = (self.slot(self.spare), Field::new(R::of(root), R::of(rest)));
+            let walk = fill::<R, T>(slot, &field);
+            needs_giant_steps = walk.open;
+            if needs_giant_steps {
+                let reach = Reach::new(&field, &walk.ideal);
+                let task = Task {
+                    field,
+                    search: S::start(&self.launch, d, &field, reach, slot),
+                    index,
+                    steps: 0,
+                };
+                slot.save(Part::Search, task);
+            } else {
+                self.batch
+                    .report(index, Some(residue_of(walk.unit_residue())));
+            }
+        }
+        self.waiting = ptx::ballot(needs_giant_steps);
+    }
+
+    /// One giant step and one probe in each `busy` lane. Says whether this lane is still busy.
+    #[inline(always)]
+    fn step(&self, task: &mut Task<R, S>, busy: bool) -> bool {
+        let zero = R::splat(0.0);
+        let mut ideal = Ideal {
+            a: zero,
+            half_b: zero,
+            c: zero,
+            residue: zero,
+            distance: zero,
+        };
+        if busy {
+            ideal = task.search.advance(&task.field);
+        }
+        let start = ideal.distance;
+        let found = self.probe(&task.field, &mut ideal, busy);
+        if !busy {
+            return false;
+        }
+        let slot = self.slot(self.running);
+        task.steps += 1;
+        let probe = Probe {
+            start,
+            end: ideal,
+            unit: found.map(|index| slot.entry(index).unit(&task.field, &ideal)),
+            count: task.steps,
+        };
+        let answer = match task.search.judge(&task.field, &probe, slot) {
+            Outcome::Continue if task.steps < STEP_LIMIT => return true,
+            Outcome::Done(residue) => Some(residue),
+            Outcome::Continue | Outcome::Decline => None,
+        };
+        self.batch.report(task.index, answer);
+        false
+    }
+
+    /// Looks up SPACING consecutive ideals, and stops `ideal` at the first that the table has.
+    #[inline(always)]
+    fn probe(&self, field: &Field<R>, ideal: &mut Ideal<R>, busy: bool) -> Option<u32> {
+        let find =
+            |ideal: &_, wanted| T::find(self.running, |number| self.slot(number), ideal, wanted);
+        let (mut found, mut growth) = (find(ideal, busy), R::splat(1.0));
+        for _ in 1..SPACING {
+            let seeking = busy & found.is_none();
+            if seeking {
+                growth = growth * field.baby_step(ideal);
+            }
+            found = found.or(find(ideal, seeking));
+        }
+        ideal.distance = ideal.distance + growth.log2();
+        found
+    }
+}
+
+/// Fills a slot's table, and returns the end of the walk.
+#[inline(always)]
+fn fill<R: Real, T: Table<R>>(slot: Slot<R>, field: &Field<R>) -> Walk<R> {
+    T::clear(slot);
+    let mut walk = Walk::new(field);
+    for index in 0.. {
+        slot.set_entry(index, &walk.ideal);
+        T::insert(slot, index, walk.ideal.half_b.key());
+        // A short cycle would only repeat its entries, and crowd a hash table with them.
+        if !walk.open | (index + 1 == slot.entries) {
+            break;
+        }
+        walk.advance::<true>(field);
+    }
+    walk
+}
