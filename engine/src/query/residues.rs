@@ -4,7 +4,6 @@ use super::Query;
 use crate::{
     Discriminant, Error, Range, Residue, Result,
     backend::Goal,
-    pipeline,
     range::{BLOCK_CANDIDATES, BLOCK_WIDTH, BlockIndex},
     store::Part,
 };
@@ -49,8 +48,7 @@ impl Query {
         }
         if !unknown.is_empty() {
             let blanks = residues.iter_mut().filter(|residue| residue.is_none());
-            for (blank, residue) in blanks.zip(pipeline::residues(&self.engine, &unknown)?)
-            {
+            for (blank, residue) in blanks.zip(self.engine.search_list(&unknown, goal)?) {
                 *blank = Some(residue);
             }
         }

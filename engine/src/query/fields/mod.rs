@@ -19,7 +19,6 @@ use crate::{
     Event, Range, Residue, Result,
     backend::{self, Goal},
     cubic::{self, Multiplicities, Segment},
-    pipeline,
     range::BlockIndex,
     sieve::Family,
     store::Part,
@@ -70,7 +69,14 @@ impl Query {
 
         let (level, threads) = (backend::simd_level()?, options.thread_count());
         let total = range.candidate_count();
-        let progress = |done| self.engine.notify(Event::Progress { done, total });
+        let progress = |done: u64| {
+            let fraction = done as f64 / total.max(1) as f64;
+            self.engine.notify(Event::Progress {
+                done,
+                total,
+                fraction,
+            });
+        };
         let go_on = || self.engine.check_cancel();
         let (mut sieved, mut searched) = (0, 0);
         progress(0);
@@ -137,14 +143,14 @@ impl Query {
     }
 
     /// Searches what `selections` still lack, as one list, and returns its length.
-    fn search(&self, selections: &mut [Selection], _goal: Goal) -> Result<usize> {
+    fn search(&self, selections: &mut [Selection], goal: Goal) -> Result<usize> {
         let mut list = Vec::new();
         for selection in &*selections {
             selection.append_wanted(&mut list);
         }
         // With nothing to search, no back end is opened.
         if !list.is_empty() {
-            let found = pipeline::residues(&self.engine, &list)?;
+            let found = self.engine.search_list(&list, goal)?;
             let mut found = &found[..];
             for selection in selections {
                 selection.take_results(&mut found)?;
