@@ -1,8 +1,12 @@
 //! What the store costs and what it saves, each beside classifying the same range without it.
 //!
 //! `cargo bench --bench store`. With `EISENSTEIN_STORE` set, it also times counts from that store.
+//!
+//! `cargo bench --bench store -- many-files` times counts from a store with as many files as one to
+//! 10^14 has, at rest and while `EISENSTEIN_STORE`, which should hold a gigabyte, is merged into it.
+//! Making the files takes minutes unless `TMPDIR` is in memory.
 
-use std::{env, hint::black_box, path::Path, time::Instant};
+use std::{env, hint::black_box, path::Path, thread, time::Instant};
 
 use eisenstein_engine::{
     Engine, Options, Range, Result,
@@ -12,12 +16,24 @@ use eisenstein_engine::{
 };
 
 const STOP: u64 = 2_000_000_000;
+const FILES: u64 = 50_000;
 const COUNTS: u32 = 200;
 
 fn seconds<T>(work: impl FnOnce() -> Result<T>) -> Result<f64> {
     let began = Instant::now();
     black_box(work()?);
     Ok(began.elapsed().as_secs_f64())
+}
+
+/// The processor time of this thread.
+fn thread_seconds() -> f64 {
+    let mut time = libc::timespec {
+        tv_sec: 0,
+        tv_nsec: 0,
+    };
+    // SAFETY: `clock_gettime` writes only to the structure that it is given.
+    unsafe { libc::clock_gettime(libc::CLOCK_THREAD_CPUTIME_ID, &mut time) };
+    time.tv_sec as f64 + 1e-9 * time.tv_nsec as f64
 }
 
 /// The mean time to open the store and count up to a random x in its first stretch.
@@ -35,8 +51,65 @@ fn stored_count(engine: &Engine, folder: &Path) -> Result<f64> {
     Ok(total / f64::from(COUNTS))
 }
 
+/// Adds table files of one key each, for blocks high above any that the index lists.
+fn pad_with_files(store: &Path) -> Result<(), rocksdb::Error> {
+    let mut options = rocksdb::Options::default();
+    options.set_max_open_files(64);
+    let columns =
+        ["default", "records", "verdicts", "residues"].map(|name| (name, options.clone()));
+    let database = rocksdb::DB::open_cf_with_opts(&options, store.join("rocksdb-1"), columns)?;
+    let write = |number: u64| {
+        let (path, key) = (store.join(format!("{number}.sst")), 900_000_000 + number);
+        let mut file = rocksdb::SstFileWriter::create(&options);
+        file.open(&path)?;
+        file.put(key.to_be_bytes(), [0])?;
+        file.finish().map(|()| path)
+    };
+    let mut moving = rocksdb::IngestExternalFileOptions::default();
+    moving.set_move_files(true);
+    let verdicts = database.cf_handle("verdicts").expect("it was opened");
+    let files = (0..FILES).map(write).collect::<Result<_, _>>()?;
+    database.ingest_external_file_cf_opts(verdicts, &moving, files)
+}
+
+fn many_files(engine: &Engine) -> Result<()> {
+    let source = env::var_os("EISENSTEIN_STORE").expect("EISENSTEIN_STORE names a store to merge");
+    let folder = tempfile::tempdir()?;
+    let (store, range) = (folder.path(), Range::new(0, 2_500_000)?);
+    upkeep::run(engine, store, range)?;
+    pad_with_files(store).expect("the files can be added");
+    let count = || {
+        let used = thread_seconds();
+        let query = || Query::open(engine.clone(), store);
+        let clock = seconds(|| query()?.stored_only(true).count(range))?;
+        Ok([clock, thread_seconds() - used])
+    };
+    let report = |when: &str, counts: Vec<[f64; 2]>| {
+        for (kind, name) in ["by the clock", "of processor time"].iter().enumerate() {
+            let mut times: Vec<f64> = counts.iter().map(|count| count[kind]).collect();
+            times.sort_by(f64::total_cmp);
+            let (n, median, slowest) =
+                (times.len(), times[times.len() / 2], times[times.len() - 1]);
+            println!("{n} counts {when}: median {median:.2} s {name}, slowest {slowest:.2} s");
+        }
+    };
+    report("at rest", (0..5).map(|_| count()).collect::<Result<_>>()?);
+    thread::scope(|scope| {
+        let merge = scope.spawn(|| upkeep::merge(engine, store, &[source]));
+        let mut times = vec![count()?];
+        while !merge.is_finished() {
+            times.push(count()?);
+        }
+        report("during the merge", times);
+        merge.join().expect("the merge does not panic").map(drop)
+    })
+}
+
 fn main() -> Result<()> {
     let (engine, range) = (Engine::new(Options::default())?, Range::new(0, STOP)?);
+    if env::args().any(|word| word == "many-files") {
+        return many_files(&engine);
+    }
     let folder = tempfile::tempdir()?;
     let (store, copy) = (folder.path().join("store"), folder.path().join("copy"));
 
@@ -49,6 +122,10 @@ fn main() -> Result<()> {
         );
     };
     report("classify, with no store", computing);
+    report(
+        "run, as planned",
+        upkeep::plan(&engine, None, range)?.seconds,
+    );
     report("run", seconds(|| upkeep::run(&engine, &store, range))?);
     report(
         "merge",

@@ -14,6 +14,9 @@ use indicatif::{FormattedDuration, ProgressBar, ProgressDrawTarget, ProgressStyl
 const FIRST_PAUSE: Duration = Duration::from_secs(2);
 const LONGEST_PAUSE: Duration = Duration::from_secs(300);
 
+/// Finer than any terminal is wide.
+const BAR_STEPS: u64 = 1_000_000;
+
 #[derive(Clone)]
 pub struct Reporter {
     quiet: bool,
@@ -61,7 +64,12 @@ impl Reporter {
 
     pub fn observe(&self, event: Event) {
         match event {
-            Event::Progress { done, total, .. } => self.state().advance(done, total),
+            Event::Progress {
+                done,
+                total,
+                fraction,
+                ..
+            } => self.state().advance(done, total, fraction),
             Event::Chose {
                 method,
                 backend,
@@ -120,35 +128,33 @@ impl Reporter {
 }
 
 impl State {
-    fn advance(&mut self, done: u64, total: u64) {
+    fn advance(&mut self, done: u64, total: u64, fraction: f64) {
         if done == 0 || done >= total {
             self.task = None;
         }
         if done >= total || self.style == Style::Hidden {
             return;
         }
-        let task = self
-            .task
-            .get_or_insert_with(|| Task::begin(self.style, total));
+        let task = self.task.get_or_insert_with(|| Task::begin(self.style));
         let elapsed = task.began.elapsed();
         if let Some(bar) = &task.bar {
-            bar.set_position(done);
-            bar.set_message(pace(done, total, elapsed));
+            bar.set_position((fraction * BAR_STEPS as f64) as u64);
+            bar.set_message(pace(done, fraction, elapsed));
         } else if elapsed >= task.next_line {
             task.next_line = elapsed + elapsed.min(LONGEST_PAUSE);
-            let percent = 100.0 * done as f64 / total as f64;
-            let (clock, pace) = (FormattedDuration(elapsed), pace(done, total, elapsed));
+            let percent = 100.0 * fraction;
+            let (clock, pace) = (FormattedDuration(elapsed), pace(done, fraction, elapsed));
             write_line(format_args!("{percent:.1}% after {clock}, {pace}"));
         }
     }
 }
 
 impl Task {
-    fn begin(style: Style, total: u64) -> Self {
+    fn begin(style: Style) -> Self {
         let bar = (style == Style::Bar).then(|| {
             let look =
                 ProgressStyle::with_template("{elapsed_precise} {wide_bar} {percent:>3}% {msg}");
-            let bar = ProgressBar::new(total).with_style(look.expect("the template is valid"));
+            let bar = ProgressBar::new(BAR_STEPS).with_style(look.expect("the template is valid"));
             bar.enable_steady_tick(Duration::from_millis(250));
             bar
         });
@@ -166,10 +172,11 @@ impl Drop for Task {
     }
 }
 
-/// The mean rate of the task so far, and the time left at that rate.
-fn pace(done: u64, total: u64, elapsed: Duration) -> String {
+/// The mean rate of the task so far, and the time left. That follows from the `fraction` of the cost
+/// that is paid, since the candidates to come may be far dearer than those `done`.
+fn pace(done: u64, fraction: f64, elapsed: Duration) -> String {
     let rate = done as f64 / elapsed.as_secs_f64();
-    match Duration::try_from_secs_f64((total - done) as f64 / rate) {
+    match Duration::try_from_secs_f64(elapsed.as_secs_f64() * (1.0 - fraction) / fraction) {
         Ok(left) if rate.is_finite() => {
             format!(
                 "{:.2} million candidates/s, {} left",
@@ -194,10 +201,10 @@ mod tests {
     fn the_pace_gives_the_rate_and_the_time_left() {
         let ten_seconds = Duration::from_secs(10);
         assert_eq!(
-            pace(25_000_000, 250_000_000, ten_seconds),
-            "2.50 million candidates/s, 00:01:30 left"
+            pace(25_000_000, 0.0625, ten_seconds),
+            "2.50 million candidates/s, 00:02:30 left"
         );
-        assert_eq!(pace(0, 100, ten_seconds), "starting");
-        assert_eq!(pace(1, 100, Duration::ZERO), "starting");
+        assert_eq!(pace(0, 0.0, ten_seconds), "starting");
+        assert_eq!(pace(1, 0.01, Duration::ZERO), "starting");
     }
 }

@@ -2,7 +2,7 @@
 
 use std::{fs, path::Path};
 
-/// The machine's memory, or less where a cgroup limits this process.
+/// The machine's memory, or less where a cgroup or `ulimit` limits this process.
 pub(crate) fn at_hand() -> Option<u64> {
     // SAFETY: `sysconf` only reads a setting, and answers −1 to a name that it does not know.
     let [pages, page] =
@@ -12,7 +12,29 @@ pub(crate) fn at_hand() -> Option<u64> {
     physical
         .into_iter()
         .chain(cgroup_limit(&memberships, Path::new("/sys/fs/cgroup")))
+        .chain(ulimit())
         .min()
+}
+
+impl crate::Options {
+    /// The bytes that this process may use: the machine's, or less under a cgroup or a `ulimit`.
+    pub fn memory_at_hand() -> Option<u64> {
+        at_hand()
+    }
+}
+
+/// The lower of `ulimit -v` and `ulimit -d`, if either is set.
+fn ulimit() -> Option<u64> {
+    let limits = [libc::RLIMIT_AS, libc::RLIMIT_DATA].map(|resource| {
+        let mut limit = libc::rlimit {
+            rlim_cur: libc::RLIM_INFINITY,
+            rlim_max: libc::RLIM_INFINITY,
+        };
+        // SAFETY: `getrlimit` writes only to the structure that it is given.
+        unsafe { libc::getrlimit(resource, &mut limit) };
+        (limit.rlim_cur != libc::RLIM_INFINITY).then_some(limit.rlim_cur)
+    });
+    limits.into_iter().flatten().min()
 }
 
 /// The tightest limit on the process's cgroup or one above it. Batch schedulers set theirs on the job,

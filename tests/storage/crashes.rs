@@ -3,14 +3,14 @@
 use std::{
     fs,
     io::{BufRead, BufReader},
-    os::unix::process::ExitStatusExt,
+    os::unix::process::{CommandExt, ExitStatusExt},
     process::Command,
     thread,
     time::Instant,
 };
 
 use super::{
-    ENDLESS_RUN, STORE, Sandbox, assert_says, largest, read_files, wait_until, write_files,
+    ENDLESS_RUN, Running, STORE, Sandbox, assert_says, largest, read_files, wait_until, write_files,
 };
 
 #[test]
@@ -79,12 +79,59 @@ fn a_log_cut_short_loses_only_its_last_blocks() {
     }
 }
 
+/// The endless run, with this disposition of SIGHUP whatever the tests' own is.
+fn start_with_hangup(sandbox: &Sandbox, disposition: libc::sighandler_t) -> Running {
+    let mut command = sandbox.command(ENDLESS_RUN);
+    // SAFETY: `signal` is safe between fork and exec, and installs no handler here.
+    unsafe {
+        command.pre_exec(move || {
+            libc::signal(libc::SIGHUP, disposition);
+            Ok(())
+        })
+    };
+    Running::start(&mut command)
+}
+
+#[test]
+fn a_run_under_nohup_outlives_its_terminal() {
+    let sandbox = Sandbox::new();
+    let run = start_with_hangup(&sandbox, libc::SIG_IGN);
+    wait_until(|| sandbox.blocks() >= 1);
+    run.signal(libc::SIGHUP);
+    let blocks = sandbox.blocks() + 10;
+    wait_until(|| sandbox.blocks() >= blocks);
+    assert_eq!(run.kill().status.signal(), Some(libc::SIGKILL));
+}
+
+#[test]
+fn commands_with_nothing_to_save_end_at_the_first_signal() {
+    let sandbox = Sandbox::new();
+    sandbox.succeed("run 1e6");
+    // A pipe in place of this file holds up whoever reads the store.
+    let pipe = sandbox.path(STORE).join("EISENSTEIN-FORMAT");
+    fs::remove_file(&pipe).unwrap();
+    assert!(
+        Command::new("mkfifo")
+            .arg(&pipe)
+            .status()
+            .unwrap()
+            .success()
+    );
+    for line in ["info", "run 1e9 --plan", "run 1e6 --stored-only"] {
+        let reader = sandbox.start(line);
+        let _held_open = fs::File::create(&pipe).unwrap();
+        reader.signal(libc::SIGINT);
+        assert_eq!(reader.finish().status.code(), Some(130), "{line}");
+    }
+}
+
 #[test]
 fn the_first_signal_keeps_the_finished_blocks_and_says_how_to_resume() {
     let sandbox = Sandbox::new();
-    for signal in [libc::SIGINT, libc::SIGTERM] {
+    for signal in [libc::SIGINT, libc::SIGTERM, libc::SIGHUP] {
         let blocks = sandbox.blocks() + 2;
-        let run = sandbox.start_and_reach(blocks);
+        let run = start_with_hangup(&sandbox, libc::SIG_DFL);
+        wait_until(|| sandbox.blocks() >= blocks);
         run.signal(signal);
         let output = run.finish();
         assert_eq!(output.status.code(), Some(130));

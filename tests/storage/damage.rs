@@ -6,6 +6,8 @@ use serde_json::{Value, json};
 
 use super::{Files, STORE, Sandbox, assert_says, largest, read_files, wait_until, write_files};
 
+const MARKER: &str = "EISENSTEIN-FORMAT";
+
 /// Questions that between them read the index, the records and every block's bits.
 const QUERIES: [&str; 2] = ["count 2500000 --json", "list 3e6 --primes"];
 
@@ -135,7 +137,9 @@ fn a_lost_or_truncated_file_is_reported_and_repaired() {
         .find(|path| is_manifest(path))
         .unwrap();
     let log = largest(&original.files, "log");
-    assert!(original.suffer("no log", |files| drop(files.remove(&log))));
+    assert!(!original.suffer("no log", |files| drop(files.remove(&log))));
+    original.sandbox.succeed("run 3e6");
+    assert!(original.suffer("no marker", |files| drop(files.remove(Path::new(MARKER)))));
     for path in [&table, manifest] {
         assert!(original.suffer("deleted", |files| drop(files.remove(path))));
         assert!(original.suffer("cut", |files| {
@@ -216,4 +220,77 @@ fn a_lost_manifest_costs_no_recomputation() {
     assert_says(&sandbox.stderr("run 4e6", 1), "verify --repair");
     assert_eq!(sandbox.json("verify --repair")["recomputed"], json!([]));
     assert_eq!(sandbox.blocks(), 3);
+}
+
+#[test]
+fn a_lost_log_that_held_blocks_is_missed() {
+    let sandbox = Sandbox::new();
+    let run = sandbox.start_and_reach(3);
+    let noted = || fs::read_to_string(sandbox.path(STORE).join("COVERAGE")).unwrap_or_default();
+    wait_until(|| noted().contains("verdicts"));
+    run.kill();
+    let files = read_files(&sandbox.path(STORE));
+    // Either sign is enough: the first is missing for a second, and earlier releases lack the other.
+    for absent in ["COVERAGE", "UNCLOSED"] {
+        let mut files = files.clone();
+        files.retain(|path, _| !path.ends_with(absent) && path.extension() != Some("log".as_ref()));
+        fs::remove_dir_all(sandbox.path(STORE)).unwrap();
+        write_files(&sandbox.path(STORE), &files);
+        for command in ["count 100", "run 1e6", "info"] {
+            assert_says(&sandbox.stderr(command, 1), "log is missing");
+        }
+        assert_says(&sandbox.stderr("verify", 1), "is damaged");
+        sandbox.succeed("verify --repair --sample 0");
+        assert!(
+            sandbox.path(STORE).join("rocksdb-1").exists(),
+            "no copy is needed"
+        );
+        assert_eq!(sandbox.blocks() > 0, absent != "COVERAGE");
+    }
+}
+
+#[test]
+fn a_lost_marker_is_named_and_only_a_sound_coverage_stands_in_for_it() {
+    let sandbox = Sandbox::new();
+    sandbox.succeed("run 1e6");
+    fs::remove_file(sandbox.path(STORE).join(MARKER)).unwrap();
+    for command in ["count 100", "run 2e6"] {
+        assert_says(&sandbox.stderr(command, 1), "EISENSTEIN-FORMAT is missing");
+    }
+    fs::write(sandbox.path(STORE).join("COVERAGE"), "format 2\n").unwrap();
+    assert_says(&sandbox.stderr("verify --repair", 1), "is not a store");
+}
+
+#[test]
+fn no_lost_file_costs_a_search_but_one_of_bits() {
+    let sandbox = Sandbox::new();
+    sandbox.succeed("run 3e6 --method cubic");
+    sandbox.succeed("run 2e6 --residues");
+    let answers = || {
+        let queries = [
+            "table 3e6",
+            "count 2e6 --residues",
+            "series 3e6 --step 1e6 --theta",
+        ];
+        queries.map(|query| sandbox.succeed(&format!("{query} --stored-only")))
+    };
+    let (files, before) = (read_files(&sandbox.path(STORE)), answers());
+    let is_table = |path: &Path| path.extension() == Some("sst".as_ref());
+    // The tables of the index and the records are those too small for a block's bits.
+    let small = files
+        .iter()
+        .filter(|(path, bytes)| is_table(path) && bytes.len() < 15_625);
+    let small: Vec<_> = small.map(|(path, _)| path).collect();
+    assert!(small.len() >= 2);
+    let mut losses: Vec<Vec<_>> = small.iter().map(|&path| vec![path]).collect();
+    losses.push(small);
+    for lost in losses {
+        let mut files = files.clone();
+        files.retain(|path, _| !lost.contains(&path));
+        fs::remove_dir_all(sandbox.path(STORE)).unwrap();
+        write_files(&sandbox.path(STORE), &files);
+        let repair = sandbox.json("verify --repair --sample 100");
+        assert_eq!(repair["recomputed"], json!([]), "{lost:?}");
+        assert_eq!(answers(), before, "{lost:?}");
+    }
 }

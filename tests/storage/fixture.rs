@@ -6,7 +6,7 @@ use std::path::Path;
 
 use serde_json::json;
 
-use super::{STORE, Sandbox, read_files, write_files};
+use super::{STORE, Sandbox, assert_says, read_files, write_files};
 
 const DIGEST: &str = "53e1728aad629a532441d2b28b449cebe48d7aabcd3e641b36c39d960c35b8a2";
 
@@ -42,4 +42,24 @@ fn a_store_of_format_1_is_read_verified_and_extended() {
     assert_eq!(sandbox.digest(STORE), DIGEST);
     sandbox.succeed("run 4e6");
     sandbox.succeed("verify --sample 0");
+}
+
+/// Release 0.1.0 was killed during this shard, and left its blocks in the log.
+#[test]
+fn a_shard_begun_by_the_first_release_resumes() {
+    const SHARD: &str = "1e9 1.03e9 --shard 1/3";
+    let sandbox = Sandbox::new();
+    let fixture = Path::new(env!("CARGO_MANIFEST_DIR")).join("../tests/storage/unfinished-shard");
+    write_files(&sandbox.path(STORE), &read_files(&fixture));
+
+    assert_says(
+        &sandbox.stderr(&format!("verify {SHARD}"), 1),
+        "lacks [1012000000, 1020000000]",
+    );
+    let log = sandbox.stderr(&format!("run {SHARD}"), 0);
+    assert_says(&log, "classified 8 blocks");
+    assert_says(&log, "2 blocks already stored");
+    sandbox.succeed(&format!("verify {SHARD} --sample 100"));
+    sandbox.succeed("run 1.01e9 1.02e9 --store unbroken.db");
+    assert_eq!(sandbox.digest(STORE), sandbox.digest("unbroken.db"));
 }

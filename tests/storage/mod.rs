@@ -4,13 +4,18 @@ mod crashes;
 mod damage;
 mod disk;
 mod fixture;
+mod gaps;
+mod limits;
 mod merging;
+mod planning;
+mod resuming;
 mod running;
 mod sharing;
 
 use std::{
     collections::BTreeMap,
     fs,
+    io::{BufRead, BufReader},
     path::{Path, PathBuf},
     process::{Child, Command, Output, Stdio},
     thread,
@@ -62,14 +67,17 @@ impl Sandbox {
     }
 
     fn start(&self, line: &str) -> Running {
-        let mut command = self.command(line);
-        Running(Some(
-            command
-                .stdout(Stdio::null())
-                .stderr(Stdio::piped())
-                .spawn()
-                .unwrap(),
-        ))
+        Running::start(&mut self.command(line))
+    }
+
+    /// The command, run by a shell after `setup`.
+    fn after(&self, setup: &str, line: &str) -> Command {
+        let mut shell = Command::new("bash");
+        let script = format!("{setup} && exec \"$0\" {line}");
+        shell.args(["-c", &script, env!("CARGO_BIN_EXE_eisenstein")]);
+        shell.current_dir(self.0.path());
+        shell.env_remove("EISENSTEIN_STORE");
+        shell
     }
 
     /// The blocks in the default store; none if it does not exist yet.
@@ -107,6 +115,18 @@ impl Sandbox {
 struct Running(Option<Child>);
 
 impl Running {
+    fn start(command: &mut Command) -> Self {
+        let command = command.stdout(Stdio::null()).stderr(Stdio::piped());
+        Self(Some(command.spawn().unwrap()))
+    }
+
+    /// The first line of standard error that has `phrase`. What follows it is lost.
+    fn wait_for_line(&mut self, phrase: &str) -> String {
+        let log = BufReader::new(self.0.as_mut().unwrap().stderr.as_mut().unwrap());
+        let mut lines = log.lines().map(Result::unwrap);
+        lines.find(|line| line.contains(phrase)).expect(phrase)
+    }
+
     fn signal(&self, signal: i32) {
         let id = self.0.as_ref().unwrap().id() as i32;
         // SAFETY: `kill` takes no pointer, and the id is that of our own child, not yet reaped.

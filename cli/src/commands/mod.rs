@@ -41,11 +41,6 @@ pub enum Command {
 }
 
 impl Command {
-    /// Whether an interruption should wait for the engine to stop.
-    pub fn has_work_to_save(&self) -> bool {
-        matches!(self, Self::Storage(_))
-    }
-
     pub fn execute(self, context: &Context) -> Result<()> {
         match self {
             Self::Storage(command) => command.execute(context),

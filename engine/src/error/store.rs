@@ -65,14 +65,14 @@ impl StoreError {
     pub(crate) fn read(path: &Path, reason: impl ToString) -> Error {
         Error::Store(Self::Read {
             path: path.into(),
-            reason: reason.to_string(),
+            reason: with_remedy(reason.to_string()),
         })
     }
 
     pub(crate) fn write(path: &Path, reason: impl ToString) -> Error {
         Error::Store(Self::Write {
             path: path.into(),
-            reason: reason.to_string(),
+            reason: with_remedy(reason.to_string()),
         })
     }
 
@@ -82,5 +82,26 @@ impl StoreError {
             Err(Error::Store(Self::Damaged { reason, .. })) => Ok(Err(reason)),
             other => other.map(Ok),
         }
+    }
+}
+
+/// Adds the remedy where the cause is a limit. RocksDB gives the system's errors only as text.
+fn with_remedy(reason: String) -> String {
+    const REMEDIES: [(&str, &str); 5] = [
+        ("Too many open files", "raise `ulimit -n`"),
+        ("File too large", "raise `ulimit -f`"),
+        ("No space left", "make room on that disk"),
+        (
+            "quota exceeded",
+            "delete other files, or have the quota raised",
+        ),
+        (
+            "Cannot allocate memory",
+            "raise `ulimit -v`, or the job's memory",
+        ),
+    ];
+    match REMEDIES.iter().find(|(cause, _)| reason.contains(cause)) {
+        Some((_, remedy)) => format!("{reason}; {remedy}"),
+        None => reason,
     }
 }

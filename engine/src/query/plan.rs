@@ -1,11 +1,14 @@
 //! Which parts of a range are read and which computed, and one ascending pass over both.
 
+use std::time::Duration;
+
 use super::{Query, QueryError};
 use crate::{
-    Event, Method, Range, Result,
+    BackendChoice, Engine, Event, Method, Range, Result,
     block::Block,
     range::{BLOCK_CANDIDATES, BlockIndex},
     store::{Part, Store},
+    upkeep::Model,
 };
 
 /// A stretch of the range that a query walks over.
@@ -78,7 +81,40 @@ impl Query {
             self.engine
                 .notify(Event::Note(format!("{lack}: computing, without storing")));
         }
+        self.warn_if_long(&missing, part)
+    }
+
+    fn warn_if_long(&self, missing: &[Range], part: Part) -> Result<()> {
+        const HOUR: f64 = 3600.0;
+        /// No machine is taken to be slower than the model by more than this factor.
+        const SLOWEST: f64 = 20.0;
+        let model = Model::of(&self.engine_for(part));
+        let threads = self.engine.options().thread_count() as f64;
+        if SLOWEST * 1e-9 * model.cost(missing) / threads < HOUR {
+            return Ok(());
+        }
+        let hours = model.measure(missing, Duration::from_millis(300))?.clock / HOUR;
+        let length = match hours {
+            ..1.0 => return Ok(()),
+            ..48.0 => format!("{hours:.1} hours"),
+            _ => format!("{:.0} days", hours / 24.0),
+        };
+        let hardware = match self.engine.options().backend {
+            BackendChoice::Auto => ", unless GPUs help,",
+            BackendChoice::Cpu | BackendChoice::Cuda => "",
+        };
+        self.engine.notify(Event::Warning(format!(
+            "this will compute for about {length}{hardware} and keep nothing; a run into a store can be \
+             interrupted, resumed and shared among machines"
+        )));
         Ok(())
+    }
+
+    fn engine_for(&self, part: Part) -> Engine {
+        match part {
+            Part::Cubic => self.engine.with_method(Method::Cubic),
+            Part::Verdicts | Part::Residues => self.engine.clone(),
+        }
     }
 
     /// Visits all of `range` in order. `missing` is computed as one task, and the rest is stored.
@@ -104,10 +140,7 @@ impl Query {
         };
         if let Some(first) = missing.first() {
             advance(first.start(), None)?;
-            let engine = match part {
-                Part::Cubic => self.engine.with_method(Method::Cubic),
-                _ => self.engine.clone(),
-            };
+            let engine = self.engine_for(part);
             engine.classify_ranges(missing, |block| advance(block.range.start(), Some(&block)))?;
         }
         advance(range.stop() + 1, None)

@@ -56,6 +56,22 @@ impl BlockSet {
         self.runs().map(Range::of_blocks).collect()
     }
 
+    /// The lowest `count` blocks, or all if there are no more.
+    pub fn lowest(&self, mut count: u64) -> Self {
+        let runs = self.runs().map(|run| {
+            let taken = count.min(run.end - run.start);
+            count -= taken;
+            run.start..run.start + taken
+        });
+        Self(runs.take_while(|run| !run.is_empty()).collect())
+    }
+
+    /// From the first block to the last.
+    pub fn hull(&self) -> Blocks {
+        let ends = self.0.first().zip(self.0.last());
+        ends.map_or(0..0, |(first, last)| first.start..last.end)
+    }
+
     /// The runs, cut into pieces of at most `most` blocks.
     pub fn pieces(self, most: u64) -> impl Iterator<Item = Blocks> {
         self.0.into_iter().flat_map(move |run| {
@@ -145,6 +161,7 @@ mod tests {
             assert_eq!(mask(&a.difference(&b)), x & !y);
             assert_eq!(a.len(), u64::from(x.count_ones()));
             assert!((0..60).all(|i| a.contains(BlockIndex(i)) == (x >> i & 1 == 1)));
+            assert!(a.lowest(5).indices().eq(a.indices().take(5)));
             assert!(a.clone().pieces(3).flatten().eq(a.runs().flatten()));
         }
     }

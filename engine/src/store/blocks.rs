@@ -1,10 +1,7 @@
 //! Records and bits out of the database, with every checksum checked.
 
 use super::{
-    Record, StoredBlock,
-    block_set::Blocks,
-    database::{Column, Database},
-    record::Hash,
+    Record, StoredBlock, block_set::Blocks, database::Database, record::Hash, settings::Column,
 };
 use crate::{
     Range, Result,
@@ -34,11 +31,17 @@ impl Database {
         Ok(records)
     }
 
+    pub fn record(&self, index: BlockIndex) -> Result<Option<Record>> {
+        let bytes = self.get(Column::Records, index.0, index.range())?;
+        bytes
+            .map(|bytes| self.decode_record(index, &bytes))
+            .transpose()
+    }
+
     pub fn block(&self, index: BlockIndex) -> Result<Option<StoredBlock>> {
-        let Some(bytes) = self.get(Column::Records, index.0, index.range())? else {
+        let Some(record) = self.record(index)? else {
             return Ok(None);
         };
-        let record = self.decode_record(index, &bytes)?;
         let residues = |hash| self.bits(Column::Residues, index, hash);
         Ok(Some(StoredBlock {
             eisenstein: self.bits(Column::Verdicts, index, record.verdicts_hash)?,

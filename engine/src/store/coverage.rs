@@ -5,7 +5,7 @@ use std::fmt::Write;
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::{BlockSet, FORMAT, Record, index::ALL_BLOCKS};
-use crate::range::BLOCK_WIDTH;
+use crate::range::{BLOCK_CANDIDATES, BLOCK_WIDTH};
 
 /// Something that a stored block can hold.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -56,7 +56,15 @@ impl Coverage {
         lacking.iter().flat_map(BlockSet::runs).collect()
     }
 
-    pub(super) fn to_text(&self) -> String {
+    /// The bytes that a store which holds `held` grows by if it is to hold this too.
+    pub fn bytes_beyond(&self, held: &Self) -> u64 {
+        // A vector of bits, with its record and RocksDB's framing.
+        const BYTES_PER_VECTOR: u64 = BLOCK_CANDIDATES as u64 / 8 + 250;
+        let missing = |part| self[part].difference(&held[part]).len();
+        BYTES_PER_VECTOR * (missing(Part::Verdicts) + missing(Part::Residues))
+    }
+
+    pub fn to_text(&self) -> String {
         let mut text = format!("format {FORMAT}\n");
         for part in Part::ALL {
             for range in self[part].ranges() {

@@ -1,26 +1,24 @@
-//! The store's folder: how it is recognised, locked and created, and the files beside RocksDB's.
+//! The store's folder: how it is recognised, and the files beside RocksDB's.
 
 use std::{
     ffi::OsString,
-    fs::{self, File, TryLockError},
+    fs::{self, File},
     io::{self, ErrorKind, Read, Write},
     path::{Path, PathBuf},
 };
 
-use super::{Coverage, FORMAT, StoreError};
+use super::{Coverage, FORMAT, Fingerprint, StoreError, files};
 use crate::Result;
 
-/// The first file to be made, so a folder with anything in it but no marker is someone else's.
-const MARKER: &str = "EISENSTEIN-FORMAT";
-const MARKER_PREFIX: &str = "eisenstein store format ";
-const LOCK: &str = "LOCK";
+/// The first file to be made, so a folder with other files but no marker is someone else's, unless
+/// a sound `COVERAGE` shows that the marker was lost.
+pub(super) const MARKER: &str = "EISENSTEIN-FORMAT";
+pub(super) const MARKER_PREFIX: &str = "eisenstein store format ";
 const COVERAGE: &str = "COVERAGE";
 /// Followed by a generation number. The highest is the live database.
 const DATABASE_PREFIX: &str = "rocksdb-";
-/// Holds whatever is half made. Nothing in it belongs to the store.
-const SCRATCH: &str = "scratch";
 
-pub(super) const MARKER_DAMAGE: &str = "its file EISENSTEIN-FORMAT is unreadable";
+pub(super) const MARKER_DAMAGE: &str = "its file EISENSTEIN-FORMAT is missing or unreadable";
 
 /// What a folder that we may use holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -51,6 +49,9 @@ impl Folder {
             return Ok(State::Vacant);
         }
         if !names.iter().any(|name| name == MARKER) {
+            if self.has_sound_coverage() {
+                return Ok(State::StoreWithDamagedMarker);
+            }
             return Err(StoreError::NotAStore { path }.into());
         }
         let begun = |name: &OsString| name == COVERAGE || generation(name).is_some();
@@ -81,6 +82,13 @@ impl Folder {
         }
     }
 
+    fn has_sound_coverage(&self) -> bool {
+        /// Room for a million separate ranges. A larger file is someone else's, and is not read.
+        const LONGEST: u64 = 64 << 20;
+        let file = fs::metadata(self.0.join(COVERAGE));
+        file.is_ok_and(|file| file.is_file() && file.len() <= LONGEST) && self.coverage().is_ok()
+    }
+
     fn format(&self) -> io::Result<Option<u64>> {
         let mut bytes = Vec::new();
         File::open(self.0.join(MARKER))?
@@ -94,7 +102,7 @@ impl Folder {
         Ok(number.and_then(|number| number.parse().ok()))
     }
 
-    fn names(&self) -> Result<Vec<OsString>> {
+    pub fn names(&self) -> Result<Vec<OsString>> {
         let path = self.0.clone();
         let names = fs::read_dir(&path)
             .and_then(|entries| entries.map(|entry| Ok(entry?.file_name())).collect());
@@ -107,11 +115,11 @@ impl Folder {
         }
     }
 
-    fn last_generation(&self) -> Result<Option<u32>> {
+    pub fn last_generation(&self) -> Result<Option<u32>> {
         Ok(self.names()?.iter().filter_map(generation).max())
     }
 
-    fn generation_path(&self, generation: u64) -> PathBuf {
+    pub fn generation_path(&self, generation: u64) -> PathBuf {
         self.0.join(format!("{DATABASE_PREFIX}{generation}"))
     }
 
@@ -119,6 +127,10 @@ impl Folder {
     pub fn database(&self) -> Result<PathBuf> {
         let missing = || StoreError::damaged(&self.0, None, "its RocksDB folder is missing");
         Ok(self.generation_path(self.last_generation()?.ok_or_else(missing)?.into()))
+    }
+
+    pub fn fingerprint(&self) -> Fingerprint {
+        files::fingerprint(&self.database().unwrap_or_default())
     }
 
     /// What the store is known to have held. RocksDB takes a damaged tail of its logs for an
@@ -132,7 +144,7 @@ impl Folder {
         }
     }
 
-    /// Only the holder of the [`Lock`] may call this, and only with blocks that have been synced.
+    /// Only the holder of the [`Lock`](super::Lock) may call this, and only with blocks that have been synced.
     pub fn note_coverage(&self, coverage: &Coverage) -> Result<()> {
         let draft = self.0.join(COVERAGE).with_extension("new");
         write_and_sync(&draft, &coverage.to_text())
@@ -151,130 +163,12 @@ impl Folder {
     }
 }
 
-fn generation(name: &OsString) -> Option<u32> {
+pub(super) fn generation(name: &OsString) -> Option<u32> {
     name.to_str()?.strip_prefix(DATABASE_PREFIX)?.parse().ok()
 }
 
-fn write_and_sync(path: &Path, text: &str) -> io::Result<()> {
+pub(super) fn write_and_sync(path: &Path, text: &str) -> io::Result<()> {
     let mut file = File::create(path)?;
     file.write_all(text.as_bytes())?;
     file.sync_all()
-}
-
-/// The right to write to a store. The system takes it back when the process ends, however it ends.
-pub(crate) struct Lock {
-    pub(super) folder: Folder,
-    _file: File,
-}
-
-impl Lock {
-    /// Claims a store, or a new or empty folder.
-    pub fn acquire(path: &Path) -> Result<Self> {
-        let folder = Folder::new(path);
-        folder.state()?;
-        let touch = |name| {
-            File::options()
-                .create(true)
-                .append(true)
-                .open(path.join(name))
-        };
-        let file = fs::create_dir_all(path)
-            .and_then(|()| touch(MARKER))
-            .and_then(|_| sync_folder(path))
-            .and_then(|()| touch(LOCK))
-            .map_err(|e| StoreError::write(path, e))?;
-        match file.try_lock() {
-            Ok(()) => {}
-            Err(TryLockError::WouldBlock) => {
-                return Err(StoreError::InUse { path: path.into() }.into());
-            }
-            Err(TryLockError::Error(e)) => {
-                return Err(StoreError::write(
-                    path,
-                    format!("it cannot be locked ({e})"),
-                ));
-            }
-        }
-        let lock = Self {
-            folder,
-            _file: file,
-        };
-        if lock.folder.state()? == State::Vacant {
-            lock.write_marker()?;
-        }
-        Ok(lock)
-    }
-
-    /// Claims a store, damaged or not, and makes none.
-    pub fn acquire_existing(path: &Path) -> Result<Self> {
-        Folder::new(path).require_store()?;
-        Self::acquire(path)
-    }
-
-    pub fn path(&self) -> &Path {
-        self.folder.path()
-    }
-
-    /// Rewrites the files beside the database, for a store that ought to hold `coverage`.
-    pub fn restore_notes(&self, coverage: &Coverage) -> Result<()> {
-        if self.folder.state()? == State::StoreWithDamagedMarker {
-            self.write_marker()?;
-        }
-        self.folder.note_coverage(coverage)
-    }
-
-    fn write_marker(&self) -> Result<()> {
-        let text = format!("{MARKER_PREFIX}{FORMAT}\n");
-        self.attempt(write_and_sync(&self.path().join(MARKER), &text))
-    }
-
-    /// An empty folder in which to build a database.
-    pub(super) fn scratch(&self, name: &str) -> Result<PathBuf> {
-        let path = self.path().join(SCRATCH).join(name);
-        self.attempt(remove_if_present(&path).and_then(|()| fs::create_dir_all(&path)))?;
-        Ok(path)
-    }
-
-    /// Makes the closed database in `built` the live one, by a single rename.
-    pub(super) fn publish(&self, built: &Path) -> Result<()> {
-        let next = self
-            .folder
-            .last_generation()?
-            .map_or(1, |last| u64::from(last) + 1);
-        self.attempt(fs::rename(built, self.folder.generation_path(next)))?;
-        self.attempt(sync_folder(self.path()))?;
-        // A new store's own name must survive a power loss too, but we may not be able to read its parent.
-        let _ = sync_folder(&self.path().join(".."));
-        Ok(())
-    }
-
-    /// Deletes superseded databases and whatever was left half made.
-    pub(super) fn tidy(&self) -> Result<()> {
-        let live = self.folder.last_generation()?;
-        for name in self.folder.names()? {
-            if name == SCRATCH || generation(&name).is_some_and(|number| Some(number) != live) {
-                self.attempt(remove_if_present(&self.path().join(name)))?;
-            }
-        }
-        Ok(())
-    }
-
-    pub(super) fn attempt<T>(&self, result: io::Result<T>) -> Result<T> {
-        result.map_err(|e| StoreError::write(self.path(), e))
-    }
-}
-
-fn sync_folder(path: &Path) -> io::Result<()> {
-    if cfg!(unix) {
-        File::open(path)?.sync_all()
-    } else {
-        Ok(())
-    }
-}
-
-fn remove_if_present(path: &Path) -> io::Result<()> {
-    match fs::remove_dir_all(path) {
-        Err(e) if e.kind() == ErrorKind::NotFound => Ok(()),
-        result => result,
-    }
 }

@@ -5,7 +5,8 @@ use super::{
     BlockSet, Coverage, Part, Record, StoreError,
     block_set::{Blocks, overlap},
     codec,
-    database::{Column, Database},
+    database::Database,
+    settings::Column,
     summary::Summary,
 };
 use crate::{
@@ -17,6 +18,9 @@ pub(super) const ALL_BLOCKS: Blocks = 0..Range::LIMIT / BLOCK_WIDTH;
 
 /// A node has 2^5 children.
 const FANOUT_BITS: u32 = 5;
+
+/// The blocks under a node of level 1.
+pub(crate) const GROUP: u64 = 1 << FANOUT_BITS;
 
 /// The root spans 32^6 > 10^9 blocks. It is not stored, so an empty store has no keys.
 const ROOT: Node = Node {
@@ -57,6 +61,13 @@ impl Node {
         codec::decode(self.key(), bytes)
             .filter(Summary::is_possible)
             .ok_or_else(|| database.damaged(self.range(), "a node of the index fails its checksum"))
+    }
+
+    fn read(self, database: &Database) -> Result<Summary> {
+        match database.get(Column::Index, self.key(), self.range())? {
+            Some(bytes) => self.decode(database, &bytes),
+            None => Ok(Summary::default()),
+        }
     }
 
     /// The children that hold a block. They must add up to this node's `own` summary.
@@ -105,6 +116,27 @@ impl Node {
         }
         Ok(())
     }
+
+    /// Like [`Node::walk`] over all blocks, but notes a broken node and goes on beside it.
+    fn walk_past_damage(
+        self,
+        database: &Database,
+        own: Option<&Summary>,
+        faults: &mut IndexFaults,
+        wants_detail: &mut impl FnMut(Blocks, &Summary) -> bool,
+    ) -> Result<()> {
+        match StoreError::tolerate_damage(self.children(database, own))? {
+            Ok(children) => {
+                for (child, summary) in children {
+                    if wants_detail(child.blocks(), &summary) && child.level > 0 {
+                        child.walk_past_damage(database, Some(&summary), faults, wants_detail)?;
+                    }
+                }
+            }
+            Err(reason) => faults.push((self.blocks(), reason)),
+        }
+        Ok(())
+    }
 }
 
 /// The sum over those of `blocks` that are stored.
@@ -118,6 +150,11 @@ pub(super) fn sum(database: &Database, blocks: &Blocks) -> Result<Summary> {
         !inside
     })?;
     Ok(total)
+}
+
+/// What the index has for the `number`-th [`GROUP`] of blocks, whatever their records say.
+pub(super) fn group_sum(database: &Database, number: u64) -> Result<Summary> {
+    Node { level: 1, number }.read(database)
 }
 
 /// Those of `blocks` that have `part`.
@@ -157,10 +194,7 @@ pub(super) fn updates(
             level,
             number: new.index.0 >> (FANOUT_BITS * level),
         };
-        let mut summary = match database.get(Column::Index, node.key(), node.range())? {
-            Some(bytes) => node.decode(database, &bytes)?,
-            None => Summary::default(),
-        };
+        let mut summary = node.read(database)?;
         summary += &gain;
         Ok((
             Column::Index,
@@ -171,44 +205,41 @@ pub(super) fn updates(
     (1..ROOT.level).map(update).collect()
 }
 
-/// The outcome of checking every node against its children.
-#[derive(Default)]
-pub(super) struct IndexCheck {
-    /// The records that were seen.
-    pub coverage: Coverage,
-    pub faults: Vec<(Blocks, String)>,
+/// The nodes that cannot be read or do not add up: the blocks under each, and what is wrong.
+pub(crate) type IndexFaults = Vec<(Blocks, String)>;
+
+/// Checks each node that meets `blocks` against its children.
+pub(super) fn faults(database: &Database, blocks: &Blocks) -> Result<IndexFaults> {
+    let mut faults = Vec::new();
+    ROOT.walk_past_damage(database, None, &mut faults, &mut |span, _| {
+        !overlap(&span, blocks).is_empty()
+    })?;
+    Ok(faults)
 }
 
-impl IndexCheck {
-    pub fn of(database: &Database) -> Result<Self> {
-        let mut check = Self::default();
-        check.visit(database, ROOT, None)?;
-        Ok(check)
-    }
-
-    fn visit(&mut self, database: &Database, node: Node, own: Option<&Summary>) -> Result<()> {
-        match StoreError::tolerate_damage(node.children(database, own))? {
-            Ok(children) => children.iter().try_for_each(|(child, summary)| {
-                if child.level > 0 {
-                    return self.visit(database, *child, Some(summary));
-                }
-                for part in Part::ALL
-                    .into_iter()
-                    .filter(|&part| summary.blocks_with(part) > 0)
-                {
-                    self.coverage[part].insert(child.blocks());
-                }
-                Ok(())
-            }),
-            Err(reason) => {
-                self.faults.push((node.blocks(), reason));
-                // The blocks under a broken node may be sound, so find them without it.
-                let scan = database.scan(Column::Records, node.blocks(), node.range(), |key, _| {
-                    self.coverage[Part::Verdicts].insert_one(BlockIndex(key));
-                    Ok(())
-                });
-                StoreError::tolerate_damage(scan).map(drop)
+/// Like [`coverage`], for a database that may be damaged. It reads as few nodes, and so may not
+/// meet every fault.
+pub(super) fn outline(database: &Database) -> Result<(Coverage, IndexFaults)> {
+    let (mut coverage, mut faults) = (Coverage::default(), Vec::new());
+    ROOT.walk_past_damage(database, None, &mut faults, &mut |span, summary| {
+        let mut mixed = false;
+        for part in Part::ALL {
+            match summary.blocks_with(part) {
+                0 => {}
+                count if count == span.end - span.start => coverage[part].insert(span.clone()),
+                _ => mixed = true,
             }
         }
+        mixed
+    })?;
+    // The blocks under a broken node may be sound, so find them without it.
+    for (span, _) in &faults {
+        let range = Range::of_blocks(span.clone());
+        let scan = database.scan(Column::Records, span.clone(), range, |key, _| {
+            coverage[Part::Verdicts].insert_one(BlockIndex(key));
+            Ok(())
+        });
+        StoreError::tolerate_damage(scan).map(drop)?;
     }
+    Ok((coverage, faults))
 }

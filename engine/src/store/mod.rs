@@ -5,29 +5,39 @@
 
 mod block_set;
 mod blocks;
+mod checkpoint;
 mod codec;
 mod coverage;
 mod database;
+mod files;
 mod folder;
 mod index;
 mod inventory;
+mod limits;
+mod lock;
 mod reader;
 mod record;
+mod rescue;
+mod settings;
 mod summary;
 mod survey;
 mod syncer;
 #[cfg(test)]
 pub(crate) mod tests;
+mod view;
 mod writer;
 
 pub use crate::error::{FORMAT, StoreError};
 pub(crate) use block_set::{BlockSet, Blocks};
+pub(crate) use checkpoint::Checkpoint;
 pub(crate) use coverage::Coverage;
 pub use coverage::Part;
-pub(crate) use folder::Lock;
+pub(crate) use files::Fingerprint;
+pub(crate) use index::{GROUP, IndexFaults};
 pub use inventory::{Digest, Inventory};
+pub(crate) use lock::Lock;
 pub use reader::Store;
 pub use record::Origin;
 pub(crate) use record::{Record, StoredBlock};
 pub(crate) use survey::Survey;
-pub(crate) use writer::Writer;
+pub(crate) use writer::{Writer, Written};

@@ -1,108 +1,27 @@
 //! Reading a store, also while another process writes to it.
 
 use std::{
-    fmt, fs,
-    path::{Path, PathBuf},
+    fmt,
+    path::Path,
     sync::{Arc, PoisonError, RwLock},
-    thread,
-    time::Duration,
 };
 
 use super::{
-    BlockSet, Coverage, Part, Record, StoreError, StoredBlock,
-    database::{Access, Database},
+    BlockSet, Coverage, Fingerprint, Part, Record, StoreError, StoredBlock,
+    database::Database,
+    files,
     folder::Folder,
     index,
+    settings::Access,
+    view::{Attempts, Source, View},
 };
 use crate::{Range, Result, Tally, range::BlockIndex};
-
-/// How often a read is tried while a writer keeps replacing files under it. A writer does so a few
-/// times a second at most, and an attempt takes milliseconds.
-const ATTEMPTS: usize = 100;
 
 /// A store, open for reading. It takes no lock and writes nothing, so it works on a read-only folder
 /// and during a run. It sees at least the blocks that were stored when it was opened.
 pub struct Store {
     source: Source,
     view: RwLock<Arc<View>>,
-}
-
-/// Where a store's database is, and how to open it.
-pub(super) struct Source {
-    pub folder: Folder,
-    /// A database other than the live one.
-    pub substitute: Option<PathBuf>,
-    pub access: Access,
-}
-
-/// The database as it was at one moment.
-struct View {
-    database: Database,
-    manifests: Manifests,
-}
-
-/// The name and size of each manifest. A writer deletes a file only after these have changed.
-type Manifests = Vec<(PathBuf, u64)>;
-
-impl Source {
-    fn database(&self) -> Result<PathBuf> {
-        self.substitute
-            .clone()
-            .map_or_else(|| self.folder.database(), Ok)
-    }
-
-    fn manifests(&self) -> Manifests {
-        let entries = self
-            .database()
-            .into_iter()
-            .flat_map(fs::read_dir)
-            .flatten()
-            .flatten();
-        let mut manifests: Manifests = entries
-            .filter(|entry| {
-                entry
-                    .file_name()
-                    .as_encoded_bytes()
-                    .starts_with(b"MANIFEST")
-            })
-            .map(|entry| (entry.path(), entry.metadata().map_or(0, |file| file.len())))
-            .collect();
-        manifests.sort();
-        manifests
-    }
-
-    /// RocksDB reads the manifest and then the logs. A flush between the two would hide blocks from
-    /// it, so an opening counts only if the manifests stood still.
-    fn view(&self) -> Result<View> {
-        let mut failed_before = false;
-        for _ in 0..ATTEMPTS {
-            let manifests = self.manifests();
-            let opened = self
-                .database()
-                .and_then(|path| Database::open(self.folder.path(), &path, self.access));
-            let still = manifests == self.manifests();
-            match opened {
-                Ok(database) if still => {
-                    return Ok(View {
-                        database,
-                        manifests,
-                    });
-                }
-                // One failure may be a file that was already obsolete, and is now deleted.
-                Err(error) if still && failed_before => return Err(error),
-                _ => failed_before = still,
-            }
-            thread::sleep(Duration::from_millis(5));
-        }
-        Err(self.too_busy())
-    }
-
-    fn too_busy(&self) -> crate::Error {
-        StoreError::read(
-            self.folder.path(),
-            "a writer keeps changing its files; try again",
-        )
-    }
 }
 
 impl Store {
@@ -118,11 +37,33 @@ impl Store {
             substitute: None,
             access: Access::Read,
         };
-        source
-            .folder
-            .has_store()?
-            .then(|| Self::from_source(source))
-            .transpose()
+        if !source.folder.has_store()? {
+            return Ok(None);
+        }
+        let store = Self::from_source(source)?;
+        store.check_log()?;
+        Ok(Some(store))
+    }
+
+    /// Fails if the database has lost a log that held blocks. A clean close leaves it empty.
+    pub(super) fn check_log(&self) -> Result<()> {
+        if self.view().has_log {
+            return Ok(());
+        }
+        let database = self.source.database()?;
+        let noted = self.source.folder.coverage()?;
+        let intact =
+            files::was_closed(&database) && noted.lacking_from(&self.coverage()?).is_empty();
+        // A writer that has come since would explain both signs, and has made a log.
+        if intact || !files::logs(&database).is_empty() {
+            return Ok(());
+        }
+        let reason = "RocksDB's log is missing, and with it the newest blocks";
+        Err(StoreError::damaged(self.path(), None, reason))
+    }
+
+    pub(crate) fn fingerprint(&self) -> Fingerprint {
+        self.source.folder.fingerprint()
     }
 
     pub(super) fn from_source(source: Source) -> Result<Self> {
@@ -190,18 +131,22 @@ impl Store {
     /// Runs `read` on one view of the database. If it fails and a writer has been at work, a file
     /// may only have been compacted away, so it runs again on a newer view.
     pub(super) fn read<T>(&self, mut read: impl FnMut(&Database) -> Result<T>) -> Result<T> {
-        for _ in 0..ATTEMPTS {
-            let view = Arc::clone(&self.view.read().unwrap_or_else(PoisonError::into_inner));
-            let result = read(&view.database);
-            if result.is_ok() || view.manifests == self.source.manifests() {
-                return result;
+        let mut attempts = Attempts::new(self.path());
+        loop {
+            let view = self.view();
+            match read(&view.database) {
+                Err(error) if !self.source.is_as_in(&view) => attempts.failed(error)?,
+                result => return result,
             }
             let mut current = self.view.write().unwrap_or_else(PoisonError::into_inner);
             if Arc::ptr_eq(&current, &view) {
                 *current = Arc::new(self.source.view()?);
             }
         }
-        Err(self.source.too_busy())
+    }
+
+    fn view(&self) -> Arc<View> {
+        Arc::clone(&self.view.read().unwrap_or_else(PoisonError::into_inner))
     }
 }
 

@@ -20,7 +20,7 @@ pub(super) type Hash = [u8; 32];
 #[derive(Clone, Debug, PartialEq, Eq, Encode, Decode)]
 #[non_exhaustive]
 pub struct Origin {
-    /// `infrastructure` or `cubic`.
+    /// `infrastructure` or `cubic`, or `unknown` where a repair rebuilt the record.
     pub method: String,
     /// The back end and its hardware.
     pub backend: String,
@@ -38,6 +38,18 @@ impl From<&Provenance> for Origin {
             method: provenance.method.to_string(),
             backend: provenance.backend.chars().take(LONGEST_NAME).collect(),
             kernel: provenance.kernel.to_string(),
+            version: env!("CARGO_PKG_VERSION").into(),
+        }
+    }
+}
+
+impl Origin {
+    /// The origin of what was derived from stored bits, with no search.
+    pub(crate) fn from_stored_bits(method: Option<Method>) -> Self {
+        Self {
+            method: method.map_or("unknown".into(), |method| method.to_string()),
+            backend: "stored bits".into(),
+            kernel: "unknown".into(),
             version: env!("CARGO_PKG_VERSION").into(),
         }
     }
@@ -73,6 +85,19 @@ impl Record {
         }
     }
 
+    /// Whether two records of a block have the same counts and hashes for every part that both have.
+    pub fn agrees_with(&self, other: &Self) -> bool {
+        let plain = |tally: &Tally| {
+            let mut counts = tally.counts;
+            counts.residues = None;
+            counts
+        };
+        self.verdicts_hash == other.verdicts_hash
+            && plain(&self.tally) == plain(&other.tally)
+            && equal_if_both(&self.residues_hash, &other.residues_hash)
+            && equal_if_both(&self.tally.cubic, &other.tally.cubic)
+    }
+
     pub(super) fn encode(&self) -> Vec<u8> {
         let summary = Summary::of(&self.tally);
         let fields = (
@@ -100,6 +125,10 @@ impl Record {
     }
 }
 
+fn equal_if_both<T: PartialEq>(a: &Option<T>, b: &Option<T>) -> bool {
+    a.is_none() || b.is_none() || a == b
+}
+
 /// A whole block, with bits that match the hashes in its record.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct StoredBlock {
@@ -116,35 +145,36 @@ impl StoredBlock {
         let residue_two = block.residue_two.filter(|_| keep_residues);
         let mut tally = block.tally;
         tally.counts.residues = tally.counts.residues.filter(|_| keep_residues);
+        let origin = Origin::from(&block.provenance);
+        Self::assemble(index, tally, block.eisenstein, residue_two, origin)
+    }
+
+    pub(super) fn assemble(
+        index: BlockIndex,
+        tally: Tally,
+        eisenstein: Bits,
+        residue_two: Option<Bits>,
+        origin: Origin,
+    ) -> Self {
         let hash = |bits: &Bits| blake3::hash(&bits.to_bytes()).into();
         Self {
             record: Record {
                 index,
                 tally,
-                verdicts_hash: hash(&block.eisenstein),
+                verdicts_hash: hash(&eisenstein),
                 residues_hash: residue_two.as_ref().map(hash),
-                origins: vec![Origin::from(&block.provenance)],
+                origins: vec![origin],
             },
-            eisenstein: block.eisenstein,
+            eisenstein,
             residue_two,
         }
     }
 
     /// Whether two copies of a block are equal in every part that both have.
     pub fn agrees_with(&self, other: &Self) -> bool {
-        fn equal_if_both<T: PartialEq>(a: &Option<T>, b: &Option<T>) -> bool {
-            a.is_none() || b.is_none() || a == b
-        }
-        let (mine, theirs) = (&self.record.tally, &other.record.tally);
-        let plain = |tally: &Tally| {
-            let mut counts = tally.counts;
-            counts.residues = None;
-            counts
-        };
-        self.eisenstein == other.eisenstein
-            && plain(mine) == plain(theirs)
+        self.record.agrees_with(&other.record)
+            && self.eisenstein == other.eisenstein
             && equal_if_both(&self.residue_two, &other.residue_two)
-            && equal_if_both(&mine.cubic, &theirs.cubic)
     }
 
     /// Takes the parts that only `other` has, and tells whether there were any.

@@ -73,6 +73,14 @@ impl Summary {
         }
     }
 
+    /// Whether two sums over the same blocks differ in the counts that follow from the bits.
+    pub fn contradicts(&self, other: &Self) -> bool {
+        let counts = |s: &Self| [s.squarefree, s.eisenstein, s.primes, s.eisenstein_primes];
+        let residues_differ =
+            self.residue_blocks == other.residue_blocks && self.residue_two != other.residue_two;
+        counts(self) != counts(other) || residues_differ
+    }
+
     /// Whether real blocks could give these numbers. If so, no arithmetic on them overflows.
     pub fn is_possible(&self) -> bool {
         self.blocks <= ALL_BLOCKS.end

@@ -1,4 +1,4 @@
-//! Opening a store that may be damaged, and checking all of it but the blocks themselves.
+//! Opening a store that may be damaged, and finding out what it ought to hold.
 
 use std::{
     fs,
@@ -6,12 +6,13 @@ use std::{
 };
 
 use super::{
-    Coverage, Lock, Store, StoreError,
-    block_set::Blocks,
-    database::{Access, Database},
+    Blocks, Coverage, Fingerprint, IndexFaults, Lock, Store, StoreError,
+    database::Database,
+    files,
     folder::{Folder, MARKER_DAMAGE, State},
-    index::IndexCheck,
-    reader::Source,
+    index,
+    settings::Access,
+    view::Source,
 };
 use crate::Result;
 
@@ -22,12 +23,12 @@ pub(crate) struct Survey {
     pub store: Option<Store>,
     /// What the store ought to hold.
     pub expected: Coverage,
-    /// Damage to the files beside the database.
+    /// Damage that leaves the database whole: to the files beside it, or a lost log.
     pub note_faults: Vec<String>,
     /// Why the database does not open in the ordinary way.
     pub database_fault: Option<String>,
-    /// The nodes of the index that cannot be read or do not add up.
-    pub index_faults: Vec<(Blocks, String)>,
+    /// The faults that were met in the upper levels of the index.
+    pub index_faults: IndexFaults,
 }
 
 impl Survey {
@@ -51,10 +52,21 @@ impl Survey {
             }
         }
         survey.open(&folder, None, Access::Read)?;
-        if survey.store.is_none() {
-            survey.open(&folder, None, Access::ReadDamaged)?;
+        match &survey.store {
+            None => survey.open(&folder, None, Access::ReadDamaged)?,
+            Some(store) => {
+                let fault = StoreError::tolerate_damage(store.check_log())?.err();
+                let new = fault.filter(|reason| !survey.note_faults.contains(reason));
+                survey.note_faults.extend(new);
+            }
         }
         Ok(survey)
+    }
+
+    pub fn fingerprint(&self) -> Fingerprint {
+        self.store
+            .as_ref()
+            .map_or(Fingerprint(0), Store::fingerprint)
     }
 
     /// Where the database does not open, reads its files through a new one in a scratch folder.
@@ -62,23 +74,24 @@ impl Survey {
         let Ok(broken) = StoreError::tolerate_damage(lock.folder.database())? else {
             return Ok(());
         };
-        let scratch = lock.scratch("salvage")?;
-        for entry in lock.attempt(fs::read_dir(broken))? {
-            let entry = lock.attempt(entry)?;
-            let (file, link) = (entry.path(), scratch.join(entry.file_name()));
-            if file
-                .extension()
-                .is_some_and(|kind| kind == "sst" || kind == "log")
-            {
+        // Reassembling reads every file, so a repeated repair uses the same result again.
+        let salvaged = lock
+            .scratch("salvage")
+            .join(lock.folder.fingerprint().0.to_string());
+        if !salvaged.exists() {
+            let draft = lock.fresh_scratch("salvage", "draft")?;
+            for file in files::tables_and_logs(&broken) {
+                let link = draft.join(file.file_name().unwrap_or_default());
                 lock.attempt(
                     fs::hard_link(&file, &link).or_else(|_| fs::copy(&file, &link).map(drop)),
                 )?;
             }
+            if StoreError::tolerate_damage(Database::reassemble(lock.path(), &draft))?.is_err() {
+                return Ok(());
+            }
+            lock.attempt(fs::rename(draft, &salvaged))?;
         }
-        if StoreError::tolerate_damage(Database::reassemble(lock.path(), &scratch))?.is_ok() {
-            self.open(&lock.folder, Some(scratch), Access::ReadDamaged)?;
-        }
-        Ok(())
+        self.open(&lock.folder, Some(salvaged), Access::ReadDamaged)
     }
 
     fn open(&mut self, folder: &Folder, substitute: Option<PathBuf>, access: Access) -> Result<()> {
@@ -90,9 +103,9 @@ impl Survey {
         };
         match StoreError::tolerate_damage(Store::from_source(source))? {
             Ok(store) => {
-                let check = check_index(&store)?;
-                self.expected = self.expected.union(&check.coverage);
-                self.index_faults = check.faults;
+                let (coverage, faults) = store.find_faults(index::outline)?;
+                self.expected = self.expected.union(&coverage);
+                self.index_faults = faults;
                 self.store = Some(store);
             }
             Err(reason) => drop(self.database_fault.get_or_insert(reason)),
@@ -101,15 +114,26 @@ impl Survey {
     }
 }
 
-/// A fault counts only if a writer was not replacing files at the time, which `Store::read` decides.
-fn check_index(store: &Store) -> Result<IndexCheck> {
-    let mut check = IndexCheck::default();
-    let outcome = store.read(|database| {
-        check = IndexCheck::of(database)?;
-        match check.faults.first() {
-            Some((_, reason)) => Err(StoreError::damaged(store.path(), None, reason)),
-            None => Ok(()),
-        }
-    });
-    StoreError::tolerate_damage(outcome).map(|_| check)
+impl Store {
+    /// Checks each node of the index that meets `blocks` against its children.
+    pub(crate) fn index_faults(&self, blocks: &Blocks) -> Result<IndexFaults> {
+        let check = |database: &Database| Ok(((), index::faults(database, blocks)?));
+        Ok(self.find_faults(check)?.1)
+    }
+
+    /// A fault counts only if a writer was not replacing files at the time, which `read` decides.
+    fn find_faults<T: Default>(
+        &self,
+        check: impl Fn(&Database) -> Result<(T, IndexFaults)>,
+    ) -> Result<(T, IndexFaults)> {
+        let mut found = Default::default();
+        let outcome = self.read(|database| {
+            found = check(database)?;
+            match found.1.first() {
+                Some((_, reason)) => Err(StoreError::damaged(self.path(), None, reason)),
+                None => Ok(()),
+            }
+        });
+        StoreError::tolerate_damage(outcome).map(|_| found)
+    }
 }

@@ -1,4 +1,4 @@
-//! A thread that syncs the log once a second, so that the writer never waits for the disk.
+//! A thread that syncs at intervals, so that the writer never waits for the disk.
 
 use std::{
     sync::{Arc, Mutex, PoisonError},
@@ -8,11 +8,21 @@ use std::{
 
 use crossbeam::channel::{self, RecvTimeoutError, Sender};
 
-use super::{Coverage, StoreError, database::Database, folder::Folder};
+use super::{
+    Coverage, StoreError,
+    database::{Database, Logging},
+    folder::Folder,
+    limits,
+};
 use crate::Result;
 
-/// The most finished work that a power loss can cost.
-const INTERVAL: Duration = Duration::from_secs(1);
+/// The most finished work that a power loss can cost. Without a log, each sync makes small files.
+fn interval(logging: Logging) -> Duration {
+    Duration::from_secs(match logging {
+        Logging::Logged => 1,
+        Logging::Unlogged => 5,
+    })
+}
 
 /// Ends, after a last sync, when it is stopped or dropped.
 pub(super) struct Syncer(Option<(Sender<()>, JoinHandle<Result<()>>)>);
@@ -21,23 +31,26 @@ impl Syncer {
     /// After each sync, the blocks that were `written` before it are noted in the folder.
     pub fn start(
         database: Arc<Database>,
+        logging: Logging,
         folder: Folder,
         written: Arc<Mutex<Coverage>>,
     ) -> Result<Self> {
         let (stop, stopped) = channel::bounded(0);
         let noted = StoreError::tolerate_damage(folder.coverage())?.unwrap_or_default();
+        let store = folder.path().to_owned();
         let thread = thread::Builder::new()
             .name("store-sync".into())
             .spawn(move || {
                 let mut synced = Coverage::default();
                 loop {
-                    let last = stopped.recv_timeout(INTERVAL) != Err(RecvTimeoutError::Timeout);
+                    let last =
+                        stopped.recv_timeout(interval(logging)) != Err(RecvTimeoutError::Timeout);
                     let held = written
                         .lock()
                         .unwrap_or_else(PoisonError::into_inner)
                         .clone();
                     if held != synced {
-                        database.sync()?;
+                        database.sync(logging)?;
                         folder.note_coverage(&noted.union(&held))?;
                         synced = held;
                     }
@@ -45,7 +58,8 @@ impl Syncer {
                         return Ok(());
                     }
                 }
-            })?;
+            })
+            .map_err(|cause| StoreError::write(&store, limits::no_thread(&cause)))?;
         Ok(Self(Some((stop, thread))))
     }
 

@@ -6,59 +6,126 @@ use std::{
 };
 
 use super::{
-    Coverage, Lock, Part, StoreError, StoredBlock,
-    database::{Access, Column, Database},
-    index,
+    Coverage, Lock, Part, Store, StoreError, StoredBlock,
+    database::{Database, Logging},
+    files, index,
+    settings::{Access, Column},
     syncer::Syncer,
 };
-use crate::{Result, range::BLOCK_CANDIDATES};
+use crate::{Result, range::BlockIndex};
 
 /// The one writer of a store.
 pub(crate) struct Writer {
     syncer: Syncer,
     database: Arc<Database>,
+    logging: Logging,
     held: Arc<Mutex<Coverage>>,
+}
+
+/// Lets other threads read what a [`Writer`] holds.
+pub(crate) struct Written(Arc<Database>);
+
+impl Written {
+    pub fn block(&self, index: BlockIndex) -> Result<StoredBlock> {
+        self.0.listed_block(index)
+    }
 }
 
 impl Writer {
     /// Lets `work` add to the store, which is created if need be. What it added is kept even if it fails.
     pub fn update<T>(lock: &Lock, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
-        if !lock.folder.has_store()? {
-            Self::replace(lock, |_| Ok(()))?;
-        }
-        lock.tidy()?;
-        Self::session(lock, &lock.folder.database()?, Access::Write, work)
+        Self::session(lock, Self::open_live(lock)?, Logging::Logged, work)
     }
 
-    /// Lets `work` fill a new database, which takes the old one's place only if it succeeds.
-    pub fn replace(lock: &Lock, work: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
-        let built = lock.scratch("new")?;
-        let outcome =
-            Self::session(lock, &built, Access::Create, work).and_then(|()| lock.publish(&built));
-        outcome.and(lock.tidy())
+    /// Like [`Writer::update`], for blocks that are only copied. It is faster, and a crash loses the
+    /// last 40 MB or so.
+    pub fn copy<T>(lock: &Lock, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        Self::session(lock, Self::open_live(lock)?, Logging::Unlogged, work)
+    }
+
+    /// Like [`Writer::update`], for a store that may have lost its log.
+    pub fn mend<T>(lock: &Lock, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        lock.tidy()?;
+        let database = open_existing(lock, &lock.folder.database()?)?;
+        Self::session(lock, database, Logging::Logged, work)
+    }
+
+    /// Lets `work` copy blocks to a new database, which takes the old one's place once it succeeds.
+    /// Until then, a call with the same `attempt` goes on with what an earlier one copied.
+    pub fn replace(
+        lock: &Lock,
+        attempt: u64,
+        work: impl FnOnce(&mut Self) -> Result<()>,
+    ) -> Result<()> {
+        const KIND: &str = "new";
+        let path = lock.scratch(KIND).join(attempt.to_string());
+        let begun = path.exists().then(|| open_existing(lock, &path));
+        let begun = begun.map(StoreError::tolerate_damage).transpose()?;
+        let database = match begun {
+            Some(Ok(database)) => database,
+            _ => {
+                lock.fresh_scratch(KIND, &attempt.to_string())?;
+                Database::open(lock.path(), &path, Access::Create, true)?
+            }
+        };
+        Self::session(lock, database, Logging::Unlogged, work)?;
+        lock.publish(&path)?;
+        lock.tidy()
+    }
+
+    fn open_live(lock: &Lock) -> Result<Database> {
+        if !lock.folder.has_store()? {
+            lock.tidy()?;
+            Self::replace(lock, 0, |_| Ok(()))?;
+        }
+        let path = lock.folder.database()?;
+        if files::logs(&path).is_empty() {
+            // Opening it to write would make a new log, and so hide the loss of one that mattered.
+            Store::open(lock.path())?;
+        }
+        // Only now, so that a writer which a damaged store turns away spares an unfinished repair.
+        let database = open_existing(lock, &path)?;
+        lock.tidy()?;
+        Ok(database)
     }
 
     fn session<T>(
         lock: &Lock,
-        path: &Path,
-        access: Access,
+        database: Database,
+        logging: Logging,
         work: impl FnOnce(&mut Self) -> Result<T>,
     ) -> Result<T> {
-        let database = Arc::new(Database::open(lock.path(), path, access)?);
+        let (path, database) = (database.path().to_owned(), Arc::new(database));
         let held = Arc::new(Mutex::new(index::coverage(&database)?));
+        if logging == Logging::Logged {
+            lock.attempt(files::mark_unclosed(&path))?;
+        }
         let syncer = Syncer::start(
             Arc::clone(&database),
+            logging,
             lock.folder.clone(),
             Arc::clone(&held),
         )?;
         let mut writer = Self {
             syncer,
             database,
+            logging,
             held,
         };
         let outcome = work(&mut writer);
-        let closed = writer.syncer.stop().and_then(|()| writer.database.settle());
+        let closed = (writer.syncer.stop())
+            .and_then(|()| writer.database.settle())
+            .and_then(|()| lock.attempt(files::mark_closed(&path)));
         outcome.and_then(|value| closed.map(|()| value))
+    }
+
+    #[cfg(test)]
+    pub(super) fn settle(&self) -> Result<()> {
+        self.database.settle()
+    }
+
+    pub fn written(&self) -> Written {
+        Written(Arc::clone(&self.database))
     }
 
     /// What the store holds now.
@@ -93,19 +160,16 @@ impl Writer {
         if let Some(bits) = block.residue_two.filter(|_| is_new(Part::Residues)) {
             entries.push((Column::Residues, index.0, bits.to_bytes()));
         }
-        self.database.write(&entries)?;
+        self.database.write(&entries, self.logging)?;
         self.coverage().add(&block.record);
         Ok(())
     }
 
     /// A warning, if the disk is too small for the store to hold `wanted`.
     pub fn shortage_for(&self, wanted: &Coverage) -> Option<String> {
-        // A vector of bits, with its record and RocksDB's framing.
-        const BYTES_PER_VECTOR: u64 = BLOCK_CANDIDATES as u64 / 8 + 300;
         // The newest blocks are in the log as well as in a table file.
         const LOG_BYTES: u64 = 64 << 20;
-        let missing = |part| wanted[part].difference(&self.coverage()[part]).len();
-        let data = BYTES_PER_VECTOR * (missing(Part::Verdicts) + missing(Part::Residues));
+        let data = wanted.bytes_beyond(&self.coverage());
         let needed = data + data.min(LOG_BYTES);
         let store = self.database.store();
         let free = fs4::available_space(store)
@@ -118,4 +182,9 @@ impl Writer {
             free as f64 / 1e6
         ))
     }
+}
+
+fn open_existing(lock: &Lock, path: &Path) -> Result<Database> {
+    let has_log = !files::logs(path).is_empty();
+    Database::open(lock.path(), path, Access::Write, has_log)
 }

@@ -5,17 +5,19 @@ use std::path::Path;
 use super::{Additions, Progress, run::warn_of_shortage};
 use crate::{
     Engine, Error, Result,
-    store::{BlockSet, Coverage, Lock, Part, Store, StoreError, Writer},
+    store::{BlockSet, Coverage, Fingerprint, Lock, Part, Store, StoreError, Writer},
 };
 
 /// Copies into the store in `folder`, which is created if need be, all that `sources` have and it lacks.
 ///
-/// Blocks that several of the stores hold are compared first, and if any disagree nothing is copied.
+/// Blocks that several of the stores hold are compared first, by their counts and hashes, and if any
+/// disagree nothing is copied.
 /// The sources are only read. An interrupted merge resumes when it is repeated.
 pub fn merge(engine: &Engine, folder: &Path, sources: &[impl AsRef<Path>]) -> Result<Additions> {
     let mut members = Vec::new();
     for source in sources {
-        members.push(Member::new(source.as_ref())?);
+        engine.check_cancel()?;
+        members.push(Member::of(source.as_ref(), &Store::open(source.as_ref())?)?);
         refuse_writing_inside(source.as_ref(), folder)?;
     }
     // Ascending keys spare RocksDB from rewriting its files.
@@ -25,12 +27,17 @@ pub fn merge(engine: &Engine, folder: &Path, sources: &[impl AsRef<Path>]) -> Re
         .fold(Coverage::default(), |all, m| all.union(&m.coverage));
 
     let lock = Lock::acquire(folder)?;
-    let target = Store::open_if_present(folder)?
-        .map(|_| Member::new(folder))
-        .transpose()?;
-    refuse_disagreements(engine, &target.iter().chain(&members).collect::<Vec<_>>())?;
+    // A merge that goes on has found these sources in agreement, and has added only their blocks.
+    let fingerprints = members.iter().map(|member| member.fingerprint.0);
+    let compared = format!("compared-{}", fingerprints.fold(0, u64::wrapping_add));
+    if !lock.has_note(&compared) {
+        let target = Store::open_if_present(folder)?;
+        let target = target.map(|store| Member::of(folder, &store)).transpose()?;
+        refuse_disagreements(engine, &target.iter().chain(&members).collect::<Vec<_>>())?;
+    }
 
-    Writer::update(&lock, |writer| {
+    let additions = Writer::copy(&lock, |writer| {
+        lock.leave_note(&compared)?;
         warn_of_shortage(engine, writer, &wanted);
         let mut held = writer.coverage().clone();
         let additions = Additions::needed(&wanted, &held);
@@ -41,6 +48,9 @@ pub fn merge(engine: &Engine, folder: &Path, sources: &[impl AsRef<Path>]) -> Re
         }
         let mut progress = Progress::start(engine, plan.iter().map(BlockSet::len).sum());
         for (member, blocks) in members.iter().zip(plan) {
+            if blocks.is_empty() {
+                continue;
+            }
             let store = Store::open(member.path)?;
             for index in blocks.indices() {
                 writer.put(store.listed_block(index)?)?;
@@ -48,19 +58,25 @@ pub fn merge(engine: &Engine, folder: &Path, sources: &[impl AsRef<Path>]) -> Re
             }
         }
         Ok(additions)
-    })
+    })?;
+    lock.tidy()?;
+    Ok(additions)
 }
 
 /// A store that takes part. It is opened only while it is read, since there may be thousands.
 struct Member<'a> {
     path: &'a Path,
     coverage: Coverage,
+    fingerprint: Fingerprint,
 }
 
 impl<'a> Member<'a> {
-    fn new(path: &'a Path) -> Result<Self> {
-        let coverage = Store::open(path)?.coverage()?;
-        Ok(Self { path, coverage })
+    fn of(path: &'a Path, store: &Store) -> Result<Self> {
+        Ok(Self {
+            path,
+            coverage: store.coverage()?,
+            fingerprint: store.fingerprint(),
+        })
     }
 }
 
@@ -101,11 +117,14 @@ fn refuse_disagreements(engine: &Engine, members: &[&Member]) -> Result<()> {
     for (first, second, shared) in overlaps {
         let (a, b) = (Store::open(first)?, Store::open(second)?);
         let mut disputed = BlockSet::default();
-        for index in shared.indices() {
-            if !a.listed_block(index)?.agrees_with(&b.listed_block(index)?) {
-                disputed.insert_one(index);
+        for range in shared.ranges() {
+            for (mine, theirs) in a.records(range).zip(b.records(range)) {
+                let mine = mine?;
+                if !mine.agrees_with(&theirs?) {
+                    disputed.insert_one(mine.index);
+                }
+                progress.advance()?;
             }
-            progress.advance()?;
         }
         let (first, second) = (first.display(), second.display());
         details.extend(

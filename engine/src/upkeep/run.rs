@@ -34,6 +34,16 @@ impl Additions {
 /// Stored blocks are skipped, unless the engine's options ask for residues or for the cubic method
 /// and they lack what that yields. Finished blocks are kept however the call or the process ends.
 pub fn run(engine: &Engine, folder: &Path, range: Range) -> Result<Additions> {
+    let wanted = wanted_of(engine, range);
+    Writer::update(&Lock::acquire(folder)?, |writer| {
+        let additions = Additions::needed(&wanted, &writer.coverage());
+        fill(engine, writer, &wanted)?;
+        Ok(additions)
+    })
+}
+
+/// The parts that a run of `range` leaves in a store.
+pub(super) fn wanted_of(engine: &Engine, range: Range) -> Coverage {
     let options = engine.options();
     let mut wanted = Coverage::default();
     wanted[Part::Verdicts].insert(range.blocks());
@@ -43,30 +53,30 @@ pub fn run(engine: &Engine, folder: &Path, range: Range) -> Result<Additions> {
     if options.residues {
         wanted[Part::Residues].insert(range.blocks());
     }
-    Writer::update(&Lock::acquire(folder)?, |writer| {
-        let additions = Additions::needed(&wanted, &writer.coverage());
-        fill(engine, writer, &wanted)?;
-        Ok(additions)
+    wanted
+}
+
+/// The passes that fill a store, in order: the part that each brings, and an engine for it. The
+/// first two bring the verdicts with them.
+pub(super) fn passes(engine: &Engine) -> [(Part, Engine); 3] {
+    [
+        (Part::Cubic, Method::Cubic),
+        (Part::Residues, Method::Infrastructure),
+        (Part::Verdicts, engine.options().method),
+    ]
+    .map(|(part, method)| {
+        let engine = engine.with_method(method);
+        (part, engine.with_residues(part == Part::Residues))
     })
 }
 
 /// Computes whatever the store lacks of `wanted`.
 pub(super) fn fill(engine: &Engine, writer: &mut Writer, wanted: &Coverage) -> Result<()> {
     warn_of_shortage(engine, writer, wanted);
-    // The other two parts bring the verdicts with them.
-    for (part, method) in [
-        (Part::Cubic, Method::Cubic),
-        (Part::Residues, Method::Infrastructure),
-        (Part::Verdicts, engine.options().method),
-    ] {
+    for (part, engine) in passes(engine) {
         let missing: BlockSet = wanted[part].difference(&writer.coverage()[part]);
-        if missing.is_empty() {
-            continue;
-        }
-        let residues = part == Part::Residues;
-        let engine = engine.with_method(method).with_residues(residues);
         engine.classify_ranges(&missing.ranges(), |block| {
-            writer.put(StoredBlock::new(block, residues))
+            writer.put(StoredBlock::new(block, part == Part::Residues))
         })?;
     }
     Ok(())

@@ -49,6 +49,9 @@ impl Shard {
     }
 }
 
+/// Frozen: a shard begun by one release must resume under the next, so this does not follow the
+/// cost model, which is fitted again as the code gets faster.
+///
 /// The time to classify all below a block, in arbitrary units: x·(x^{1/4} + FIXED_COST), for a search
 /// of O(d^{1/4}) steps and the sieves. It is in integers, so that every machine rounds alike. It is
 /// below 2^30 · 2^13 · 2^16, which leaves room for the factor of up to 2^32 in `cut`.
@@ -104,6 +107,30 @@ mod tests {
                 (candidate, block) = (part.candidates().end, part.blocks().end);
             }
             assert_eq!(candidate, range.candidates().end);
+        }
+    }
+
+    /// The parts are those that release 0.1.0 printed. They must never change.
+    #[test]
+    fn the_cuts_are_those_of_the_first_release() {
+        let ten_to = |exponent| 10_u64.pow(exponent);
+        for (start, stop, shard, blocks) in [
+            (0, 3_000_000, "1/8", 0..1),
+            (1_234_567, 20_000_000, "1/3", 8..14),
+            (999_999_999, 123_456_789_012, "5/7", 92_222..108_021),
+            (0, ten_to(12), "0/16", 0..92_029),
+            (0, ten_to(12), "7/16", 494_517..554_301),
+            (0, ten_to(13), "1/64", 298_740..541_228),
+            (0, ten_to(13), "63/64", 9_870_055..10_000_000),
+            (ten_to(12), ten_to(13), "31/64", 5_779_493..5_915_376),
+            (0, ten_to(14), "500/1000", 56_659_503..56_752_509),
+            (0, ten_to(15), "9998/10000", 999_837_843..999_918_922),
+        ] {
+            let part = shard
+                .parse::<Shard>()
+                .unwrap()
+                .of(Range::new(start, stop).unwrap());
+            assert_eq!(part, Some(Range::of_blocks(blocks)), "{shard} of {stop}");
         }
     }
 

@@ -1,7 +1,6 @@
 //! `info`.
 
 use anyhow::Result;
-use bytesize::ByteSize;
 use clap::Args;
 use eisenstein_engine::{
     Range,
@@ -10,7 +9,7 @@ use eisenstein_engine::{
 };
 use serde_json::{Value, json};
 
-use super::{counted, json_ranges, print_rows, range_list};
+use super::{counted, json_ranges, lines, optional_range, range_list, size};
 use crate::{context::Context, input::number};
 
 /// Show what the store holds, how it was made, and the digest of its verdicts
@@ -27,19 +26,18 @@ pub struct Info {
 
 impl Info {
     pub fn execute(self, context: &Context) -> Result<()> {
-        let range = match self.ends[..] {
-            [] => Range::new(0, Range::LIMIT),
-            [stop] => Range::new(0, stop),
-            [start, stop, ..] => Range::new(start, stop),
-        }?;
+        let range = optional_range(&self.ends)?.unwrap_or(Range::new(0, Range::LIMIT)?);
         let store = Store::open(&context.store_path()?)?;
         let inventory = store.inventory(range)?;
-        if context.json() {
-            return context.print_json(&as_json(&store, &inventory));
-        }
+        context.show(
+            || self.as_text(&store, &inventory),
+            || as_json(&store, &inventory),
+        )
+    }
 
+    fn as_text(&self, store: &Store, inventory: &Inventory) -> String {
         let bytes = store.size();
-        let mut size = ByteSize(bytes).display().si().to_string();
+        let mut size = size(bytes);
         if self.ends.is_empty() && inventory.blocks > 0 {
             let candidates = inventory.blocks * Additions::CANDIDATES_PER_BLOCK;
             size += &format!(
@@ -69,7 +67,7 @@ impl Info {
             ));
         }
         rows.push(("digest", inventory.digest.to_string()));
-        print_rows(context, &rows)
+        lines(&rows)
     }
 }
 

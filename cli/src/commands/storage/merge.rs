@@ -4,16 +4,21 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::{Args, ValueHint};
-use eisenstein_engine::upkeep;
+use eisenstein_engine::{
+    Range,
+    store::{Part, Store},
+    upkeep,
+};
 use serde_json::json;
 
-use super::{counted, resumable};
+use super::{blocks_are_kept, counted, range_list, resumable};
 use crate::context::Context;
 
 /// Copy other stores into the store
 ///
 /// The order does not matter, the sources are only read, and a merge may be repeated or interrupted.
-/// If any two copies of a block disagree, their ranges are named and nothing is copied.
+/// If any two copies of a block disagree, their ranges are named and nothing is copied. A
+/// warning names any gap that is left below the last block.
 #[derive(Args)]
 #[command(after_help = "\
 Examples:
@@ -27,20 +32,33 @@ pub struct Merge {
 impl Merge {
     pub fn execute(self, context: &Context) -> Result<()> {
         let (engine, store) = (context.engine()?, context.store_path()?);
-        let additions = resumable(
-            context,
-            &store,
-            upkeep::merge(&engine, &store, &self.sources),
-        )?;
-        if context.json() {
-            return context
-                .print_json(&json!({ "added": additions.added, "skipped": additions.skipped }));
+        let additions = resumable(context, blocks_are_kept(&store), || {
+            upkeep::merge(&engine, &store, &self.sources)
+        })?;
+        let (added, skipped) = (additions.added, additions.skipped);
+        let gaps = gaps(&Store::open(&store)?)?;
+        let store = store.display();
+        if !gaps.is_empty() {
+            context.warn(format_args!(
+                "{store} has a gap at {}; a shard may be missing or unfinished",
+                range_list(&gaps)
+            ));
         }
-        context.print(format_args!(
-            "added {} to {}; {} already stored",
-            counted(additions.added, "block"),
-            store.display(),
-            additions.skipped
-        ))
+        context.show(
+            || {
+                format!(
+                    "added {} to {store}; {skipped} already stored",
+                    counted(added, "block")
+                )
+            },
+            || json!({ "added": added, "skipped": skipped }),
+        )
     }
+}
+
+/// What the store lacks from 0 up to its last block.
+fn gaps(store: &Store) -> Result<Vec<Range>> {
+    let stored = store.stored(Range::new(0, Range::LIMIT)?, Part::Verdicts)?;
+    let end = stored.last().map_or(0, |last| last.stop());
+    Ok(store.gaps(Range::new(0, end)?, Part::Verdicts)?)
 }

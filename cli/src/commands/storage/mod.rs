@@ -2,17 +2,19 @@
 
 mod info;
 mod merge;
+mod plan;
 mod run;
 mod verify;
 
-use std::{path::Path, sync::Arc};
+use std::{fmt::Display, path::Path, sync::Arc};
 
 use anyhow::Result;
+use bytesize::ByteSize;
 use clap::Subcommand;
-use eisenstein_engine::{Error, Range};
+use eisenstein_engine::{Error, Range, upkeep::Shard};
 use signal_hook::{consts::SIGXFSZ, flag};
 
-use crate::context::Context;
+use crate::{context::Context, signals};
 
 #[derive(Subcommand)]
 pub enum StorageCommand {
@@ -35,15 +37,48 @@ impl StorageCommand {
     }
 }
 
-/// Passes on the outcome of writing to `store`, and says how to go on if it was interrupted.
-fn resumable<T>(context: &Context, store: &Path, outcome: Result<T, Error>) -> Result<T> {
+/// Does `work`, which keeps what it has done if it is interrupted, and then says so in `kept`.
+fn resumable<T>(
+    context: &Context,
+    kept: impl Display,
+    work: impl FnOnce() -> Result<T, Error>,
+) -> Result<T> {
+    let outcome = signals::saving_work(work);
     if matches!(outcome, Err(Error::Interrupted)) {
-        context.reporter().always(format_args!(
-            "the finished blocks are kept in {}; to resume, run the same command again",
-            store.display()
+        let reporter = context.reporter();
+        reporter.always(format_args!(
+            "{kept}; to resume, run the same command again"
         ));
     }
     Ok(outcome?)
+}
+
+fn blocks_are_kept(store: &Path) -> String {
+    format!("the finished blocks are kept in {}", store.display())
+}
+
+/// The part of `whole` that `shard` takes, which may be empty.
+fn own_range(context: &Context, whole: Range, shard: Option<Shard>) -> Result<Range> {
+    let Some(shard) = shard else {
+        return Ok(whole);
+    };
+    let Some(part) = shard.of(whole) else {
+        context.note(format_args!(
+            "shard {shard} is empty: {whole} has too few blocks to go round"
+        ));
+        return Ok(Range::new(0, 0)?);
+    };
+    context.note(format_args!("shard {shard} is {part}"));
+    Ok(part)
+}
+
+/// The range of a command that can do without one: STOP, or START and STOP.
+fn optional_range(ends: &[u64]) -> Result<Option<Range>> {
+    Ok(match *ends {
+        [] => None,
+        [stop] => Some(Range::new(0, stop)?),
+        [start, stop, ..] => Some(Range::new(start, stop)?),
+    })
 }
 
 /// "1 block", "2 blocks".
@@ -66,13 +101,16 @@ fn json_ranges(ranges: &[Range]) -> Vec<[u64; 2]> {
         .collect()
 }
 
-/// Prints named rows. A name that repeats is printed once.
-fn print_rows(context: &Context, rows: &[(&str, String)]) -> Result<()> {
+/// Named rows as lines. A name that repeats is shown once.
+fn lines(rows: &[(&str, String)]) -> String {
     let mut previous = "";
-    for &(name, ref value) in rows {
-        let label = if name == previous { "" } else { name };
-        context.print(format_args!("{label:<15}{value}"))?;
-        previous = name;
-    }
-    Ok(())
+    let lines = rows.iter().map(|&(name, ref value)| {
+        let repeats = std::mem::replace(&mut previous, name) == name;
+        format!("{:<15}{value}", if repeats { "" } else { name })
+    });
+    lines.collect::<Vec<_>>().join("\n")
+}
+
+fn size(bytes: u64) -> String {
+    ByteSize(bytes).display().si().to_string()
 }

@@ -4,12 +4,9 @@ use std::time::{Duration, Instant};
 
 use anyhow::Result;
 use clap::Args;
-use eisenstein_engine::{
-    Range,
-    upkeep::{self, Additions, Shard},
-};
+use eisenstein_engine::upkeep::{self, Additions, Shard};
 
-use super::{counted, resumable};
+use super::{blocks_are_kept, counted, own_range, plan, resumable};
 use crate::{args::RangeArgs, commands::count, context::Context};
 
 /// Classify a range into the store, and print its counts
@@ -21,6 +18,7 @@ use crate::{args::RangeArgs, commands::count, context::Context};
 Examples:
   eisenstein run 1e9                    start, resume or extend ./eisenstein.db
   eisenstein run 1e8 --residues         keep all three residues, in twice the space
+  eisenstein run 1e13 --plan            what that would cost on this machine
   eisenstein run 1e12 --shard 3/16 --store shard-3.db")]
 pub struct Run {
     #[command(flatten)]
@@ -28,35 +26,28 @@ pub struct Run {
     /// Do only part I, counted from 0, of N parts of about equal cost
     #[arg(long, value_name = "I/N")]
     shard: Option<Shard>,
+    /// Write nothing, but estimate the time, memory and disk still needed, from short timings
+    #[arg(long)]
+    plan: bool,
 }
 
 impl Run {
     pub fn execute(self, context: &Context) -> Result<()> {
-        let range = self.own_range(context)?;
+        let range = own_range(context, self.range.range()?, self.shard)?;
+        if self.plan {
+            return plan::show(context, range);
+        }
         // Under --no-store or --stored-only nothing may be written, and only the counts remain.
         let Some(store) = context.store_path().ok().filter(|_| !context.stored_only()) else {
             return count::print_summary(context, range);
         };
         let engine = context.engine()?;
         let began = Instant::now();
-        let additions = resumable(context, &store, upkeep::run(&engine, &store, range))?;
+        let additions = resumable(context, blocks_are_kept(&store), || {
+            upkeep::run(&engine, &store, range)
+        })?;
         context.note(account(additions.added, additions.skipped, began.elapsed()));
         count::print_summary(context, range)
-    }
-
-    fn own_range(&self, context: &Context) -> Result<Range> {
-        let whole = self.range.range()?;
-        let Some(shard) = self.shard else {
-            return Ok(whole);
-        };
-        let Some(part) = shard.of(whole) else {
-            context.note(format_args!(
-                "shard {shard} is empty: {whole} has too few blocks to go round"
-            ));
-            return Ok(Range::new(0, 0)?);
-        };
-        context.note(format_args!("shard {shard} is {part}"));
-        Ok(part)
     }
 }
 

@@ -2,26 +2,37 @@
 
 use std::path::Path;
 
-use anyhow::{Result, bail};
+use anyhow::{Result, bail, ensure};
 use clap::Args;
-use eisenstein_engine::upkeep::{self, Audit, Checks, Repair, Sample};
+use eisenstein_engine::{
+    Range,
+    upkeep::{self, Audit, Checks, Repair, Sample, Shard},
+};
 use serde_json::{Value, json};
 
-use super::{counted, json_ranges, print_rows, range_list, resumable};
+use super::{counted, json_ranges, lines, optional_range, own_range, range_list, resumable};
 use crate::{context::Context, input::number};
 
 /// Check that the store is right, and name the ranges where it is not
 ///
 /// Checks every checksum, recounts every block against its record and the index, compares with a
-/// Möbius sum and with published figures, and recomputes a sample with another kernel.
+/// Möbius sum and with published figures, and recomputes a sample with another kernel. An
+/// interrupted check or repair goes on where it stopped when the command is repeated.
 #[derive(Args)]
 #[command(after_help = "\
 Examples:
   eisenstein verify
+  eisenstein verify 1e12 --shard 3/16      only that shard, which must be complete
   eisenstein verify --sample 1e6 --seed 2  a larger sample, and another one
   eisenstein verify --full --kernel tuned  every d, by a faster kernel than the default `paper`
   eisenstein verify --repair")]
 pub struct Verify {
+    /// Check only the blocks that meet this range, which must all be stored: STOP, or START and STOP
+    #[arg(value_name = "RANGE", num_args = 0..=2, value_parser = number::parse)]
+    ends: Vec<u64>,
+    /// Check only part I of N of the range, as `run --shard` cuts it
+    #[arg(long, value_name = "I/N", requires = "ends")]
+    shard: Option<Shard>,
     /// How many d to recompute [default: 10000]
     #[arg(long, value_name = "N", value_parser = number::parse)]
     sample: Option<u64>,
@@ -45,16 +56,18 @@ impl Verify {
             _ if self.full => Sample::Full,
             size => size.map_or(checks.sample, Sample::Size),
         };
+        let range = optional_range(&self.ends)?;
+        checks.range = (range.map(|whole| own_range(context, whole, self.shard))).transpose()?;
+        checks.resume = true;
         if self.repair {
-            let repair = resumable(context, &store, upkeep::repair(&engine, &store, checks))?;
+            let kept = format!("the repair so far is kept in {}", store.display());
+            let repair = resumable(context, kept, || upkeep::repair(&engine, &store, checks))?;
             return self.report_repair(context, &store, &repair);
         }
-        let audit = upkeep::verify(&engine, &store, checks)?;
-        if context.json() {
-            context.print_json(&self.as_json(&audit))?;
-        } else {
-            print_rows(context, &self.rows(&audit))?;
-        }
+        let audit = resumable(context, "the check is unfinished", || {
+            upkeep::verify(&engine, &store, checks)
+        })?;
+        context.show(|| lines(&self.rows(&audit)), || self.as_json(&audit))?;
         if !audit.is_sound() {
             bail!(
                 "the store {0} is damaged{1}. Run `eisenstein verify --repair --store {0}`{2}",
@@ -67,27 +80,37 @@ impl Verify {
                 }
             );
         }
+        self.require_range(&store, &audit)
+    }
+
+    /// A range that was asked for is vouched for only if all of it is there.
+    fn require_range(&self, store: &Path, audit: &Audit) -> Result<()> {
+        ensure!(
+            self.ends.is_empty() || audit.gaps.is_empty(),
+            "the store {} is sound as far as it goes, but lacks {}; `eisenstein run` fills a store",
+            store.display(),
+            first_few(&audit.gaps)
+        );
         Ok(())
     }
 
     fn report_repair(&self, context: &Context, store: &Path, repair: &Repair) -> Result<()> {
         let last = repair.after.as_ref().unwrap_or(&repair.before);
-        if context.json() {
-            let mut object = self.as_json(last);
-            object["repaired"] = findings_as_json(&repair.before);
-            object["recomputed"] = json!(json_ranges(&repair.recomputed));
-            context.print_json(&object)?;
-        } else {
-            let mut rows: Vec<_> = repair
-                .before
-                .findings
-                .iter()
-                .map(|f| ("found", f.to_string()))
+        let text = || {
+            let found = repair.before.findings.iter();
+            let mut rows: Vec<_> = found
+                .map(|finding| ("found", finding.to_string()))
                 .collect();
             rows.push(("recomputed", range_list(&repair.recomputed)));
             rows.extend(self.rows(last));
-            print_rows(context, &rows)?;
-        }
+            lines(&rows)
+        };
+        context.show(text, || {
+            let mut object = self.as_json(last);
+            object["repaired"] = findings_as_json(&repair.before);
+            object["recomputed"] = json!(json_ranges(&repair.recomputed));
+            object
+        })?;
         if !last.is_sound() {
             bail!(
                 "the store {} is still wrong{} after recomputing, which points to a bug or a hardware fault",
@@ -95,7 +118,7 @@ impl Verify {
                 places(last)
             );
         }
-        Ok(())
+        self.require_range(store, last)
     }
 
     fn rows(&self, audit: &Audit) -> Vec<(&'static str, String)> {
@@ -126,6 +149,13 @@ impl Verify {
                 .map(|figure| ("agrees with", figure.clone())),
         );
         rows.push(("sample", sample));
+        if audit.resumed > 0 {
+            let earlier = counted(audit.resumed, "block");
+            rows.push(("resumed", format!("after {earlier}")));
+        }
+        if !audit.gaps.is_empty() {
+            rows.push(("gaps", range_list(&audit.gaps)));
+        }
         rows.extend(
             audit
                 .findings
@@ -149,6 +179,8 @@ impl Verify {
             "seed": self.seed,
             "kernels": kernel_names(audit),
             "damaged": findings_as_json(audit),
+            "gaps": json_ranges(&audit.gaps),
+            "resumed": audit.resumed,
         })
     }
 }
@@ -167,19 +199,17 @@ fn findings_as_json(audit: &Audit) -> Value {
 
 /// The first few damaged ranges, as a phrase to follow an adjective.
 fn places(audit: &Audit) -> String {
+    let ranges = audit.findings.iter().filter_map(|finding| finding.range);
+    match &ranges.collect::<Vec<_>>()[..] {
+        [] => String::new(),
+        ranges => format!(" in {}", first_few(ranges)),
+    }
+}
+
+fn first_few(ranges: &[Range]) -> String {
     const MOST: usize = 5;
-    let ranges: Vec<_> = audit
-        .findings
-        .iter()
-        .filter_map(|finding| finding.range)
-        .collect();
     match ranges.len() {
-        0 => String::new(),
-        1..=MOST => format!(" in {}", range_list(&ranges)),
-        all => format!(
-            " in {} and {} more",
-            range_list(&ranges[..MOST]),
-            all - MOST
-        ),
+        ..=MOST => range_list(ranges),
+        all => format!("{} and {} more", range_list(&ranges[..MOST]), all - MOST),
     }
 }

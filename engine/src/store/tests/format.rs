@@ -152,3 +152,11 @@ proptest! {
         decode_sealed(payload);
     }
 }
+
+#[test]
+fn a_record_holds_any_names_of_kernel_and_back_end() {
+    let mut record = golden_record();
+    record.origins[0].kernel = "a kernel of 2036, ×8".into();
+    record.origins[0].backend = "cuda (8 × 显卡) + cpu (avx512)\n".repeat(20);
+    assert_eq!(Record::decode(INDEX, &record.encode()), Some(record));
+}

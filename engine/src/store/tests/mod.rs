@@ -1,5 +1,6 @@
 //! Tests of the store on made-up verdicts, which cost nothing at any height.
 
+mod busy;
 mod format;
 mod sums;
 
@@ -80,9 +81,12 @@ pub(crate) enum Tampering {
 }
 
 pub(crate) fn tamper(folder: &Path, index: BlockIndex, tampering: Tampering) {
-    use super::database::{Access, Column, Database};
+    use super::{
+        database::{Database, Logging},
+        settings::{Access, Column},
+    };
     let path = super::folder::Folder::new(folder).database().unwrap();
-    let database = Database::open(folder, &path, Access::Write).unwrap();
+    let database = Database::open(folder, &path, Access::Write, true).unwrap();
     let flipped = |column| {
         let mut bytes = database
             .get(column, index.0, index.range())
@@ -102,5 +106,5 @@ pub(crate) fn tamper(folder: &Path, index: BlockIndex, tampering: Tampering) {
                 .remove(0)
         }
     };
-    database.write(&[entry]).unwrap();
+    database.write(&[entry], Logging::Logged).unwrap();
 }

@@ -163,7 +163,7 @@ fn a_reader_outlives_the_files_that_it_opened_with() {
     let store = Store::open(folder.path()).unwrap();
     let blocks = || (0..40).map(|index| made_up(index, &[]));
     let lock = Lock::acquire(folder.path()).unwrap();
-    Writer::replace(&lock, |writer| {
+    Writer::replace(&lock, 0, |writer| {
         blocks().try_for_each(|block| writer.put(block))
     })
     .unwrap();

@@ -32,6 +32,11 @@ impl fmt::Display for Finding {
 pub struct Audit {
     /// The blocks that the store ought to hold. Each was read and recounted, or is in a finding.
     pub blocks: u64,
+    /// Those of them that an earlier, interrupted check had done.
+    pub resumed: u64,
+    /// The stretches that the store never held: in the range that was asked for, or else from 0 up
+    /// to its last block. They are not damage.
+    pub gaps: Vec<Range>,
     /// The stretches whose count of squarefree d equals a Möbius sum.
     pub mobius_sums: u64,
     /// The published figures that the store covers and agrees with.
@@ -52,6 +57,8 @@ impl Audit {
     pub(super) fn new(blocks: u64) -> Self {
         Self {
             blocks,
+            resumed: 0,
+            gaps: Vec::new(),
             mobius_sums: 0,
             published: Vec::new(),
             recomputed: 0,
@@ -83,7 +90,25 @@ impl Audit {
         self.report(Some(blocks), reason);
     }
 
-    fn named(&self) -> BlockSet {
+    /// Adds what was found in the next slice of blocks.
+    pub(super) fn absorb(&mut self, mut slice: Self) {
+        slice.sort();
+        for finding in slice.findings {
+            self.findings.push(finding);
+            join_last_two(&mut self.findings);
+        }
+        for kernel in slice.kernels {
+            if !self.kernels.contains(&kernel) {
+                self.kernels.push(kernel);
+            }
+        }
+        self.recomputed += slice.recomputed;
+        (slice.condemned.runs()).for_each(|run| self.condemned.insert(run));
+        self.needs_new_database |= slice.needs_new_database;
+    }
+
+    /// The blocks that some finding names.
+    pub(super) fn named(&self) -> BlockSet {
         let ranges = self.findings.iter().filter_map(|finding| finding.range);
         ranges.map(Range::blocks).collect()
     }

@@ -1,27 +1,31 @@
 //! Checking a store, and mending it.
 
 mod audit;
+mod examine;
 mod mobius;
 mod published;
+mod recall;
 mod recount;
 mod repair;
 mod sample;
+mod saved;
 #[cfg(test)]
 mod tests;
 
 use std::path::Path;
 
 pub use audit::{Audit, Finding};
+use examine::Examination;
 pub use repair::{Repair, repair};
 pub use sample::Sample;
 
 use crate::{
     Engine, Error, Range, Result, Tally,
     range::BlockIndex,
-    store::{BlockSet, Blocks, Part, Store, StoreError, Survey},
+    store::{Checkpoint, Store, StoreError, Survey},
 };
 
-/// How much [`verify`] recomputes. Start from the default and set fields.
+/// What [`verify`] checks, and how much it recomputes. Start from the default and set fields.
 #[derive(Clone, Copy, Debug, Default)]
 #[non_exhaustive]
 pub struct Checks {
@@ -29,51 +33,43 @@ pub struct Checks {
     pub sample: Sample,
     /// Decides which d a sample of a given size holds.
     pub seed: u64,
+    /// Check only the blocks that meet this range.
+    pub range: Option<Range>,
+    /// Whether [`verify`] notes its progress in a small file, and goes on from an interrupted call
+    /// with the same checks. The file is in the store's folder or, if that is read-only, under
+    /// `$XDG_STATE_HOME`. [`repair`] always does so.
+    pub resume: bool,
 }
 
-/// Checks the store in `folder`, and writes nothing. Damage is listed in the result, not an error.
+impl Checks {
+    /// Names one `step` of these checks, with all that bears on its outcome.
+    fn task(self, engine: &Engine, step: &str) -> String {
+        let (sample, seed, kernel) = (self.sample, self.seed, engine.options().kernel);
+        format!("{step} {sample:?} {seed} {:?} {kernel:?}", self.range)
+    }
+}
+
+/// Checks the store in `folder`, and changes none of it. Damage is listed in the result, not an error.
 ///
 /// It checks every checksum, recounts every block against its record and the index, compares with a
 /// Möbius sum and with published figures, and recomputes a sample with a kernel other than the one
 /// that made it, unless the engine's options name a kernel.
 pub fn verify(engine: &Engine, folder: &Path, checks: Checks) -> Result<Audit> {
     let survey = Survey::of(folder)?;
-    examine(engine, &survey, checks, &survey.expected[Part::Verdicts])
+    let checkpoint = if checks.resume {
+        checkpoint(folder, &survey, &checks.task(engine, "verify"))
+    } else {
+        Checkpoint::default()
+    };
+    let audit = Examination::new(engine, &survey, checks, &checkpoint).run()?;
+    checkpoint.remove();
+    Ok(audit)
 }
 
-/// The sample is drawn from the blocks in `sampled`.
-fn examine(engine: &Engine, survey: &Survey, checks: Checks, sampled: &BlockSet) -> Result<Audit> {
-    let blocks = &survey.expected[Part::Verdicts];
-    let mut audit = Audit::new(blocks.len());
-    for reason in survey.note_faults.iter().chain(&survey.database_fault) {
-        audit.report(None, reason);
-    }
-    audit.needs_new_database = survey.database_fault.is_some() || !survey.index_faults.is_empty();
-    let Some(store) = &survey.store else {
-        blocks
-            .runs()
-            .for_each(|run| audit.condemn(run, "the database does not open"));
-        return Ok(audit);
-    };
-
-    let mut sampler = sample::Sampler::new(engine, checks, sampled);
-    recount::recount(engine, store, &survey.expected, &mut sampler, &mut audit)?;
-    sampler.finish(store, &survey.expected[Part::Cubic], &mut audit)?;
-    for (span, reason) in &survey.index_faults {
-        // A bad record upsets the node above it too, and has been named more exactly.
-        let stored: Vec<Blocks> = blocks.within(span.clone()).collect();
-        if !audit.has_found_something_in(span) {
-            let hull = stored
-                .first()
-                .zip(stored.last())
-                .map(|(a, b)| a.start..b.end);
-            audit.report(hull, reason);
-        }
-    }
-    mobius::compare(engine, store, &audit.sound(blocks), &mut audit)?;
-    published::compare(store, &audit.sound(blocks), &mut audit)?;
-    audit.sort();
-    Ok(audit)
+/// A checkpoint that lapses once the store's files change, since what was checked may then be damaged.
+fn checkpoint(folder: &Path, survey: &Survey, task: &str) -> Checkpoint {
+    let premises = format!("{} {}", survey.fingerprint().0, survey.expected.to_text());
+    Checkpoint::new(folder, task, &premises)
 }
 
 /// The sum over sound blocks; `None` if the index is damaged there, which is reported on its own.

@@ -5,13 +5,12 @@ use std::{sync::Mutex, thread};
 use cpu_kernels::{Level, stage};
 use crossbeam::channel;
 
-use super::{Audit, sample::Sampler};
+use super::Audit;
 use crate::{
-    CubicCell, Engine, Range, Result, Tally, ThreeRank, backend, block,
+    CubicCell, Engine, Error, Range, Result, Tally, ThreeRank, backend, block,
     range::BlockIndex,
     sieve::Family,
-    store::{Blocks, Coverage, Part, Store, StoreError, StoredBlock},
-    upkeep::Progress,
+    store::{BlockSet, Blocks, Coverage, Part, Store, StoreError, StoredBlock},
 };
 
 /// The blocks that are sieved at once. Their bits fit a level 2 cache, and they share the cost of
@@ -26,44 +25,59 @@ enum Outcome {
     Bad(String),
 }
 
+impl Outcome {
+    fn sound(&self) -> Option<(&StoredBlock, &Family)> {
+        match self {
+            Self::Sound(block, family) => Some((block, family)),
+            Self::Absent | Self::Bad(_) => None,
+        }
+    }
+}
+
+/// Notes in `audit` what is wrong with `blocks`. `visit` is called for each block, in no fixed order,
+/// and is given the block if it is sound.
 pub(super) fn recount(
     engine: &Engine,
     store: &Store,
+    blocks: &BlockSet,
     expected: &Coverage,
-    sampler: &mut Sampler,
     audit: &mut Audit,
+    mut visit: impl FnMut(Option<(&StoredBlock, &Family)>, &mut Audit) -> Result<()>,
 ) -> Result<()> {
-    let blocks = &expected[Part::Verdicts];
     let pieces = Mutex::new(blocks.clone().pieces(BLOCKS_PER_SIEVE));
     let next_piece = || pieces.lock().ok()?.next();
     let level = backend::simd_level()?;
-    let threads = engine.options().thread_count();
-    let mut progress = Progress::start(engine, blocks.len());
+    let threads = blocks.clone().pieces(BLOCKS_PER_SIEVE);
+    let threads = threads.take(engine.options().thread_count()).count();
     thread::scope(|scope| {
         let (sender, checked_pieces) = channel::bounded(threads);
         for sender in vec![sender; threads] {
-            scope.spawn(move || {
+            let work = move || {
                 while next_piece()
                     .is_some_and(|piece| sender.send(check_piece(store, piece, level)).is_ok())
                 {
                 }
-            });
+            };
+            let started = thread::Builder::new().spawn_scoped(scope, work);
+            started.map_err(|cause| Error::NoThread {
+                wanted: threads,
+                cause,
+            })?;
         }
         for piece in checked_pieces {
             for (index, outcome) in piece? {
                 let alone = index.0..index.0 + 1;
-                match outcome {
-                    Outcome::Sound(block, family) => {
+                match &outcome {
+                    Outcome::Sound(block, _) => {
                         let lost = |part| expected[part].contains(index) && !block.record.has(part);
                         if Part::ALL.into_iter().any(lost) {
                             audit.report(Some(alone), LOST);
                         }
-                        sampler.draw(&block, &family, audit)?;
                     }
                     Outcome::Absent => audit.report(Some(alone), LOST),
-                    Outcome::Bad(reason) => audit.condemn(alone, &reason),
+                    Outcome::Bad(reason) => audit.condemn(alone, reason),
                 }
-                progress.advance()?;
+                visit(outcome.sound(), audit)?;
             }
         }
         Ok(())

@@ -2,10 +2,12 @@
 
 use std::path::Path;
 
-use super::{Audit, Checks, Sample, examine};
+use super::{
+    Audit, Checks, Examination, Sample, checkpoint, recall::tally_again, saved::SavedAudit,
+};
 use crate::{
-    Engine, Range, Result,
-    store::{BlockSet, Coverage, Lock, Part, Survey, Writer},
+    Engine, Event, Range, Result,
+    store::{BlockSet, Blocks, Checkpoint, GROUP, Lock, Part, StoreError, Survey, Writer},
     upkeep::{
         Progress,
         run::{fill, warn_of_shortage},
@@ -18,24 +20,51 @@ use crate::{
 pub struct Repair {
     /// The state in which the store was found.
     pub before: Audit,
-    /// The ranges that were computed again.
+    /// The ranges that were searched again. Blocks that had lost only their records are not among them.
     pub recomputed: Vec<Range>,
     /// The state in which it was left; `None` if it was sound and so untouched.
     pub after: Option<Audit>,
 }
 
+/// A repair that has done away with the damage, and must still fill the holes and check the result.
+struct Refill {
+    before: Audit,
+    /// The blocks to search again, once they are known.
+    recomputed: Option<BlockSet>,
+}
+
 /// Checks the store in `folder` as [`verify`](super::verify) does, and recomputes what is damaged.
 ///
 /// RocksDB cannot drop one bad part of a file, so the sound blocks are copied to a new database, which
-/// needs as much disk again until it replaces the old one. An interrupted repair may be repeated.
+/// needs as much disk again until it replaces the old one. An interrupted repair goes on where it
+/// stopped when it is called again with the same checks.
 pub fn repair(engine: &Engine, folder: &Path, checks: Checks) -> Result<Repair> {
+    let resume = true;
+    let checks = Checks { resume, ..checks };
     let lock = Lock::acquire_existing(folder)?;
+    let journal = Checkpoint::new(folder, &checks.task(engine, "refill"), "");
+    if let Some(refill) = Refill::load(&journal) {
+        engine.notify(Event::Note("resuming an unfinished repair".into()));
+        // If the store has been damaged since, the repair starts again.
+        let outcome = refill.finish(engine, &lock, checks, &journal);
+        if let Ok(repair) = StoreError::tolerate_damage(outcome)? {
+            return Ok(repair);
+        }
+        journal.remove();
+    }
+
     let mut survey = Survey::of(folder)?;
+    if !survey.note_faults.is_empty() {
+        // Queries need not wait for the long check.
+        lock.restore_notes(&survey.expected)?;
+    }
     if survey.store.is_none() {
         survey.salvage(&lock)?;
     }
-    let before = examine(engine, &survey, checks, &survey.expected[Part::Verdicts])?;
+    let examined = checkpoint(folder, &survey, &checks.task(engine, "before repair"));
+    let before = Examination::new(engine, &survey, checks, &examined).run()?;
     if before.is_sound() {
+        examined.remove();
         return Ok(Repair {
             before,
             recomputed: Vec::new(),
@@ -44,29 +73,72 @@ pub fn repair(engine: &Engine, folder: &Path, checks: Checks) -> Result<Repair> 
     }
 
     // Noted first, so that a second attempt still knows what to recompute.
-    let expected = survey.expected.clone();
-    lock.restore_notes(&expected)?;
+    lock.restore_notes(&survey.expected)?;
     if before.needs_new_database {
-        Writer::replace(&lock, |writer| {
+        Writer::replace(&lock, examined.seal(), |writer| {
             copy_sound_blocks(engine, survey, &before.condemned, writer)
         })?;
     }
-    let recomputed = Writer::update(&lock, |writer| {
-        let lacking = expected.lacking_from(&writer.coverage());
-        fill(engine, writer, &expected).map(|()| lacking)
-    })?;
-    // The same sample again asks about the very d that were wrong. A full check need not be repeated.
-    let sampled = if checks.sample == Sample::Full {
-        &recomputed
-    } else {
-        &expected[Part::Verdicts]
-    };
-    let after = Some(examine(engine, &Survey::of(folder)?, checks, sampled)?);
-    Ok(Repair {
+    let refill = Refill {
         before,
-        recomputed: recomputed.ranges(),
-        after,
-    })
+        recomputed: None,
+    };
+    refill.save(&journal);
+    examined.remove();
+    refill.finish(engine, &lock, checks, &journal)
+}
+
+impl Refill {
+    fn load(journal: &Checkpoint) -> Option<Self> {
+        let (before, recomputed) = journal.load::<(SavedAudit, Option<Vec<Blocks>>)>()?;
+        Some(Self {
+            before: before.restore()?,
+            recomputed: recomputed.map(BlockSet::from_iter),
+        })
+    }
+
+    fn save(&self, journal: &Checkpoint) {
+        let recomputed = (self.recomputed.as_ref()).map(|blocks| Vec::from_iter(blocks.runs()));
+        journal.save((SavedAudit::of(&self.before), recomputed));
+    }
+
+    fn finish(
+        mut self,
+        engine: &Engine,
+        lock: &Lock,
+        checks: Checks,
+        journal: &Checkpoint,
+    ) -> Result<Repair> {
+        let expected = lock.noted_coverage()?;
+        Writer::mend(lock, |writer| {
+            let held = writer.coverage().clone();
+            let mut searched = expected.clone();
+            searched[Part::Cubic] = expected[Part::Cubic].difference(&held[Part::Verdicts]);
+            (self.recomputed).get_or_insert_with(|| searched.lacking_from(&held));
+            self.save(journal);
+            fill(engine, writer, &searched)?;
+            let untallied = expected[Part::Cubic].difference(&writer.coverage()[Part::Cubic]);
+            tally_again(engine, writer, &untallied)
+        })?;
+        let recomputed = self.recomputed.unwrap_or_default();
+
+        let survey = Survey::of(lock.path())?;
+        let examined = checkpoint(lock.path(), &survey, &checks.task(engine, "after repair"));
+        let mut examination = Examination::new(engine, &survey, checks, &examined);
+        // The same sample again asks about the very d that were wrong. A full check is repeated only
+        // for the blocks that it could not pass.
+        if checks.sample == Sample::Full {
+            examination = examination.sampling(&recomputed.union(&self.before.named()));
+        }
+        let after = Some(examination.run()?);
+        journal.remove();
+        examined.remove();
+        Ok(Repair {
+            before: self.before,
+            recomputed: recomputed.ranges(),
+            after,
+        })
+    }
 }
 
 fn copy_sound_blocks(
@@ -78,14 +150,26 @@ fn copy_sound_blocks(
     let Some(store) = survey.store else {
         return Ok(());
     };
-    let sound = Coverage::from_fn(|part| survey.expected[part].difference(condemned));
-    warn_of_shortage(engine, writer, &sound);
-    let mut progress = Progress::start(engine, sound[Part::Verdicts].len());
-    for index in sound[Part::Verdicts].indices() {
-        if let Some(block) = store.block(index)? {
-            writer.put(block)?;
-        }
-        progress.advance()?;
+    let expected = &survey.expected;
+    warn_of_shortage(engine, writer, expected);
+    // Blocks are copied in ascending order, so any that are missing below the last could not be saved.
+    let copied = 0..writer.coverage()[Part::Verdicts].hull().end;
+    let left = expected[Part::Verdicts].difference(&copied.into());
+    let groups = left.runs();
+    let groups: BlockSet = groups
+        .map(|run| run.start / GROUP..run.end.div_ceil(GROUP))
+        .collect();
+    let (mut progress, mut rebuilt) = (Progress::start(engine, left.len()), 0);
+    for group in groups.runs().flatten() {
+        let rescued = store.rescue(group, expected, condemned)?;
+        rebuilt += rescued.rebuilt.len();
+        (rescued.blocks.into_iter()).try_for_each(|block| writer.put(block))?;
+        let passed = left.within(group * GROUP..(group + 1) * GROUP);
+        passed.flatten().try_for_each(|_| progress.advance())?;
+    }
+    if rebuilt > 0 {
+        let note = format!("lost records were rebuilt from the bits of {rebuilt} blocks");
+        engine.notify(Event::Note(note));
     }
     Ok(())
 }

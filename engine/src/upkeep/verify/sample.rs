@@ -2,10 +2,11 @@
 
 use super::{Audit, Checks};
 use crate::{
-    Engine, Kernel, Method, Options, Residue, Result, pipeline,
+    Engine, Kernel, Options, Residue, Result,
+    backend::Goal,
     range::{BLOCK_WIDTH, BlockIndex, candidate},
     sieve::Family,
-    store::{BlockSet, Store, StoredBlock},
+    store::{BlockSet, StoredBlock},
 };
 
 /// How many stored d are recomputed.
@@ -148,7 +149,7 @@ impl<'a> Sampler<'a> {
         } = &mut self.checkers[checker];
         engine.check_cancel()?;
         let discriminants: Vec<u64> = claims.iter().map(|claim| claim.d).collect();
-        let residues = pipeline::residues(engine, &discriminants)?;
+        let residues = engine.search_list(&discriminants, Goal::Residue)?;
         for (
             Claim {
                 d,
@@ -174,27 +175,15 @@ impl<'a> Sampler<'a> {
         Ok(())
     }
 
-    /// Recomputes the claims that still wait, and in a full check the tallies of the `cubic` blocks.
-    pub fn finish(mut self, store: &Store, cubic: &BlockSet, audit: &mut Audit) -> Result<()> {
+    /// Recomputes the claims that still wait.
+    pub fn settle_all(&mut self, audit: &mut Audit) -> Result<()> {
         for checker in 0..self.checkers.len() {
-            self.settle(checker, audit)?;
+            if !self.checkers[checker].claims.is_empty() {
+                self.settle(checker, audit)?;
+            }
             audit.kernels.push(self.checkers[checker].kernel);
         }
-        let tallied = audit.sound(&cubic.intersection(self.population));
-        if self.checks.sample != Sample::Full || tallied.is_empty() {
-            return Ok(());
-        }
-        let engine = self.engine.with_method(Method::Cubic);
-        engine.classify_ranges(&tallied.ranges(), |fresh| {
-            let fresh = StoredBlock::new(fresh, false);
-            if !store.listed_block(fresh.record.index)?.agrees_with(&fresh) {
-                audit.condemn(
-                    fresh.record.index.range().blocks(),
-                    "a new cubic sieve gives other results",
-                );
-            }
-            Ok(())
-        })
+        Ok(())
     }
 }
 

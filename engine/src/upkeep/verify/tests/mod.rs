@@ -1,5 +1,7 @@
 //! Each check, shown to fail on a store that is wrong in just its way, and the repair that follows.
 
+mod resuming;
+
 use std::path::Path;
 
 use tempfile::TempDir;
@@ -20,6 +22,8 @@ use crate::{
 const NO_SAMPLE: Checks = Checks {
     sample: Sample::Size(0),
     seed: 0,
+    range: None,
+    resume: false,
 };
 
 fn engine(method: Method, residues: bool) -> Engine {
@@ -55,6 +59,13 @@ fn blocks_in(folder: &Path) -> Vec<StoredBlock> {
     records
         .map(|record| store.listed_block(record.unwrap().index).unwrap())
         .collect()
+}
+
+/// The blocks, but for their origins.
+fn contents(folder: &Path) -> Vec<StoredBlock> {
+    let mut blocks = blocks_in(folder);
+    (blocks.iter_mut()).for_each(|block| block.record.origins.clear());
+    blocks
 }
 
 /// A copy of a store in which `forge` has changed the second block.
@@ -121,11 +132,7 @@ fn checksums_and_the_index_are_checked() {
             "[2000000, 3000000]: a block's bits fail",
             &block,
         ),
-        (
-            Tampering::Record,
-            "[2000000, 3000000]: a record fails",
-            &block,
-        ),
+        (Tampering::Record, "[2000000, 3000000]: a record fails", &[]),
         (
             Tampering::IndexNode,
             "[1000000, 4000000]: the index does not add up",
@@ -136,8 +143,8 @@ fn checksums_and_the_index_are_checked() {
         tamper(folder.path(), BlockIndex(2), tampering);
         assert_found_and_mended(&folder, &truth, NO_SAMPLE, finding, recomputed);
         assert_eq!(
-            blocks_in(folder.path()),
-            blocks_in(truth.path()),
+            contents(folder.path()),
+            contents(truth.path()),
             "every part is restored"
         );
     }
@@ -233,7 +240,7 @@ fn only_recomputing_notices_a_consistent_wrong_verdict() {
     );
     let full = Checks {
         sample: Sample::Full,
-        seed: 0,
+        ..NO_SAMPLE
     };
     let finding = "[2000000, 3000000]: the paper kernel gives d = 2000";
     assert_found_and_mended(&folder, &truth, full, finding, &[BlockIndex(2).range()]);
@@ -251,7 +258,7 @@ fn a_full_check_notices_wrong_cubic_tallies() {
     };
     let full = Checks {
         sample: Sample::Full,
-        seed: 0,
+        ..NO_SAMPLE
     };
     let audit = verify(&Engine::new(options).unwrap(), folder.path(), full).unwrap();
     assert_eq!(
@@ -275,6 +282,7 @@ fn the_sample_has_its_size_follows_its_seed_and_avoids_the_maker() {
             Checks {
                 sample: Sample::Size(100),
                 seed,
+                ..NO_SAMPLE
             },
         )
         .unwrap()
@@ -306,5 +314,25 @@ fn stores_that_disagree_are_not_merged() {
     assert!(
         error.to_string().contains("[2000000, 3000000] in"),
         "{error}"
+    );
+}
+
+#[test]
+fn bits_without_a_record_are_kept_only_if_the_index_agrees() {
+    let truth = true_store(1..4);
+    let folder = forged(&truth, |block| {
+        // The index gets the true counts, and the database a bit too few.
+        let record = block.record.clone();
+        flip_first_eisenstein(block);
+        block.record = record;
+    });
+    tamper(folder.path(), BlockIndex(2), Tampering::Record);
+    let finding = "[2000000, 3000000]: a record fails";
+    assert_found_and_mended(
+        &folder,
+        &truth,
+        NO_SAMPLE,
+        finding,
+        &[BlockIndex(2).range()],
     );
 }

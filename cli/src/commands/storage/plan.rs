@@ -1,0 +1,63 @@
+//! `run --plan`.
+
+use anyhow::Result;
+use eisenstein_engine::{
+    Range,
+    upkeep::{self, Plan},
+};
+use serde_json::json;
+
+use super::{lines, size};
+use crate::context::Context;
+
+pub fn show(context: &Context, range: Range) -> Result<()> {
+    // Under --no-store, the plan is that for a new store.
+    let store = context.store_path().ok();
+    let plan = upkeep::plan(&context.engine()?, store.as_deref(), range)?;
+    context.show(
+        || as_text(range, &plan),
+        || {
+            json!({
+                "start": range.start(),
+                "stop": range.stop(),
+                "blocks": plan.additions.added,
+                "stored_blocks": plan.additions.skipped,
+                "core_seconds": plan.core_seconds,
+                "seconds": plan.seconds,
+                "memory_bytes": plan.memory_bytes,
+                "store_bytes": plan.store_bytes,
+            })
+        },
+    )
+}
+
+fn as_text(range: Range, plan: &Plan) -> String {
+    let (added, skipped) = (plan.additions.added, plan.additions.skipped);
+    lines(&[
+        ("range", range.to_string()),
+        (
+            "blocks",
+            format!("{added} to compute, {skipped} already stored"),
+        ),
+        (
+            "processor time",
+            format!("about {}", duration(plan.core_seconds)),
+        ),
+        (
+            "elapsed time",
+            format!("about {} with these options", duration(plan.seconds)),
+        ),
+        ("memory", format!("about {}", size(plan.memory_bytes))),
+        ("disk", format!("about {} more", size(plan.store_bytes))),
+    ])
+}
+
+/// No unit is larger than the hour, in which clusters count their allocations.
+fn duration(seconds: f64) -> String {
+    let (amount, unit) = match seconds {
+        ..120.0 => (seconds, "seconds"),
+        ..7200.0 => (seconds / 60.0, "minutes"),
+        _ => (seconds / 3600.0, "hours"),
+    };
+    format!("{amount:.*} {unit}", usize::from(amount < 10.0))
+}

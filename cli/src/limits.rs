@@ -1,0 +1,90 @@
+//! Living within `ulimit -v` and `ulimit -d`, and ending with a message when memory runs out. Left
+//! alone, Rust and C++ both abort. A store survives such an end as it survives a kill.
+
+use std::{
+    alloc::{GlobalAlloc, Layout, System},
+    panic,
+};
+
+const MESSAGE: &str = "error: out of memory; raise `ulimit -v` or the job's memory, or give fewer \
+                       --threads or a smaller --memory. Stored blocks are safe\n";
+
+/// The system's allocator, which ends the process where that would fail.
+pub struct Allocator;
+
+// SAFETY: each call is passed on unchanged to `System`, and so is each result that is returned.
+unsafe impl GlobalAlloc for Allocator {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        // SAFETY: the caller keeps the same contract.
+        granted(unsafe { System.alloc(layout) })
+    }
+
+    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        // SAFETY: the caller keeps the same contract.
+        granted(unsafe { System.alloc_zeroed(layout) })
+    }
+
+    unsafe fn realloc(&self, memory: *mut u8, layout: Layout, size: usize) -> *mut u8 {
+        // SAFETY: the caller keeps the same contract, and `memory` came from `System`.
+        granted(unsafe { System.realloc(memory, layout, size) })
+    }
+
+    unsafe fn dealloc(&self, memory: *mut u8, layout: Layout) {
+        // SAFETY: the caller keeps the same contract, and `memory` came from `System`.
+        unsafe { System.dealloc(memory, layout) }
+    }
+}
+
+fn granted(memory: *mut u8) -> *mut u8 {
+    if memory.is_null() {
+        out_of_memory();
+    }
+    memory
+}
+
+extern "C" fn out_of_memory() {
+    // SAFETY: `write` reads only the message. Neither call allocates or takes a lock.
+    unsafe {
+        libc::write(libc::STDERR_FILENO, MESSAGE.as_ptr().cast(), MESSAGE.len());
+        libc::_exit(1);
+    }
+}
+
+unsafe extern "C" {
+    /// `std::set_new_handler`, which has this name in both libstdc++ and libc++.
+    #[link_name = "_ZSt15set_new_handlerPFvvE"]
+    safe fn set_new_handler(handler: extern "C" fn()) -> Option<extern "C" fn()>;
+}
+
+/// Must come before any thread starts.
+pub fn prepare() {
+    set_new_handler(out_of_memory);
+    // A new thread maps a stack for signals outside the allocator, and panics if it cannot.
+    let usual = panic::take_hook();
+    panic::set_hook(Box::new(move |panic| {
+        let message = panic.payload().downcast_ref::<String>();
+        if message.is_some_and(|message| message.contains("alternative stack")) {
+            out_of_memory();
+        }
+        usual(panic);
+    }));
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    limit_arenas();
+}
+
+/// glibc reserves 64 MB of address space for each thread that allocates, which `ulimit -v` counts
+/// though it is never used. This holds those reserves to a sixteenth of the limit.
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+fn limit_arenas() {
+    const LIMIT_PER_ARENA: libc::rlim_t = 16 * (64 << 20);
+    let mut limit = libc::rlimit {
+        rlim_cur: libc::RLIM_INFINITY,
+        rlim_max: libc::RLIM_INFINITY,
+    };
+    // SAFETY: `getrlimit` writes only to the structure that it is given.
+    unsafe { libc::getrlimit(libc::RLIMIT_AS, &mut limit) };
+    if let Ok(arenas) = i32::try_from(1 + limit.rlim_cur / LIMIT_PER_ARENA) {
+        // SAFETY: `mallopt` takes no pointer, and no other thread is allocating yet.
+        unsafe { libc::mallopt(libc::M_ARENA_MAX, arenas) };
+    }
+}

@@ -1,0 +1,76 @@
+//! What can be told from the files of a database without opening it.
+
+use std::{
+    fs, io,
+    path::{Path, PathBuf},
+    time::UNIX_EPOCH,
+};
+
+use xxhash_rust::xxh3::xxh3_64;
+
+/// An empty file, present from when a writer may put blocks in the log until it has moved them out.
+const UNCLOSED: &str = "UNCLOSED";
+
+/// The manifest's name and size. A writer deletes a file only after these have changed.
+#[derive(Debug, PartialEq, Eq)]
+pub(super) struct Stamp(PathBuf, u64);
+
+impl Stamp {
+    pub fn of(database: &Path) -> Self {
+        let name = fs::read_to_string(database.join("CURRENT")).unwrap_or_default();
+        let manifest = database.join(name.trim_end());
+        let file = fs::metadata(&manifest).ok().filter(fs::Metadata::is_file);
+        Self(manifest, file.map_or(0, |file| file.len()))
+    }
+}
+
+fn with_extension(database: &Path, kinds: &[&str]) -> Vec<PathBuf> {
+    let entries = fs::read_dir(database).into_iter().flatten().flatten();
+    let wanted = entries.map(|entry| entry.file_name()).filter(|name| {
+        let extension = Path::new(name).extension();
+        extension.is_some_and(|extension| kinds.iter().any(|&kind| extension == kind))
+    });
+    wanted.map(|name| database.join(name)).collect()
+}
+
+pub(super) fn logs(database: &Path) -> Vec<PathBuf> {
+    with_extension(database, &["log"])
+}
+
+/// The files that hold the blocks.
+pub(super) fn tables_and_logs(database: &Path) -> Vec<PathBuf> {
+    with_extension(database, &["sst", "log"])
+}
+
+pub(super) fn was_closed(database: &Path) -> bool {
+    !database.join(UNCLOSED).exists()
+}
+
+pub(super) fn mark_unclosed(database: &Path) -> io::Result<()> {
+    fs::write(database.join(UNCLOSED), "")
+}
+
+pub(super) fn mark_closed(database: &Path) -> io::Result<()> {
+    match fs::remove_file(database.join(UNCLOSED)) {
+        Err(e) if e.kind() == io::ErrorKind::NotFound => Ok(()),
+        result => result,
+    }
+}
+
+/// Changes when a file that holds blocks is made, lost or written to, but not when a writer opens
+/// the database and adds nothing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Fingerprint(pub u64);
+
+pub(super) fn fingerprint(database: &Path) -> Fingerprint {
+    /// A log this short has only RocksDB's header: a record alone is longer.
+    const EMPTY_LOG: u64 = 64;
+    let hashes = tables_and_logs(database).into_iter().filter_map(|path| {
+        let file = fs::metadata(&path).ok()?;
+        let written = file.modified().ok()?.duration_since(UNIX_EPOCH).ok()?;
+        let (name, bytes) = (path.file_name()?.display(), file.len());
+        let description = format!("{name} {bytes} {}", written.as_nanos());
+        (bytes > EMPTY_LOG).then(|| xxh3_64(description.as_bytes()))
+    });
+    Fingerprint(hashes.fold(0, u64::wrapping_add))
+}

@@ -1,0 +1,161 @@
+//! The right to write to a store, and what its holder may do to the folder.
+
+use std::{
+    fs::{self, File, TryLockError},
+    io::{self, ErrorKind},
+    path::{Path, PathBuf},
+};
+
+use super::{
+    Coverage, FORMAT, StoreError,
+    folder::{Folder, MARKER, MARKER_PREFIX, State, generation, write_and_sync},
+};
+use crate::Result;
+
+const LOCK: &str = "LOCK";
+/// Holds whatever is half made. Nothing in it belongs to the store.
+const SCRATCH: &str = "scratch";
+
+/// The right to write to a store. The system takes it back when the process ends, however it ends.
+pub(crate) struct Lock {
+    pub(super) folder: Folder,
+    _file: File,
+}
+
+impl Lock {
+    /// Claims a store, or a new or empty folder.
+    pub fn acquire(path: &Path) -> Result<Self> {
+        let folder = Folder::new(path);
+        let vacant = folder.state()? == State::Vacant;
+        let touch = |name| {
+            File::options()
+                .create(true)
+                .append(true)
+                .open(path.join(name))
+        };
+        let file = fs::create_dir_all(path)
+            .and_then(|()| {
+                if vacant {
+                    touch(MARKER).map(drop)
+                } else {
+                    Ok(())
+                }
+            })
+            .and_then(|()| sync_folder(path))
+            .and_then(|()| touch(LOCK))
+            .map_err(|e| StoreError::write(path, e))?;
+        match file.try_lock() {
+            Ok(()) => {}
+            Err(TryLockError::WouldBlock) => {
+                return Err(StoreError::InUse { path: path.into() }.into());
+            }
+            Err(TryLockError::Error(e)) => {
+                return Err(StoreError::write(
+                    path,
+                    format!("it cannot be locked ({e})"),
+                ));
+            }
+        }
+        let lock = Self {
+            folder,
+            _file: file,
+        };
+        if lock.folder.state()? == State::Vacant {
+            lock.write_marker()?;
+        }
+        Ok(lock)
+    }
+
+    /// Claims a store, damaged or not, and makes none.
+    pub fn acquire_existing(path: &Path) -> Result<Self> {
+        Folder::new(path).require_store()?;
+        Self::acquire(path)
+    }
+
+    pub fn path(&self) -> &Path {
+        self.folder.path()
+    }
+
+    /// What the store is known to have held.
+    pub fn noted_coverage(&self) -> Result<Coverage> {
+        self.folder.coverage()
+    }
+
+    /// Rewrites the files beside the database, for a store that ought to hold `coverage`.
+    pub fn restore_notes(&self, coverage: &Coverage) -> Result<()> {
+        if self.folder.state()? == State::StoreWithDamagedMarker {
+            self.write_marker()?;
+        }
+        self.folder.note_coverage(coverage)
+    }
+
+    fn write_marker(&self) -> Result<()> {
+        let text = format!("{MARKER_PREFIX}{FORMAT}\n");
+        self.attempt(write_and_sync(&self.path().join(MARKER), &text))
+    }
+
+    /// A place for unfinished work. It lasts until a writer next opens the live database.
+    pub(super) fn scratch(&self, name: &str) -> PathBuf {
+        self.path().join(SCRATCH).join(name)
+    }
+
+    /// An empty scratch folder for work of one `kind`. Earlier work of that kind is deleted.
+    pub(super) fn fresh_scratch(&self, kind: &str, name: &str) -> Result<PathBuf> {
+        self.attempt(remove_if_present(&self.scratch(kind)))?;
+        let path = self.scratch(kind).join(name);
+        self.attempt(fs::create_dir_all(&path))?;
+        Ok(path)
+    }
+
+    /// Leaves a note that stays only as long as no other writer opens the store.
+    pub fn leave_note(&self, name: &str) -> Result<()> {
+        self.attempt(fs::create_dir_all(self.scratch(name)))
+    }
+
+    pub fn has_note(&self, name: &str) -> bool {
+        self.scratch(name).exists()
+    }
+
+    /// Makes the closed database in `built` the live one, by a single rename.
+    pub(super) fn publish(&self, built: &Path) -> Result<()> {
+        let next = self
+            .folder
+            .last_generation()?
+            .map_or(1, |last| u64::from(last) + 1);
+        self.attempt(fs::rename(built, self.folder.generation_path(next)))?;
+        self.attempt(sync_folder(self.path()))?;
+        // A new store's own name must survive a power loss too, but we may not be able to read its parent.
+        let _ = sync_folder(&self.path().join(".."));
+        Ok(())
+    }
+
+    /// Deletes superseded databases and whatever was left half made.
+    pub fn tidy(&self) -> Result<()> {
+        let live = self.folder.last_generation()?;
+        for name in self.folder.names()? {
+            if name == SCRATCH || generation(&name).is_some_and(|number| Some(number) != live) {
+                self.attempt(remove_if_present(&self.path().join(name)))?;
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn attempt<T>(&self, result: io::Result<T>) -> Result<T> {
+        result.map_err(|e| StoreError::write(self.path(), e))
+    }
+}
+
+fn sync_folder(path: &Path) -> io::Result<()> {
+    if cfg!(unix) {
+        File::open(path)?.sync_all()
+    } else {
+        Ok(())
+    }
+}
+
+fn remove_if_present(path: &Path) -> io::Result<()> {
+    match fs::remove_dir_all(path) {
+        Err(e) if e.kind() == ErrorKind::NotFound => Ok(()),
+        result => result,
+    }
+}

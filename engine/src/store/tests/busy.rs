@@ -1,0 +1,63 @@
+//! Opening a store whose writer replaces files during every attempt, as it does if there are many.
+
+use super::made_up;
+use crate::store::{
+    Lock, Part, StoreError, Writer,
+    database::Database,
+    folder::Folder,
+    index,
+    settings::Access,
+    view::{Attempts, Source},
+};
+
+/// The openings that one view takes, and the blocks in it, when there were 3 at the start.
+fn openings_and_blocks(store: &std::path::Path, writer: &mut Writer) -> (u64, u64) {
+    let source = Source {
+        folder: Folder::new(store),
+        substitute: None,
+        access: Access::Read,
+    };
+    let mut openings = 0;
+    let view = source.view_by(|path, has_log| {
+        let opened = Database::open(store, path, Access::Read, has_log);
+        writer.put(made_up(3 + openings, &[]))?;
+        writer.settle()?;
+        openings += 1;
+        opened
+    });
+    let view = view.unwrap();
+    // The files of the view may be gone by now, but those of so small an index are all open.
+    let blocks = index::coverage(&view.database).unwrap()[Part::Verdicts].len();
+    (openings, blocks)
+}
+
+#[test]
+fn a_run_costs_a_reader_one_more_opening_and_a_merge_none() {
+    let three_blocks = |writer: &mut Writer| (0..3).try_for_each(|i| writer.put(made_up(i, &[])));
+    let folder = tempfile::tempdir().unwrap();
+    let during_run = Writer::update(&Lock::acquire(folder.path()).unwrap(), |writer| {
+        three_blocks(writer)?;
+        Ok(openings_and_blocks(folder.path(), writer))
+    });
+    assert_eq!(during_run.unwrap(), (2, 4));
+
+    let folder = tempfile::tempdir().unwrap();
+    let during_merge = Writer::copy(&Lock::acquire(folder.path()).unwrap(), |writer| {
+        three_blocks(writer)?;
+        writer.settle()?;
+        Ok(openings_and_blocks(folder.path(), writer))
+    });
+    assert_eq!(during_merge.unwrap(), (1, 3));
+}
+
+#[test]
+fn only_a_failure_that_comes_back_is_passed_on() {
+    let store = "store".as_ref();
+    let mut attempts = Attempts::new(store);
+    let mut lasts = |file| (attempts.failed(StoreError::damaged(store, None, file))).is_err();
+    assert_eq!(
+        [1, 2, 2, 3, 3, 3].map(&mut lasts),
+        [false, false, false, false, false, true]
+    );
+    assert!((4..200).any(lasts), "attempts do not go on for ever");
+}
