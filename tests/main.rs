@@ -5,5 +5,6 @@ mod analysis;
 mod gpu;
 mod published;
 mod queries;
+mod released;
 mod storage;
 mod support;

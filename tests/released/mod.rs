@@ -1,0 +1,64 @@
+//! What the release (commit cc28ec5) offered still works. The files in `recorded/` came from its
+//! binary: add to them for a new release, and change them only to correct a wrong result.
+
+mod library;
+mod transcript;
+
+use std::fs;
+
+use crate::support::{eisenstein, stdout};
+
+#[test]
+fn queries_print_what_they_did() {
+    transcript::replay(include_str!("recorded/queries.txt"));
+}
+
+#[test]
+fn storage_commands_print_what_they_did() {
+    transcript::replay(include_str!("recorded/storage.txt"));
+}
+
+#[test]
+fn hardware_commands_print_what_they_did() {
+    transcript::replay(include_str!("recorded/hardware.txt"));
+}
+
+#[test]
+fn the_analysis_prints_and_writes_what_it_did() {
+    let folder = transcript::replay(include_str!("recorded/analysis.txt"));
+    for line in include_str!("recorded/report.txt").lines() {
+        let (name, columns) = line.split_once(' ').unwrap_or((line, ""));
+        let written = fs::read_to_string(folder.path().join("web").join(name)).expect(name);
+        assert!(
+            written.starts_with(columns) && !written.is_empty(),
+            "{name}"
+        );
+    }
+}
+
+#[test]
+fn every_command_keeps_its_flags() {
+    let mut lines = include_str!("recorded/flags.txt").lines();
+    let shared = lines.next().unwrap().split(' ').skip(1);
+    for line in lines {
+        let mut words = line.split(' ');
+        let command = words.next().unwrap();
+        let help = stdout(&mut eisenstein(".".as_ref(), &format!("{command} -h")));
+        let flag_lines = help.lines().filter(|line| line.trim().starts_with('-'));
+        let listed: Vec<&str> = flag_lines
+            .flat_map(|line| line.split_whitespace().take(2))
+            .map(|word| word.trim_end_matches(','))
+            .collect();
+        for flag in words.chain(shared.clone()) {
+            assert!(listed.contains(&flag), "{command} has lost {flag}");
+        }
+    }
+}
+
+#[test]
+fn every_shell_keeps_its_completions() {
+    for shell in ["bash", "elvish", "fish", "powershell", "zsh"] {
+        let line = format!("completions {shell}");
+        assert!(stdout(&mut eisenstein(".".as_ref(), &line)).contains("stored-only"));
+    }
+}
