@@ -89,7 +89,15 @@ fn a_closed_pipe_is_no_error() {
     let (child, lines) = listing(&folder);
     drop(lines);
     let output = child.wait_with_output().unwrap();
-    assert_eq!((output.status.code(), output.stderr), (Some(0), vec![]));
+    assert_eq!(output.status.code(), Some(0));
+    // The listing would take years, and says so.
+    let remarks = String::from_utf8(output.stderr).unwrap();
+    assert!(
+        remarks
+            .lines()
+            .all(|line| line.starts_with("warning: this will compute")),
+        "{remarks}"
+    );
 }
 
 #[test]
@@ -115,6 +123,37 @@ fn a_signal_ends_a_query_with_130_after_a_whole_line() {
         assert_eq!(unsafe { libc::kill(child.id() as i32, signal) }, 0);
         assert!(lines.map(|line| line.parse::<u64>().unwrap()).is_sorted());
         assert_eq!(child.wait().unwrap().code(), Some(130));
+    }
+}
+
+#[test]
+fn the_manual_has_every_command_and_its_flags() {
+    let folder = folder_with(&[]);
+    let manual = ask(&folder, "man").replace("\\-", "-");
+    let overview = ask(&folder, "-h");
+    let commands = overview
+        .lines()
+        .skip_while(|line| *line != "Commands:")
+        .skip(1);
+    let commands = commands
+        .take_while(|line| !line.is_empty())
+        .filter(|line| !line.starts_with("   "));
+    let commands: Vec<&str> = commands
+        .filter_map(|line| line.split_whitespace().next())
+        .collect();
+    assert!(commands.contains(&"classify"));
+    for command in commands.into_iter().filter(|&command| command != "help") {
+        assert!(manual.contains(&format!("\n.SS {command}\n")), "{command}");
+        let help = ask(&folder, &format!("{command} -h"));
+        let words = help
+            .lines()
+            .filter_map(|line| line.split_whitespace().next());
+        for flag in words.filter(|word| word.starts_with("--")) {
+            assert!(
+                manual.contains(flag.trim_end_matches([',', '.', ';'])),
+                "{command} {flag}"
+            );
+        }
     }
 }
 
