@@ -13,6 +13,7 @@ mod signals;
 
 use std::ffi::OsString;
 
+pub use crate::input::memory::refusal_of_list;
 use crate::{cli::Cli, context::Context};
 
 /// Runs the command line `words`, whose first is the program's name, and returns the exit status.

@@ -43,10 +43,12 @@ fn granted(memory: *mut u8) -> *mut u8 {
 }
 
 extern "C" fn out_of_memory() {
+    let refusal = eisenstein_cli::refusal_of_list();
+    let (message, status) = refusal.map_or((MESSAGE, 1), |refusal| (refusal, 2));
     // SAFETY: `write` reads only the message. Neither call allocates or takes a lock.
     unsafe {
-        libc::write(libc::STDERR_FILENO, MESSAGE.as_ptr().cast(), MESSAGE.len());
-        libc::_exit(1);
+        libc::write(libc::STDERR_FILENO, message.as_ptr().cast(), message.len());
+        libc::_exit(status);
     }
 }
 

@@ -2,10 +2,23 @@
 
 use std::fs;
 
+use tempfile::TempDir;
+
 use super::{ask, assert_refused, folder_with};
-use crate::support::{eisenstein, json, stdout};
+use crate::support::{eisenstein, failure, json, stdout};
 
 const VERDICTS: &str = "13\t2\tnot-eisenstein\n37\t0\teisenstein\n5\t1\tnot-eisenstein\n";
+
+/// The standard output and error of a command that must succeed on `input`.
+fn piped(folder: &TempDir, line: &str, input: &str) -> (String, String) {
+    let mut command = assert_cmd::Command::from_std(eisenstein(folder.path(), line));
+    let outcome = command.write_stdin(input).assert().success();
+    let text = |bytes| String::from_utf8_lossy(bytes).into_owned();
+    (
+        text(&outcome.get_output().stdout),
+        text(&outcome.get_output().stderr),
+    )
+}
 
 #[test]
 fn arguments_files_and_standard_input_keep_their_order() {
@@ -41,6 +54,90 @@ fn what_list_prints_is_read_back() {
             ask(&folder, "list 1000")
         );
     }
+}
+
+#[test]
+fn what_classify_prints_is_read_back() {
+    let folder = folder_with(&[]);
+    for format in ["", "--json", "--explain", "--explain --json"] {
+        let printed = ask(&folder, &format!("classify 13 37 5 {format}"));
+        assert_eq!(piped(&folder, "classify", &printed).0, VERDICTS);
+    }
+}
+
+#[test]
+fn a_dash_reads_a_pipe_in_its_place_and_labels_are_d() {
+    let folder = folder_with(&[]);
+    assert_eq!(
+        piped(&folder, "classify 2.2.13.1 - 5", "2.2.37.1").0,
+        VERDICTS
+    );
+    assert_refused(
+        &folder,
+        "classify 2.2.8.1",
+        2,
+        "'2.2.8.1': 8 is not 5 mod 8",
+    );
+    assert_refused(&folder, "classify 3.3.229.1", 2, "not real quadratic");
+}
+
+#[test]
+fn a_column_is_chosen_by_name_or_number() {
+    let folder = folder_with(&[]);
+    let table = "p,q\n101,13\n141,37\n197,5\n";
+    for column in ["q", "2"] {
+        assert_eq!(
+            piped(&folder, &format!("classify --column {column}"), table).0,
+            VERDICTS
+        );
+    }
+    fs::write(folder.path().join("t.csv"), table).unwrap();
+    assert_refused(
+        &folder,
+        "classify -f t.csv --column r",
+        2,
+        "no column is named 'r' (of p, q)",
+    );
+    assert_refused(&folder, "classify -f t.csv --column 3", 2, "column 3");
+    assert_refused(&folder, "classify -f t.csv --column 0", 2, "counted from 1");
+    assert_refused(&folder, "classify 37 --column 1", 2, "needs a list");
+}
+
+#[test]
+fn numbers_outside_the_family_are_skipped_and_counted() {
+    let folder = folder_with(&[]);
+    let line = "classify 13 7 - --skip-invalid --quiet";
+    let (verdicts, remarks) = piped(&folder, line, "45\n37\n-3\n2.0.4.1\n5\n");
+    assert_eq!(verdicts, VERDICTS);
+    assert_eq!(remarks, "skipped 4 of 7 numbers as outside the family\n");
+}
+
+#[test]
+fn a_comma_in_an_argument_marks_thousands_with_a_warning() {
+    let (verdict, remarks) = piped(&folder_with(&[]), "classify 37,101 --quiet", "");
+    assert!(verdict.starts_with("37101\t"), "{verdict}");
+    assert!(remarks.starts_with("warning: '37,101' is read as the one number 37101"));
+}
+
+#[test]
+fn a_list_past_the_limit_is_refused_unread() {
+    let folder = folder_with(&[]);
+    let sparse = fs::File::create(folder.path().join("huge")).unwrap();
+    sparse.set_len((1 << 30) + 1).unwrap();
+    assert_refused(&folder, "classify --file huge", 2, "limit of 1 GiB");
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_list_that_exhausts_memory_is_refused() {
+    let folder = folder_with(&[]);
+    let script = format!(
+        "ulimit -v 300000; yes 37 | '{}' classify",
+        env!("CARGO_BIN_EXE_eisenstein")
+    );
+    let mut shell = std::process::Command::new("sh");
+    let message = failure(shell.current_dir(folder.path()).args(["-c", &script]), 2);
+    assert!(message.contains("out of memory: the list"), "{message}");
 }
 
 #[test]

@@ -1,7 +1,11 @@
 //! Reading what users type and save.
 
+pub mod family;
 pub mod list;
+pub mod memory;
 pub mod number;
+pub mod source;
+pub mod value;
 
 #[cfg(test)]
 fn seeded() -> proptest::test_runner::Config {

@@ -21,6 +21,14 @@ enum Fault {
     Overflow,
 }
 
+impl BadNumber {
+    /// The same fault, in the spelling that the user wrote.
+    pub fn quoting(self, text: &str) -> Self {
+        let text = excerpt(text);
+        Self { text, ..self }
+    }
+}
+
 impl fmt::Display for BadNumber {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let reason = match self.fault {
@@ -59,7 +67,7 @@ pub fn is_grouped(digits: &str, mark: char) -> bool {
 }
 
 /// Input made fit to quote: one short line without control characters.
-fn excerpt(text: &str) -> String {
+pub fn excerpt(text: &str) -> String {
     const LONGEST: usize = 60;
     let printable = |c: char| if c.is_control() { '\u{fffd}' } else { c };
     let mut shown: String = text.chars().take(LONGEST).map(printable).collect();
