@@ -18,13 +18,14 @@ fn fields(folder: &TempDir, arguments: &str) -> (Vec<Row>, [usize; 2]) {
     let [csv, notes] =
         [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
     assert!(output.status.success(), "{arguments}: {notes}");
-    let rows = csv.lines().skip(1);
-    let rows = rows.map(|row| row.split(',').map(|cell| cell.parse().unwrap()).collect());
     let number_after = |word| {
         let rest = notes.rsplit_once(word).unwrap().1;
         rest.split(' ').next().unwrap().parse().unwrap()
     };
-    (rows.collect(), ["sieved ", "searched "].map(number_after))
+    (
+        super::numbers(&csv),
+        ["sieved ", "searched "].map(number_after),
+    )
 }
 
 /// Blocks 0 to 4 have tallies, residues, both, nothing, and verdicts alone.

@@ -1,15 +1,35 @@
 //! `fields`, `series`, `constants`, `fit` and `report`.
 
+mod data;
 mod fields;
 mod fit;
 mod prediction;
 mod report;
 mod series;
+mod verdicts;
 
 use crate::{
     queries::{ask, folder_with},
     support::{eisenstein, json},
 };
+
+/// The rows of a CSV table of integers, without its header.
+fn numbers(csv: &str) -> Vec<Vec<u64>> {
+    let cells = |row: &str| row.split(',').map(|cell| cell.parse().unwrap()).collect();
+    csv.lines().skip(1).map(cells).collect()
+}
+
+/// The counts that `series --by-h3` has for these rows of `fields`.
+fn tally<'a>(rows: impl Iterator<Item = &'a Vec<u64>>) -> [u64; 6] {
+    let mut counts = [0; 6];
+    for row in rows {
+        for (i, flag) in [1, row[4], row[3]].into_iter().enumerate() {
+            counts[i] += flag;
+            counts[i + 3] += flag * row[1];
+        }
+    }
+    counts
+}
 
 #[test]
 fn constants_have_ten_digits_and_give_the_bounds() {

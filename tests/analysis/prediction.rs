@@ -2,6 +2,7 @@
 
 use serde_json::Value;
 
+use super::data::BY_H3;
 use crate::{
     queries::{ask, assert_refused, folder_with},
     support::{eisenstein, json},
@@ -43,8 +44,14 @@ fn the_prediction_is_a_sum_over_the_single_fields() {
 }
 
 #[test]
-fn the_open_d_from_10_to_the_8_to_10_to_the_9_are_as_first_tallied() {
-    let folder = folder_with(&["1e8 1e9 --method cubic"]);
+fn the_published_figures_to_10_to_the_9_are_as_computed() {
+    let folder = folder_with(&["1e9 --method cubic"]);
+    let first = ask(&folder, "series 1e9 --step 1e9 --by-h3 --stored-only");
+    assert!(
+        first.lines().count() == 5 && BY_H3.starts_with(&first),
+        "{first}"
+    );
+
     let text = ask(&folder, "table 1e8 1e9 --open --stored-only");
     let text = text.split_whitespace().collect::<Vec<_>>().join(" ");
     for expected in [
@@ -78,21 +85,12 @@ fn json_has_a_row_for_an_h3_with_no_eisenstein_d_and_text_has_none() {
 #[test]
 fn rows_by_h3_count_the_single_fields() {
     let folder = folder_with(&["1e6 --method cubic"]);
-    let fields = ask(&folder, "fields 2e6");
-    let fields: Vec<Vec<u64>> = (fields.lines().skip(1))
-        .map(|row| row.split(',').map(|cell| cell.parse().unwrap()).collect())
-        .collect();
+    let fields = super::numbers(&ask(&folder, "fields 2e6"));
     let mut expected =
         String::from("x,h3,squarefree,eisenstein,split,primes,eisenstein_primes,split_primes\n");
     for x in [1_000_000, 2_000_000] {
         for h3 in [1, 3, 9] {
-            let mut counts = [0; 6];
-            for row in fields.iter().filter(|row| row[0] <= x && row[2] == h3) {
-                for (i, flag) in [1, row[4], row[3]].into_iter().enumerate() {
-                    counts[i] += flag;
-                    counts[i + 3] += flag * row[1];
-                }
-            }
+            let counts = super::tally(fields.iter().filter(|row| row[0] <= x && row[2] == h3));
             expected += &format!("{x},{h3},{}\n", counts.map(|n| n.to_string()).join(","));
         }
     }

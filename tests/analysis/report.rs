@@ -46,13 +46,15 @@ fn the_page_holds_every_figure_the_table_and_the_digest() {
 
     let remainder = &json(&mut eisenstein(folder.path(), "table 2e7 --open"))["all"]["remainder"];
     let csv = read(&folder, "prediction.csv");
-    assert!(csv.starts_with("x,eisenstein,predicted,remainder,"));
+    assert!(
+        csv.starts_with("x,eisenstein,eisenstein_primes,predicted,predicted_primes,remainder,")
+    );
     let drawn: f64 = csv
         .lines()
         .last()
         .unwrap()
         .split(',')
-        .nth(3)
+        .nth(5)
         .unwrap()
         .parse()
         .unwrap();

@@ -109,17 +109,16 @@ impl From<Field> for Row {
     }
 }
 
+/// Formatting is most of the cost of a long list, so one-digit cells come ready made.
 impl fmt::Display for Row {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self {
-            d,
-            prime,
-            h3,
-            split,
-            eisenstein,
-            residue,
-        } = self;
-        write!(f, "{d},{prime},{h3},{split},{eisenstein}")?;
-        residue.map_or(Ok(()), |residue| write!(f, ",{residue}"))
+        let digit = |value: u8| [",0", ",1", ",2"][usize::from(value)];
+        self.d.fmt(f)?;
+        f.write_str([",0,", ",1,"][usize::from(self.prime)])?;
+        self.h3.fmt(f)?;
+        f.write_str(digit(self.split))?;
+        f.write_str(digit(self.eisenstein))?;
+        self.residue
+            .map_or(Ok(()), |residue| f.write_str(digit(residue)))
     }
 }

@@ -98,7 +98,7 @@ pub(super) fn table_ranges(stop: u64) -> impl Iterator<Item = Range> {
 }
 
 /// About 100 cuts a decade, or 100 in all if the range is narrower than a decade. They fall on
-/// block edges, where a store need not open a block, unless the range ends below ten blocks.
+/// block edges, where a store reads only tallies, unless the range ends below ten blocks.
 fn cuts(range: Range) -> Result<Vec<u64>> {
     let (start, stop) = (range.start(), range.stop());
     let unit = if stop >= 10 * BLOCK_WIDTH {

@@ -24,6 +24,7 @@ pub(super) enum Mark {
 pub(super) struct Curve {
     /// The heading in the CSV.
     pub column: String,
+    /// Empty for a curve that shares another's entry in the legend.
     pub label: String,
     pub ink: Ink,
     pub mark: Mark,

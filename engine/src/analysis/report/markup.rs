@@ -23,7 +23,7 @@ impl fmt::Display for Math {
 
 impl HtmlSafe for Math {}
 
-/// The tags that open and close italics, superscripts and subscripts.
+/// The tags that start and end italics, superscripts and subscripts.
 struct Tags([(&'static str, &'static str); 3]);
 
 /// Not every viewer knows `baseline-shift`, so the baseline is moved and moved back. A move needs
@@ -51,7 +51,7 @@ pub(super) fn length(text: &str) -> usize {
 impl Tags {
     fn apply(&self, text: &str) -> String {
         let mut text = text.to_owned();
-        for ((begin, end), (open, close)) in [("$", "$"), ("^{", "}"), ("_{", "}")]
+        for ((begin, end), (start_tag, end_tag)) in [("$", "$"), ("^{", "}"), ("_{", "}")]
             .into_iter()
             .zip(self.0)
         {
@@ -59,7 +59,7 @@ impl Tags {
             while let Some((before, after)) = rest.split_once(begin)
                 && let Some((inside, after)) = after.split_once(end)
             {
-                done.extend([before, open, inside, close]);
+                done.extend([before, start_tag, inside, end_tag]);
                 rest = after;
             }
             text = done + rest;

@@ -130,7 +130,9 @@ fn draw_legend(area: &Area, figure: &Figure) -> Drawn {
     let top = area.dim_in_pixel().1 as i32 + 30 - LEGEND_LINE * rows as i32;
     let text = TextStyle::from((FONT, 58)).pos(Pos::new(HPos::Left, VPos::Center));
     let mut x = LEFT as i32;
-    for column in figure.curves.chunks(rows) {
+    let curves = figure.curves.iter();
+    let labelled: Vec<&Curve> = curves.filter(|curve| !curve.label.is_empty()).collect();
+    for column in labelled.chunks(rows) {
         for (curve, y) in column.iter().zip((top..).step_by(LEGEND_LINE as usize)) {
             let line = [(x, y), (x + 90, y)];
             match curve.mark {
