@@ -35,9 +35,9 @@ pub struct Plan {
 pub fn plan(engine: &Engine, folder: Option<&Path>, range: Range) -> Result<Plan> {
     const TIMINGS: Duration = Duration::from_secs(5);
     /// The program and an open database.
-    const BASE_BYTES: u64 = 16 << 20;
-    /// New blocks wait in memory, while as many again are being written out.
-    const WRITE_BUFFER_BYTES: u64 = 64 << 20;
+    const BASE_BYTES: u64 = 12 << 20;
+    /// New blocks wait in memory until there are 32 MB, and more arrive while those are written out.
+    const WRITE_BUFFER_BYTES: u64 = 48 << 20;
 
     let store = folder.map(Store::open_if_present).transpose()?.flatten();
     let mut held = store.map_or(Ok(Coverage::default()), |store| store.coverage())?;

@@ -95,7 +95,7 @@ impl Model {
     /// The bytes in the segments of the cubic sieve, of which two exist at a time, and in the workers.
     pub fn memory(&self, ranges: &[Range]) -> u64 {
         /// Tables, and the chunks in hand or waiting their turn.
-        const PER_WORKER: u64 = 8 << 20;
+        const PER_WORKER: u64 = 6 << 20;
         let segments = |&range: &Range| match self.segment_at(range, range.stop()) {
             (segment, Method::Cubic) => range.candidate_count().min(2 * segment.candidate_count()),
             _ => 0,
