@@ -147,14 +147,23 @@ fn lead(line: &str) -> Option<Lead<'_>> {
         (name.trim(), list.trim_start_matches(['=', ' ', '\t']))
     };
     let is_counter = name.starts_with('%') || name.starts_with("Out[");
-    let mut words = name.split(|c: char| !c.is_alphanumeric() && c != '_');
-    let holds_number = !is_counter && words.any(|word| word.starts_with(char::is_numeric));
-    let is_continued = !name.is_empty()
-        && matches!(list.trim_end(), "" | "\\")
-        && (is_counter || statement.contains('='));
+    let is_continued =
+        !name.is_empty() && statement.contains('=') && matches!(list.trim_end(), "" | "\\");
+    let holds_number = !is_counter && may_name_a_field(name);
     ((opens_list(list) || is_continued) && !holds_number).then_some(Lead {
         length: line.len() - list.len(),
         name: if is_counter { "" } else { name },
         is_typed: typed.is_some(),
     })
+}
+
+/// Whether the text before a list has a number that the list may be about, as in `1093 cyc=[5]` or
+/// `cyc(401) = [5]`, rather than an index or a bound, as in `v[1]` or `E(1000)`.
+fn may_name_a_field(name: &str) -> bool {
+    let mut numbers = name
+        .split(|c: char| !c.is_alphanumeric() && c != '_')
+        .flat_map(str::parse::<u64>);
+    name.split_whitespace()
+        .any(|word| word.starts_with(char::is_numeric))
+        || numbers.any(|number| number > 1 && number % 4 == 1)
 }

@@ -65,6 +65,9 @@ fn is_title(table: &Table, header: &Header) -> bool {
 
 fn by_name(table: &Table, header: &Header, options: &Options) -> Result<Option<usize>> {
     let named = header.columns_of_d(options);
+    if named.len() > content::MOST_COLUMNS {
+        return Err(cannot_tell(table));
+    }
     let Some(&first) = named.first() else {
         return Ok(None);
     };
@@ -104,6 +107,10 @@ fn without_header(table: &Table, options: &Options, remarks: &mut Remarks) -> Re
         return Ok(Selection::Column(0));
     }
     let cells = table.cells().map(|cell| cell.text);
+    let has_labels = content::label_column(table).is_some();
+    if has_labels && let Some(selection) = by_content(table, remarks) {
+        return Ok(selection);
+    }
     let is_one_line = table.height() == 1 && table.division != Division::Nesting;
     let is_wrapped = content::ascends(cells.clone()) && table.height() > 1;
     if is_all_candidates(cells.clone()) {
@@ -118,13 +125,10 @@ fn without_header(table: &Table, options: &Options, remarks: &mut Remarks) -> Re
         }
         return Ok(Selection::Everything);
     }
-    let has_labels = content::label_column(table).is_some();
-    if options.skip_invalid && !has_labels && (is_wrapped || is_one_line) {
+    if options.skip_invalid && (is_wrapped || is_one_line) {
         return Ok(as_a_list(table, remarks));
     }
-    if (has_labels || !is_one_line)
-        && let Some(selection) = by_content(table, remarks)
-    {
+    if !is_one_line && let Some(selection) = by_content(table, remarks) {
         return Ok(selection);
     }
     // A list with a few faults. They are named next, or else passed over, which needs more proof.
@@ -156,7 +160,9 @@ fn by_content(table: &Table, remarks: &mut Remarks) -> Option<Selection> {
         .header
         .iter()
         .flat_map(Header::columns_with_lesser_names);
-    let mut lesser = lesser.filter(|&index| table.column(index).all(value::is_numeric));
+    let mut lesser = lesser
+        .take(content::MOST_COLUMNS)
+        .filter(|&index| table.column(index).all(value::is_numeric));
     let found = content::label_column(table)
         .or_else(|| lesser.find(|&index| !content::has_rival(table, index)))
         .or_else(|| content::is_numbered(table).then_some(1))

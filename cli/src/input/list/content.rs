@@ -6,6 +6,9 @@
 use super::table::{Row, Table};
 use crate::input::value::{self, candidate, integer};
 
+/// The most columns that are tried for d, which keeps the time linear.
+pub const MOST_COLUMNS: usize = 64;
+
 pub fn is_all_candidates<'a>(mut cells: impl Iterator<Item = &'a str>) -> bool {
     cells.all(|cell| candidate(cell).is_some())
 }
@@ -111,10 +114,8 @@ pub fn is_lopsided_pair(table: &Table) -> bool {
     first.line == second.line && is_small_pair((a.min(b), a.max(b)))
 }
 
-/// The columns that are tried for d. Leaving out those past the first few keeps the time linear.
 fn columns(table: &Table) -> impl Iterator<Item = usize> + use<> {
-    const MOST: usize = 64;
-    0..table.widest().min(MOST)
+    0..table.widest().min(MOST_COLUMNS)
 }
 
 fn is_small(other: u64, d: u64) -> bool {

@@ -47,6 +47,7 @@ impl List {
         };
         list.values = list.parse()?;
         list.check_rounding(options)?;
+        list.check_total()?;
         Ok(list)
     }
 
@@ -75,6 +76,29 @@ impl List {
             value::parse(digits).map_err(|reason| Message::new(line, reason))
         };
         self.cells().map(parse).collect()
+    }
+
+    /// Refuses a last row that sums the others and says so. A sum of nine d is 5 mod 8 again.
+    fn check_total(&self) -> Result<()> {
+        let is_total = |cell: &str| {
+            ["total", "sum"]
+                .iter()
+                .any(|word| cell.to_lowercase().contains(word))
+        };
+        let (Some(row), [terms @ .., Value::Integer(last)]) =
+            (self.table.rows().last(), &self.values[..])
+        else {
+            return Ok(());
+        };
+        let sum = terms.iter().try_fold(0_u64, |sum, term| match term {
+            Value::Integer(term) => sum.checked_add(*term),
+            Value::Negative | Value::OtherField => None,
+        });
+        if sum == Some(*last) && row.cells().any(is_total) {
+            let reason = "it is the total of the column; remove its row";
+            return Err(self.refusal(terms.len(), reason));
+        }
+        Ok(())
     }
 
     /// Refuses an integer that has the form of a rounded one. Under `--skip-invalid` it may be just

@@ -41,7 +41,7 @@ pub fn push_terms(table: &mut Table, line: text::LineNumber, terms: &str) {
 pub fn without_a_number(line: &str) -> &str {
     let parts = line.strip_prefix('A').and_then(|rest| rest.split_once(' '));
     match parts {
-        Some((id, terms)) if id.len() == 6 && is_digits(id) => terms,
+        Some((id, terms)) if id.len() >= 6 && is_digits(id.trim_end_matches(':')) => terms,
         _ => line,
     }
 }

@@ -156,6 +156,9 @@ pub fn is_filler(line: &str) -> bool {
     let begins = |starts: &[&str]| starts.iter().any(|start| line.starts_with(start));
     line.split("\"\"").all(|part| part.chars().all(drawn))
         || line.starts_with("```")
+        || begins(&["Out[", "%"])
+            && line.ends_with(['=', ':'])
+            && line.split_whitespace().count() <= 2
         || without_prompt(line) == Some("")
         || begins(&["time = ", "cpu time = "]) && line.ends_with(" ms.")
         || begins(&["Time: "]) && line[6..].parse::<f64>().is_ok() && line.contains('.')

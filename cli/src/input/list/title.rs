@@ -53,7 +53,7 @@ pub fn is_like_the_next(code: &str, rest: Span) -> bool {
 pub fn is_title(line: &str) -> bool {
     let line = without_congruence(line);
     let mut words = text::words(text::without_comment(&line));
-    if words.clone().next().is_some_and(is_numeric) {
+    if words.clone().next().is_some_and(is_numeric) || words.clone().all(is_missing_value) {
         return false;
     }
     // Brackets and quotation marks in a note must not hide the cells after it.
@@ -65,6 +65,18 @@ pub fn is_title(line: &str) -> bool {
 
     !words.any(|word| value::candidate(word).is_some() || value::is_rounded(word))
         && !line.split(' ').any(|word| value::candidate(word).is_some())
+}
+
+/// What programs write where they have no number.
+fn is_missing_value(word: &str) -> bool {
+    let spellings = [
+        "nan", "inf", "-inf", "infinity", "na", "n/a", "<na>", "none", "null",
+    ];
+    let word = value::bare(word);
+    word.starts_with('#')
+        || spellings
+            .iter()
+            .any(|spelling| word.eq_ignore_ascii_case(spelling))
 }
 
 /// Whether the line has several words, and no `name = value` as a row might.
