@@ -18,5 +18,8 @@ pub mod ideal;
 pub mod lanes;
 pub mod paper;
 mod residue;
+pub mod search;
+#[cfg(test)]
+mod testing;
 
 pub use residue::Residue;

@@ -1,231 +1,259 @@
-//! Keeps every lane busy. A vector of new d takes its baby steps together; those that need giant steps
-//! then wait, and each moves into a running lane as soon as one is free.
+//! Keeps every lane busy. A vector of new d takes its baby steps and its first probe together; those
+//! that need more then wait, and each moves into a running lane as soon as one is idle.
 
-use super::{
-    prints::Sheet,
-    probe::Probe,
-    screen::Screen,
-    search::{Outcome, Search, fields},
-    table::{Table, Unit, pop, residue_of},
+use arithmetic::{
+    Residue,
+    ideal::{Field, least_residue},
+};
+
+use crate::{
+    look_up::Matches,
+    prefilter::Prefilter,
+    probe::Visited,
+    search::{Plan, Search, Task, fields},
+    stage,
+    table::{Slot, Tables, pop},
     vector::{InstructionSet, Vector},
 };
-use arithmetic::Residue;
 
-/// A vector of d that took their baby steps together.
-struct Group<V: Vector, S: Search<V>> {
-    table: Table<V>,
-    notes: S::Notes,
-    first: usize,
+/// Where results go.
+pub struct Results<'a> {
+    /// By [`Task::position`]. That of an unfinished task is what its conclusion said.
+    pub residues: &'a mut [Residue],
+    pub unfinished: Vec<Unfinished>,
+}
+
+/// A task that needs another search.
+pub struct Unfinished {
+    pub task: Task,
+    /// Whether a search that [is partial](Search::IS_PARTIAL) proved its part.
+    pub proved: bool,
+    /// The distance of a unit that was met, or zero.
+    pub nearer_unit: f32,
+}
+
+/// A vector of searches in progress.
+#[derive(Clone, Copy)]
+struct Searches<V, S> {
+    state: (Field<V>, S),
+    /// Where each lane has its table.
+    slots: [Slot; 64],
+    /// The lanes that hold an unfinished d.
+    busy: u64,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Group {
+    first_task: usize,
     unfinished: u32,
 }
 
-/// Where a lane's d has its table.
-#[derive(Clone, Copy, Default)]
-struct Home {
-    group: u32,
-    column: u32,
+struct Pool<'a, 'b, V> {
+    plan: &'a Plan,
+    tasks: &'a [Task],
+    next_task: usize,
+    tables: Tables<V>,
+    groups: Vec<Group>,
+    finished_groups: Vec<usize>,
+    visited: Visited<V>,
+    matches: [u64; 64],
+    results: &'a mut Results<'b>,
 }
 
-/// A search, and the d that its lanes work on.
-#[derive(Clone)]
-struct Crew<S> {
-    search: S,
-    homes: [Home; 64],
-    live: u64,
-}
-
-struct Pool<'a, V: Vector, S: Search<V>> {
-    plan: &'a S::Plan,
-    entries: usize,
-    discriminants: &'a [u64],
-    next: usize,
-    groups: Vec<Group<V, S>>,
-    idle_groups: Vec<usize>,
-    probe: Probe<V>,
-    sheet: Sheet,
-    units: [Unit; 64],
-    results: &'a mut [Outcome],
-}
-
-/// Searches every d with tables of `entries` entries.
-pub fn run<V: Vector, S: Search<V>>(
-    plan: &S::Plan,
-    entries: usize,
-    discriminants: &[u64],
-) -> Vec<Outcome> {
-    let mut results = vec![Outcome::Unproved; discriminants.len()];
-    let (groups, idle_groups) = (Vec::new(), Vec::new());
+/// Searches every task.
+pub fn run<V: Vector, S: Search<V>>(plan: &Plan, tasks: &[Task], results: &mut Results) {
+    if tasks.is_empty() {
+        return;
+    }
     V::Set::compiled(
-        crate::stage::RefillLanes,
+        stage::RefillLanes,
         #[inline(always)]
         || {
-            let (probe, sheet, results) = (Probe::blank(), Sheet::blank(), &mut results);
-            Pool::<V, S> {
+            let mut pool = Pool::<V> {
                 plan,
-                entries,
-                discriminants,
-                next: 0,
-                groups,
-                idle_groups,
-                probe,
-                sheet,
-                units: [Unit {
-                    residue: Residue::Zero,
-                    stored_distance: 0.0,
-                }; 64],
+                tasks,
+                next_task: 0,
+                tables: Tables::new(plan.entries),
+                groups: Vec::new(),
+                finished_groups: Vec::new(),
+                visited: Visited::blank(&fields(tasks)),
+                matches: [0; 64],
                 results,
-            }
-            .drain();
+            };
+            pool.drain::<S>();
         },
     );
-    results
 }
 
-impl<V: Vector, S: Search<V>> Pool<'_, V, S> {
+/// The residue that −1, 0 or 1 stands for.
+#[inline(always)]
+fn residue_of(value: f64) -> Residue {
+    // The rounder leaves the sum in the low bits.
+    const BY_LOW_BITS: &[Residue; 4] = &[Residue::Zero, Residue::One, Residue::Zero, Residue::Two];
+    BY_LOW_BITS[(value + (3_u64 << 51) as f64).to_bits() as usize % 4]
+}
+
+impl<V: Vector, S: Search<V>> Searches<V, S> {
+    const VECTORS: usize = size_of::<(Field<V>, S)>() / size_of::<V>();
+
     #[inline(always)]
-    fn drain(&mut self) {
-        if self.discriminants.is_empty() {
-            return;
-        }
-        let mut waiting = self.start_group();
-        // Idle lanes step along with the rest, so from the start they must hold real ideals.
-        let mut running = Crew {
-            live: 0,
-            ..waiting.clone()
+    fn copy_lane(&mut self, lane: usize, source: &Self, source_lane: usize) {
+        // SAFETY: a field consists of nothing but `V`s, and so does a search by its contract.
+        let (targets, sources) = unsafe {
+            (
+                std::slice::from_raw_parts_mut((&raw mut self.state).cast::<V>(), Self::VECTORS),
+                std::slice::from_raw_parts((&raw const source.state).cast::<V>(), Self::VECTORS),
+            )
         };
-        let mut screen = Screen::new::<V>(self.entries);
+        for (target, source) in targets.iter_mut().zip(sources) {
+            target.copy_lane(lane, source, source_lane);
+        }
+        self.slots[lane] = source.slots[source_lane];
+        self.busy |= 1 << lane;
+    }
+}
+
+impl<V: Vector> Pool<'_, '_, V> {
+    #[inline(always)]
+    fn drain<S: Search<V>>(&mut self) {
+        // SAFETY: any bits make floats, and the rest are integers.
+        let mut waiting: Searches<V, S> = unsafe { std::mem::zeroed() };
+        self.start_group(&mut waiting);
+        // Idle lanes step along with the rest, so from the start they must hold real ideals.
+        let mut running = Searches { busy: 0, ..waiting };
+        let mut prefilter = Prefilter::new::<V>(self.plan.entries);
         loop {
-            let mut free = !running.live & (u64::MAX >> (64 - V::WIDTH));
-            while free != 0 && (waiting.live != 0 || self.next < self.discriminants.len()) {
-                if waiting.live == 0 {
-                    waiting = self.start_group();
-                } else if let (Some(lane), Some(source)) = (pop(&mut free), pop(&mut waiting.live))
-                {
-                    running.search.copy_lane(lane, &waiting.search, source);
-                    running.homes[lane] = waiting.homes[source];
-                    screen.load(
-                        lane,
-                        &self.groups[waiting.homes[source].group as usize]
-                            .table
-                            .prints,
-                        source,
-                    );
-                    running.live |= 1 << lane;
+            let mut idle = !running.busy & (u64::MAX >> (64 - V::WIDTH));
+            while idle != 0 {
+                if waiting.busy == 0 {
+                    if self.next_task == self.tasks.len() {
+                        break;
+                    }
+                    self.start_group(&mut waiting);
+                }
+                for _ in 0..idle.count_ones().min(waiting.busy.count_ones()) {
+                    let (Some(lane), Some(source)) = (pop(&mut idle), pop(&mut waiting.busy))
+                    else {
+                        break;
+                    };
+                    running.copy_lane(lane, &waiting, source);
+                    if let Some(prefilter) = &mut prefilter {
+                        prefilter.load(lane, self.tables.tags(running.slots[lane]));
+                    }
                 }
             }
-            if running.live == 0 {
+            if running.busy == 0 {
                 return;
             }
-            running.search.advance();
-            self.look_up(&mut running, Some(&screen));
+            running.state.1.advance(&running.state.0);
+            self.probe(&mut running, prefilter.as_ref());
         }
     }
 
     /// Takes the next d as far as their first probe.
     #[inline(always)]
-    fn start_group(&mut self) -> Crew<S> {
+    fn start_group<S: Search<V>>(&mut self, searches: &mut Searches<V, S>) {
         V::Set::compiled(
-            crate::stage::StartSearch,
+            stage::StartSearch,
             #[inline(always)]
             || {
-                let first = self.next;
-                self.next = self.discriminants.len().min(first + V::WIDTH);
-                let field = fields(&self.discriminants[first..self.next]);
-                let index = self.idle_groups.pop().unwrap_or(self.groups.len());
-                let mut fresh = None;
-                let table = match self.groups.get_mut(index) {
-                    Some(group) => &mut group.table,
-                    None => fresh.insert(Table::new(self.entries, &field)),
+                let first_task = self.next_task;
+                self.next_task = self.tasks.len().min(first_task + V::WIDTH);
+                let tasks = &self.tasks[first_task..self.next_task];
+                let group = match self.finished_groups.pop() {
+                    Some(group) => group,
+                    None => {
+                        self.groups.push(Group::default());
+                        self.tables.add_group()
+                    }
                 };
-                let walk = V::Set::compiled(
-                    crate::stage::BabySteps,
-                    #[inline(always)]
-                    || table.fill(&field, S::measured(self.plan), &mut self.sheet),
-                );
-                let (search, notes) = S::start(self.plan, first, table);
-
-                let used = u64::MAX >> (64 - (self.next - first));
-                let (live, mut short) = (used & V::bits(walk.open), used & !V::bits(walk.open));
+                let field = fields(tasks);
+                let (long, residues) = S::fill(self.plan, &field, &mut self.tables, group);
+                let used = u64::MAX >> (64 - tasks.len());
+                let (residues, mut short) = (least_residue(residues), used & !long);
                 while let Some(lane) = pop(&mut short) {
-                    self.results[first + lane] =
-                        Outcome::Done(residue_of(walk.unit_residue().get(lane)));
+                    self.results.residues[tasks[lane].position as usize] =
+                        residue_of(residues.get(lane));
                 }
-                let unfinished = live.count_ones();
-                if let Some(table) = fresh {
-                    self.groups.push(Group {
-                        table,
-                        notes,
-                        first,
-                        unfinished,
-                    });
-                } else {
-                    let group = &mut self.groups[index];
-                    (group.notes, group.first, group.unfinished) = (notes, first, unfinished);
-                }
-                if unfinished == 0 {
-                    self.idle_groups.push(index);
-                }
-                let homes = core::array::from_fn(|column| Home {
-                    group: index as u32,
-                    column: column as u32,
-                });
-                let mut crew = Crew {
-                    search,
-                    homes,
-                    live,
+                searches.busy = used & long;
+                self.groups[group] = Group {
+                    first_task,
+                    unfinished: searches.busy.count_ones(),
                 };
-                self.look_up(&mut crew, None);
-                crew
+                if searches.busy == 0 {
+                    self.finished_groups.push(group);
+                }
+                searches.state.0 = field;
+                searches.state.1 =
+                    S::start(self.plan, tasks, &field, &self.tables.group(group, &field));
+                for (lane, slot) in searches.slots[..V::WIDTH].iter_mut().enumerate() {
+                    *slot = (group * V::WIDTH + lane) as Slot;
+                }
+                self.probe(searches, None);
             },
-        )
+        );
     }
 
-    /// Probes, and retires the lanes that are finished. A crew without a `screen` of its own is one group.
+    /// Probes, and retires the lanes that are finished.
     #[inline(always)]
-    fn look_up(&mut self, crew: &mut Crew<S>, screen: Option<&Screen>) {
+    fn probe<S: Search<V>>(
+        &mut self,
+        searches: &mut Searches<V, S>,
+        prefilter: Option<&Prefilter>,
+    ) {
         V::Set::compiled(
-            crate::stage::Probes,
+            stage::Probes,
             #[inline(always)]
             || {
-                let due = crew.search.probe(&mut self.probe);
-                let probe = &self.probe;
-                let mut suspects = match screen {
-                    Some(screen) => screen.suspects(probe, crew.live),
-                    None => self.groups[crew.homes[0].group as usize]
-                        .table
-                        .prints
-                        .suspects(probe, crew.live),
+                let Searches {
+                    state: (field, search),
+                    slots,
+                    busy,
+                } = searches;
+                self.visited
+                    .walk(field, search.moving(), S::MEASURES_PROBES);
+                let matches = Matches::new(
+                    &self.tables,
+                    slots,
+                    &self.visited,
+                    *busy,
+                    prefilter,
+                    &mut self.matches,
+                );
+                let probe = if S::MEASURES_PROBES {
+                    matches.compare_together(field)
+                } else {
+                    matches.compare_singly()
                 };
-                // All are compared before any is settled, since settling branches unpredictably.
-                let mut found = 0;
-                while let Some(lane) = pop(&mut suspects) {
-                    let Home { group, column } = crew.homes[lane];
-                    let table = &self.groups[group as usize].table;
-                    // The screen's copy is more likely to be in the cache.
-                    let rows = match screen {
-                        Some(Screen::Prints(prints)) => prints.lane(lane),
-                        _ => table.prints.lane(column as usize),
-                    };
-                    if let Some(unit) = table.find(rows, column as usize, probe, lane) {
-                        self.units[lane] = unit;
-                        found |= 1 << lane;
-                    }
+                let conclusion = search.conclude(&probe);
+                let mut finished = *busy & !V::bits(conclusion.continues);
+                let proved = V::bits(conclusion.proved);
+                let mut unfinished = if S::IS_PARTIAL {
+                    finished
+                } else {
+                    finished & !proved
+                };
+                *busy &= !finished;
+                let task_of = |groups: &[Group], slot: Slot| {
+                    self.tasks
+                        [groups[slot as usize / V::WIDTH].first_task + slot as usize % V::WIDTH]
+                };
+                while let Some(lane) = pop(&mut unfinished) {
+                    let nearer_unit = conclusion.nearer_unit.get(lane) as f32;
+                    self.results.unfinished.push(Unfinished {
+                        task: task_of(&self.groups, slots[lane]),
+                        proved: proved >> lane & 1 == 1,
+                        nearer_unit,
+                    });
                 }
-                let mut attend = found | (due & crew.live);
-                while let Some(lane) = pop(&mut attend) {
-                    let home = crew.homes[lane];
-                    let (group, column) =
-                        (&mut self.groups[home.group as usize], home.column as usize);
-                    let unit = (found >> lane & 1 == 1).then_some(self.units[lane]);
-                    let Some(outcome) = crew.search.settle(lane, unit, probe, &group.notes, column)
-                    else {
-                        continue;
-                    };
-                    self.results[group.first + column] = outcome;
-                    crew.live &= !(1 << lane);
-                    group.unfinished -= 1;
-                    if group.unfinished == 0 {
-                        self.idle_groups.push(home.group as usize);
+                while let Some(lane) = pop(&mut finished) {
+                    let position = task_of(&self.groups, slots[lane]).position;
+                    self.results.residues[position as usize] =
+                        residue_of(conclusion.residue.get(lane));
+                    let group = slots[lane] as usize / V::WIDTH;
+                    self.groups[group].unfinished -= 1;
+                    if self.groups[group].unfinished == 0 {
+                        self.finished_groups.push(group);
                     }
                 }
             },

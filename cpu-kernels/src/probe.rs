@@ -1,67 +1,104 @@
-//! Consecutive reduced ideals, of which a table that covers them stores one.
+//! The consecutive reduced ideals of a probe, of which a table that covers them stores one.
 
-use super::{
-    prints::{Print, print_of},
+use arithmetic::{
+    ideal::{Field, Growth, Ideal},
+    lanes::Mask,
+    search::{Entry, Probe, SPACING},
+};
+
+use crate::{
+    tags::{Tag, tag_of},
     vector::{Float, Vector},
 };
-use arithmetic::ideal::{Field, Ideal, SPACING};
 
-pub struct Probe<V> {
-    /// The norm of the ideal before the first, and then of each. One's c is the norm before it.
-    pub norms: [V; SPACING + 1],
-    /// Each b, as [`print_of`] writes it.
-    pub prints: [V; SPACING],
-    pub residues: [V; SPACING],
+/// The ideals that a probe looks up.
+pub struct Visited<V> {
+    /// In place of its distance, each has the factor by which θ has grown since the first.
+    pub ideals: [Ideal<V>; SPACING],
+    /// Each b, as [`tag_of`] writes it.
+    tags: [V; SPACING],
     /// The distance of the first ideal.
     pub start: V,
 }
 
-impl<V: Vector> Probe<V> {
+impl<V: Vector> Visited<V> {
     #[inline(always)]
-    pub fn blank() -> Self {
+    pub fn blank(field: &Field<V>) -> Self {
         let start = V::splat(0.0);
         Self {
-            norms: [start; _],
-            prints: [start; _],
-            residues: [start; _],
+            ideals: [field.ring(); _],
+            tags: [start; _],
             start,
         }
     }
 
-    /// Starts at `ideal`, and leaves it at the probe's end. Unless `MEASURED`, its distance stays.
+    /// Starts at `ideal`, and leaves it at the probe's end. Unless `measured`, its distance stays.
     #[inline(always)]
-    pub fn take<const MEASURED: bool>(&mut self, field: &Field<V>, ideal: &mut Ideal<V>) {
+    pub fn walk(&mut self, field: &Field<V>, ideal: &mut Ideal<V>, measured: bool) {
         const { assert!(SPACING == 4) };
         let mut here = *ideal;
-        (self.start, self.norms[0]) = (here.distance, here.c);
-        self.record(0, &here);
-        let growth = self.step(1, field, &mut here)
-            * self.step(2, field, &mut here)
-            * self.step(3, field, &mut here);
-        (ideal.a, ideal.half_b, ideal.c, ideal.residue) =
-            (here.a, here.half_b, here.c, here.residue);
-        if MEASURED {
-            ideal.distance = here.distance + growth.log2();
+        self.start = here.distance;
+        self.record(0, &here, V::splat(1.0));
+        let mut growth = Growth::new(field.baby_step(&mut here));
+        self.record(1, &here, growth.factor);
+        field.next_baby_step(&mut here, &mut growth);
+        self.record(2, &here, growth.factor);
+        field.next_baby_step(&mut here, &mut growth);
+        self.record(3, &here, growth.factor);
+        if measured {
+            here.distance = here.distance + growth.factor.log2();
         }
+        *ideal = here;
     }
 
     #[inline(always)]
-    fn step(&mut self, step: usize, field: &Field<V>, ideal: &mut Ideal<V>) -> V {
-        let growth = field.baby_step(ideal);
-        self.record(step, ideal);
-        growth
+    fn record(&mut self, step: usize, ideal: &Ideal<V>, growth: V) {
+        self.ideals[step] = Ideal {
+            distance: growth,
+            ..*ideal
+        };
+        self.tags[step] = tag_of(ideal.half_b);
     }
 
     #[inline(always)]
-    fn record(&mut self, step: usize, ideal: &Ideal<V>) {
-        self.norms[step + 1] = ideal.a;
-        self.prints[step] = print_of(ideal.half_b);
-        self.residues[step] = ideal.residue;
-    }
-
-    #[inline(always)]
-    pub fn keys(&self, lane: usize) -> [Print; SPACING] {
-        let key = |step: usize| self.prints[step].floats()[lane].low_bits();
+    pub fn keys(&self, lane: usize) -> [Tag; SPACING] {
+        let key = |step: usize| self.tags[step].floats()[lane].low_bits();
         [key(0), key(1), key(2), key(3)]
     }
+
+    /// Where `entry` stands for one of the ideals. A lane that has no entry has a b of zero.
+    #[inline(always)]
+    pub fn meets(&self, entry: &Entry<V>) -> [V::Mask; SPACING] {
+        let asked = entry.half_b.differs(V::splat(0.0));
+        let [first, second, third, fourth] = &self.ideals;
+        [
+            entry.stands_for(first, asked),
+            entry.stands_for(second, asked),
+            entry.stands_for(third, asked),
+            entry.stands_for(fourth, asked),
+        ]
+    }
+
+    /// The probe, given the `entry` that each lane has found, and where that `meets` the ideals.
+    #[inline(always)]
+    pub fn probe(&self, field: &Field<V>, entry: &Entry<V>, meets: [V::Mask; SPACING]) -> Probe<V> {
+        let hit = anywhere::<V>(meets);
+        let mut earliest = self.ideals[SPACING - 1];
+        if hit.any() {
+            for step in (0..SPACING - 1).rev() {
+                earliest = Ideal::select(meets[step], &self.ideals[step], &earliest);
+            }
+        }
+        earliest.distance = self.start + earliest.distance.log2();
+        Probe {
+            start: self.start,
+            hit,
+            unit: entry.unit(field, &earliest),
+        }
+    }
+}
+
+#[inline(always)]
+pub fn anywhere<V: Vector>([first, second, third, fourth]: [V::Mask; SPACING]) -> V::Mask {
+    first | second | third | fourth
 }

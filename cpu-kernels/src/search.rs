@@ -1,68 +1,277 @@
-//! What a search on CPU lanes must provide, and the pieces that the searches share.
+//! The searches of `arithmetic`, as the pool of lanes sees them.
 
-use super::{
-    probe::Probe,
-    table::{Table, Unit},
+use arithmetic::{
+    ideal::{Field, Ideal, root_and_rest},
+    search::{self, Anchor, Conclusion, GiantSteps, Probe, Walk},
+};
+
+use crate::{
+    stage,
+    table::{GroupTable, Tables},
     vector::{InstructionSet, Vector},
 };
-use arithmetic::{
-    Residue,
-    ideal::{Field, Ideal, root_and_rest},
-};
 
-/// What a search makes of one d.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Outcome {
-    Done(Residue),
-    /// Given up, because the unit found seems to be a cube.
-    Cube,
-    /// Given up for any other reason.
-    Unproved,
+/// One d to be searched.
+#[derive(Clone, Copy, Debug)]
+pub struct Task {
+    pub d: u64,
+    /// A distance at which there should be a unit.
+    pub estimate: f32,
+    /// Where its result goes.
+    pub position: u32,
+}
+
+/// The sizes of a search. They bear on its speed, and on how many d it gives up.
+#[derive(Clone, Copy, Debug)]
+pub struct Plan {
+    /// The entries of each table.
+    pub entries: usize,
+    /// The stride is the square of the entry this far short of the last.
+    pub margin: u32,
+    /// How far Lenstra's search looks on each side, as a share of the estimate.
+    pub spread: f32,
 }
 
 /// The giant steps of one vector of d.
-pub trait Search<V: Vector>: Clone {
-    type Plan;
-    /// What a d needs only when it is settled. It stays beside the table.
-    type Notes;
+///
+/// # Safety
+///
+/// The type must consist of nothing but `V`s, so that a lane can be copied from each.
+pub unsafe trait Search<V: Vector>: Copy {
+    /// Whether a probe must add its length to the distance, and give the distance of a unit.
+    const MEASURES_PROBES: bool;
+    /// Whether even a proved result needs a further search.
+    const IS_PARTIAL: bool = false;
 
-    /// How many of a table's last entries need their distances.
-    fn measured(plan: &Self::Plan) -> usize;
-    /// The search for the d from index `first` of the batch on, ready for its first probe.
-    fn start(plan: &Self::Plan, first: usize, table: &Table<V>) -> (Self, Self::Notes);
-    fn advance(&mut self);
-    /// Probes at each position, and says which lanes must be settled even if they find nothing.
-    fn probe(&mut self, probe: &mut Probe<V>) -> u64;
-    /// The outcome of a lane that is due or has found a `unit`, or `None` if it goes on.
-    fn settle(
-        &mut self,
-        lane: usize,
-        unit: Option<Unit>,
-        probe: &Probe<V>,
-        notes: &Self::Notes,
-        column: usize,
-    ) -> Option<Outcome>;
-    fn copy_lane(&mut self, lane: usize, source: &Self, source_lane: usize);
+    /// Takes the baby steps. Returns the lanes that need giant steps, and the residues of the others.
+    fn fill(plan: &Plan, field: &Field<V>, tables: &mut Tables<V>, group: usize) -> (u64, V);
+    /// The search, ready for its first probe.
+    fn start(plan: &Plan, tasks: &[Task], field: &Field<V>, table: &GroupTable<V>) -> Self;
+    fn advance(&mut self, field: &Field<V>);
+    fn moving(&mut self) -> &mut Ideal<V>;
+    fn conclude(&mut self, probe: &Probe<V>) -> Conclusion<V>;
 }
 
-/// Multiplies `ideal` by `factor`, or by itself. One copy of the giant step serves each vector type,
-/// and it works in place because these values are too large to copy freely.
+/// One copy of each giant step for each vector type. They work in place, because these values are too
+/// large to copy freely.
+pub struct Shared;
+
+impl<V: Vector> GiantSteps<V> for Shared {
+    #[inline(always)]
+    fn multiply(field: &Field<V>, ideal: &mut Ideal<V>, factor: &Ideal<V>) {
+        V::Set::compiled(
+            stage::GiantSteps,
+            #[inline(always)]
+            || *ideal = field.giant_step(ideal, factor),
+        );
+    }
+
+    #[inline(always)]
+    fn square(field: &Field<V>, ideal: &mut Ideal<V>) {
+        V::Set::compiled(
+            stage::Squarings,
+            #[inline(always)]
+            || *ideal = field.square(ideal),
+        );
+    }
+}
+
+pub type Shanks<V> = search::Shanks<V>;
+
+// SAFETY: its documentation promises that.
+unsafe impl<V: Vector> Search<V> for Shanks<V> {
+    const MEASURES_PROBES: bool = false;
+
+    #[inline(always)]
+    fn fill(plan: &Plan, field: &Field<V>, tables: &mut Tables<V>, group: usize) -> (u64, V) {
+        // Beyond the margin, enough to show that the stride has left even a short table behind.
+        fill_until_symmetry(field, tables, group, 2 * plan.margin as usize + 6)
+    }
+
+    #[inline(always)]
+    fn start(plan: &Plan, _: &[Task], field: &Field<V>, table: &GroupTable<V>) -> Self {
+        Self::start::<Shared>(field, table, plan.margin)
+    }
+
+    #[inline(always)]
+    fn advance(&mut self, field: &Field<V>) {
+        self.advance::<Shared>(field);
+    }
+
+    #[inline(always)]
+    fn moving(&mut self) -> &mut Ideal<V> {
+        &mut self.moving
+    }
+
+    #[inline(always)]
+    fn conclude(&mut self, probe: &Probe<V>) -> Conclusion<V> {
+        Self::conclude(self, probe)
+    }
+}
+
+pub type Lenstra<V> = (search::Lenstra<V>, Anchor<V>);
+
+// SAFETY: the documentation of both parts promises that.
+unsafe impl<V: Vector> Search<V> for Lenstra<V> {
+    const MEASURES_PROBES: bool = true;
+
+    #[inline(always)]
+    fn fill(_: &Plan, field: &Field<V>, tables: &mut Tables<V>, group: usize) -> (u64, V) {
+        V::Set::compiled(
+            stage::BabySteps,
+            #[inline(always)]
+            || {
+                let field = &{ *field };
+                let mut ideal = search::first_entry(field);
+                tables.fill(
+                    group,
+                    #[inline(always)]
+                    |index| {
+                        if index > 0 {
+                            search::next_entry(field, &mut ideal);
+                        }
+                        ideal
+                    },
+                );
+            },
+        );
+        (u64::MAX, V::splat(0.0))
+    }
+
+    #[inline(always)]
+    fn start(plan: &Plan, tasks: &[Task], field: &Field<V>, table: &GroupTable<V>) -> Self {
+        search::Lenstra::start::<Shared>(field, table, plan.margin, estimates(tasks), plan.spread)
+    }
+
+    #[inline(always)]
+    fn advance(&mut self, field: &Field<V>) {
+        self.0.advance::<Shared>(field);
+    }
+
+    #[inline(always)]
+    fn moving(&mut self) -> &mut Ideal<V> {
+        &mut self.0.moving
+    }
+
+    #[inline(always)]
+    fn conclude(&mut self, probe: &Probe<V>) -> Conclusion<V> {
+        self.0.conclude(&self.1, probe)
+    }
+}
+
+pub type OddPower<V> = search::OddPower<V>;
+
+// SAFETY: its documentation promises that.
+unsafe impl<V: Vector> Search<V> for OddPower<V> {
+    const MEASURES_PROBES: bool = true;
+    const IS_PARTIAL: bool = true;
+
+    #[inline(always)]
+    fn fill(plan: &Plan, field: &Field<V>, tables: &mut Tables<V>, group: usize) -> (u64, V) {
+        Lenstra::fill(plan, field, tables, group)
+    }
+
+    #[inline(always)]
+    fn start(plan: &Plan, tasks: &[Task], field: &Field<V>, table: &GroupTable<V>) -> Self {
+        Self::start::<Shared>(field, table, plan.margin, estimates(tasks), plan.spread)
+    }
+
+    #[inline(always)]
+    fn advance(&mut self, field: &Field<V>) {
+        self.search.advance::<Shared>(field);
+    }
+
+    #[inline(always)]
+    fn moving(&mut self) -> &mut Ideal<V> {
+        &mut self.search.moving
+    }
+
+    #[inline(always)]
+    fn conclude(&mut self, probe: &Probe<V>) -> Conclusion<V> {
+        Self::conclude(self, probe)
+    }
+}
+
+/// The estimate of each task must be the bound that [`OddPower`] proved.
+pub type ShortShanks<V> = search::ShortShanks<V>;
+
+// SAFETY: its documentation promises that.
+unsafe impl<V: Vector> Search<V> for ShortShanks<V> {
+    const MEASURES_PROBES: bool = false;
+
+    #[inline(always)]
+    fn fill(_: &Plan, field: &Field<V>, tables: &mut Tables<V>, group: usize) -> (u64, V) {
+        fill_until_symmetry(field, tables, group, usize::MAX)
+    }
+
+    #[inline(always)]
+    fn start(plan: &Plan, tasks: &[Task], field: &Field<V>, table: &GroupTable<V>) -> Self {
+        Self::start::<Shared>(field, table, plan.margin, estimates(tasks))
+    }
+
+    #[inline(always)]
+    fn advance(&mut self, field: &Field<V>) {
+        self.search.advance::<Shared>(field);
+    }
+
+    #[inline(always)]
+    fn moving(&mut self) -> &mut Ideal<V> {
+        &mut self.search.moving
+    }
+
+    #[inline(always)]
+    fn conclude(&mut self, probe: &Probe<V>) -> Conclusion<V> {
+        Self::conclude(self, probe)
+    }
+}
+
+/// [`Search::fill`] for Shanks's search. Only the steps to the last `measured` entries count fully.
 #[inline(always)]
-pub fn multiply<V: Vector>(field: &Field<V>, ideal: &mut Ideal<V>, factor: Option<&Ideal<V>>) {
+fn fill_until_symmetry<V: Vector>(
+    field: &Field<V>,
+    tables: &mut Tables<V>,
+    group: usize,
+    measured: usize,
+) -> (u64, V) {
     V::Set::compiled(
-        crate::stage::GiantSteps,
+        stage::BabySteps,
         #[inline(always)]
-        || *ideal = field.giant_step(ideal, factor.unwrap_or(ideal)),
-    );
+        || {
+            let (field, unmeasured) = (&{ *field }, tables.len().saturating_sub(measured));
+            let mut walk = Walk::new(field);
+            tables.fill(
+                group,
+                #[inline(always)]
+                |index| {
+                    match index {
+                        0 => {}
+                        _ if index < unmeasured => walk.advance::<false>(field),
+                        _ => walk.advance::<true>(field),
+                    }
+                    walk.ideal
+                },
+            );
+            (V::bits(walk.unfinished), walk.unit_residue())
+        },
+    )
 }
 
-/// The fields of up to a vector of d; spare lanes repeat the first.
+/// The estimates of up to a vector of tasks; spare lanes repeat the first.
 #[inline(always)]
-pub fn fields<V: Vector>(discriminants: &[u64]) -> Field<V> {
-    let mut padded = [discriminants[0]; 64];
-    padded[..discriminants.len()].copy_from_slice(discriminants);
+fn estimates<V: Vector>(tasks: &[Task]) -> V {
+    let mut estimate = V::splat(tasks[0].estimate);
+    for (lane, task) in (0..V::WIDTH).zip(tasks) {
+        estimate.set(lane, task.estimate.into());
+    }
+    estimate
+}
+
+/// The fields of up to a vector of tasks; spare lanes repeat the first.
+#[inline(always)]
+pub fn fields<V: Vector>(tasks: &[Task]) -> Field<V> {
     let (mut roots, mut rests) = (V::splat(0.0), V::splat(0.0));
-    for (lane, &d) in padded[..V::WIDTH].iter().enumerate() {
+    for lane in 0..V::WIDTH {
+        let d = tasks.get(lane).unwrap_or(&tasks[0]).d;
         // SAFETY: the square root of a positive `i64` is finite and below 2^32.
         let guess = unsafe { ((d as i64).max(1) as f64).sqrt().to_int_unchecked() };
         let (root, rest) = root_and_rest(d, guess);
@@ -71,11 +280,3 @@ pub fn fields<V: Vector>(discriminants: &[u64]) -> Field<V> {
     }
     Field::new(roots, rests)
 }
-
-/// Copies the named vectors of one lane from one search to another.
-macro_rules! copy_lane {
-    ($target:ident[$lane:ident] = $source:ident[$source_lane:ident]: $($($part:ident).+),* $(,)?) => {
-        $($target.$($part).+.copy_lane($lane, &$source.$($part).+, $source_lane);)*
-    };
-}
-pub(crate) use copy_lane;

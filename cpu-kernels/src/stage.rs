@@ -52,12 +52,16 @@ stages! {
     PickDiscriminants,
     /// Estimating h·R.
     EulerProducts,
+    /// Finding the small prime factors of each d.
+    GenusSieve,
     /// Filling the tables.
     BabySteps,
     /// Choosing strides and the first place to look.
     StartSearch,
     /// Composing and reducing ideals.
     GiantSteps,
+    /// The same, with two equal factors.
+    Squarings,
     /// Looking ideals up in the tables, and judging what is found.
     Probes,
     /// Moving d into idle lanes.

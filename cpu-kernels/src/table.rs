@@ -1,237 +1,186 @@
-//! The baby-step tables of one vector of d, and finding a probe's ideals in them.
+//! The baby-step tables of the d in progress.
 
-use super::{
-    prints::{PrintRow, Prints, ROW, Sheet},
-    probe::Probe,
-    vector::{Float, InstructionSet, Vector},
-};
 use arithmetic::{
-    Residue,
-    ideal::{Field, Ideal, Reach, Walk},
+    ideal::{Field, Ideal},
+    search::{Entry, Reach, Table},
 };
 
-/// The residue that an integer-valued float stands for. Such floats stay within ±2^20, twice the
-/// number of baby steps.
-#[inline(always)]
-pub fn residue_of(value: f64) -> Residue {
-    // The rounder leaves the sum in the low bits.
-    Residue::new((value + f64::from(3 << 20) + (3_u64 << 51) as f64).to_bits() as u32)
-}
+use crate::{
+    tags::{NewTags, ROW, TagRow},
+    vector::{Float, Vector},
+};
 
-/// A stored ideal, which also stands for the ideal (c, b) on the conjugate side.
-#[derive(Clone, Copy)]
-struct Entry<V> {
-    a: V,
-    half_b: V,
-    residue: V,
-    distance: V,
-}
+/// The most entries in a table, for which the slack of Shanks's search is derived.
+pub const MAX_ENTRIES: usize = 2048;
 
-/// A unit, found as the quotient of the generators of a probe's ideal and of a table's.
-#[derive(Clone, Copy)]
-pub struct Unit {
-    pub residue: Residue,
-    /// The distance of the table's ideal, to within 1/2.
-    pub stored_distance: f64,
-}
+/// A *group* is a vector of d that took their baby steps together. Each d has a *slot*: its group's
+/// number times the width of a vector, plus its lane there.
+pub type Slot = u32;
 
-pub struct Table<V> {
+/// The tables of several groups, all of one size.
+pub struct Tables<V> {
+    /// The entries of each table.
+    len: usize,
+    /// The rows of tags of each table.
+    rows: usize,
+    /// Group by group.
     entries: Vec<Entry<V>>,
-    pub prints: Prints,
-    pub field: Field<V>,
-    pub reach: Reach<V>,
-    /// log₂((b+√d)/2) for any reduced b, to within 1/2.
-    generator: V,
+    /// Slot by slot.
+    tags: Vec<TagRow>,
+    new_tags: NewTags,
 }
 
-impl<V: Vector> Table<V> {
-    /// Room for up to 64 rows of `entries` in each lane, to be filled.
-    #[inline(always)]
-    pub fn new(entries: usize, field: &Field<V>) -> Self {
-        let zero = V::splat(0.0);
+/// The tables of one group.
+pub struct GroupTable<'a, V> {
+    entries: &'a [Entry<V>],
+    reach: Reach<V>,
+}
+
+#[inline(always)]
+pub fn blank<V: Vector>() -> Entry<V> {
+    let zero = V::splat(0.0);
+    Entry {
+        a: zero,
+        half_b: zero,
+        residue: zero,
+        distance: zero,
+    }
+}
+
+#[inline(always)]
+fn copy_entry<V: Vector>(
+    target: &mut Entry<V>,
+    lane: usize,
+    source: &Entry<V>,
+    source_lane: usize,
+) {
+    target.a.copy_lane(lane, &source.a, source_lane);
+    target.half_b.copy_lane(lane, &source.half_b, source_lane);
+    target.residue.copy_lane(lane, &source.residue, source_lane);
+    target
+        .distance
+        .copy_lane(lane, &source.distance, source_lane);
+}
+
+impl<V: Vector> Tables<V> {
+    pub fn new(len: usize) -> Self {
+        assert!((2..=MAX_ENTRIES).contains(&len));
         Self {
-            entries: vec![
-                Entry {
-                    a: zero,
-                    half_b: zero,
-                    residue: zero,
-                    distance: zero
-                };
-                entries
-            ],
-            prints: Prints::new::<V>(entries),
-            field: *field,
-            reach: Reach {
-                bottom: zero,
-                top: zero,
-            },
-            generator: zero,
+            len,
+            rows: len.div_ceil(ROW),
+            entries: Vec::new(),
+            tags: Vec::new(),
+            new_tags: NewTags::blank(),
         }
     }
 
     pub fn len(&self) -> usize {
-        self.entries.len()
+        self.len
     }
 
-    /// Takes the baby steps of `field`, and returns the end of the walk. Only the steps to the last
-    /// `measured` entries count fully in the distances.
+    /// Makes room for one more group, and returns its number.
     #[inline(always)]
-    pub fn fill(&mut self, field: &Field<V>, measured: usize, sheet: &mut Sheet) -> Walk<V> {
-        self.field = *field;
-        let mut walk = Walk::new(field);
-        let unmeasured = self.len().saturating_sub(measured);
-        for (row, entries) in self.entries.chunks_mut(ROW).enumerate() {
+    pub fn add_group(&mut self) -> usize {
+        self.entries.resize(self.entries.len() + self.len, blank());
+        self.tags
+            .resize(self.tags.len() + self.rows * V::WIDTH, TagRow([0; ROW]));
+        self.entries.len() / self.len - 1
+    }
+
+    /// Fills the tables of `group` with what `walk` gives for each index in turn.
+    #[inline(always)]
+    pub fn fill(&mut self, group: usize, mut walk: impl FnMut(usize) -> Ideal<V>) {
+        let tags = &mut self.tags[group * self.rows * V::WIDTH..][..self.rows * V::WIDTH];
+        for (row, entries) in self.entries[group * self.len..][..self.len]
+            .chunks_mut(ROW)
+            .enumerate()
+        {
             for (index, entry) in entries.iter_mut().enumerate() {
-                match row * ROW + index {
-                    0 => {}
-                    index if index < unmeasured => walk.advance::<false>(field),
-                    _ => walk.advance::<true>(field),
-                }
-                let Ideal {
-                    a,
-                    half_b,
-                    residue,
-                    distance,
-                    ..
-                } = walk.ideal;
-                (entry.a, entry.half_b, entry.residue, entry.distance) =
-                    (a, half_b, residue, distance);
-                sheet.write(index, half_b);
+                let ideal = walk(row * ROW + index);
+                *entry = Entry::of(&ideal);
+                self.new_tags.write(index, ideal.half_b);
             }
-            self.prints.transpose::<V>(row, sheet);
-        }
-        self.reach = Reach::new(field, &walk.ideal);
-        self.generator = field.half_root().log2() + V::splat(0.5);
-        walk
-    }
-
-    #[inline(always)]
-    fn ideal(
-        &self,
-        Entry {
-            a,
-            half_b,
-            residue,
-            distance,
-        }: Entry<V>,
-    ) -> Ideal<V> {
-        Ideal {
-            a,
-            half_b,
-            c: self.field.cofactor(half_b, a.recip()),
-            residue,
-            distance,
+            self.new_tags.transpose::<V>(tags, self.rows, row);
         }
     }
 
-    /// The entry that is `count` short of the last.
     #[inline(always)]
-    pub fn before_end(&self, count: usize) -> Ideal<V> {
-        self.ideal(self.entries[self.len() - 1 - count])
+    pub fn group(&self, group: usize, field: &Field<V>) -> GroupTable<'_, V> {
+        let entries = &self.entries[group * self.len..][..self.len];
+        GroupTable {
+            entries,
+            reach: Reach::new(field, &entries[self.len - 1].ideal(field)),
+        }
     }
 
-    /// In each lane, an entry near `distance`.
     #[inline(always)]
-    pub fn near(&self, distance: V) -> Ideal<V> {
-        let (mut chosen, last) = (self.entries[0], self.len() - 1);
+    pub fn tags(&self, slot: Slot) -> &[TagRow] {
+        self.known_rows(slot, self.rows)
+    }
+
+    /// Copies entry `index` of the table in `slot` to `lane` of `target`.
+    #[inline(always)]
+    pub fn fetch(&self, slot: Slot, index: usize, target: &mut Entry<V>, lane: usize) {
+        let (entry, column) = self.entry(slot, index);
+        copy_entry(target, lane, entry, column);
+    }
+
+    /// Entry `index` of the table in `slot`, as a lane of its group's entry.
+    #[inline(always)]
+    pub fn entry(&self, slot: Slot, index: usize) -> (&Entry<V>, usize) {
+        (
+            &self.entries[slot as usize / V::WIDTH * self.len + index],
+            slot as usize % V::WIDTH,
+        )
+    }
+
+    /// The same as [`Tables::tags`], but quicker for knowing how many `rows` that is.
+    #[inline(always)]
+    pub fn known_rows(&self, slot: Slot, rows: usize) -> &[TagRow] {
+        &self.tags[slot as usize * rows..][..rows]
+    }
+}
+
+impl<V: Vector> Table<V> for GroupTable<'_, V> {
+    #[inline(always)]
+    fn entries(&self) -> u32 {
+        self.entries.len() as u32
+    }
+
+    #[inline(always)]
+    fn reach(&self) -> Reach<V> {
+        self.reach
+    }
+
+    #[inline(always)]
+    fn before_end(&self, count: u32) -> Entry<V> {
+        self.entries[self.entries.len() - 1 - count as usize]
+    }
+
+    #[inline(always)]
+    fn near(&self, distance: V) -> Entry<V> {
+        let (mut chosen, last) = (self.entries[0], self.entries.len() - 1);
         let per_distance = V::splat(last as f32) * (self.reach.top - chosen.distance).rough_recip();
         // The rounder leaves an index in the low bits.
-        let (rounder, mut index) = (
-            V::splat(V::ROUNDER),
-            (distance - chosen.distance) * per_distance,
-        );
+        let rounder = V::splat(V::ROUNDER);
         let entry = |index: &V, lane: usize| {
             &self.entries[usize::from(index.floats()[lane].low_bits()).min(last)]
         };
-        let guess = index.max(V::splat(0.0)) + rounder;
+        let guess = (distance - chosen.distance)
+            .mul_add(per_distance, rounder)
+            .max(rounder);
         for lane in 0..V::WIDTH {
             chosen
                 .distance
                 .copy_lane(lane, &entry(&guess, lane).distance, lane);
         }
-        index = (distance - chosen.distance)
+        let index = (distance - chosen.distance)
             .mul_add(per_distance, guess)
             .max(rounder);
         for lane in 0..V::WIDTH {
-            let entry = entry(&index, lane);
-            chosen.a.copy_lane(lane, &entry.a, lane);
-            chosen.half_b.copy_lane(lane, &entry.half_b, lane);
-            chosen.residue.copy_lane(lane, &entry.residue, lane);
-            chosen.distance.copy_lane(lane, &entry.distance, lane);
+            copy_entry(&mut chosen, lane, entry(&index, lane), lane);
         }
-        self.ideal(chosen)
-    }
-
-    /// The unit that the earliest ideal in `lane` of the probe gives with lane `column` of the table,
-    /// whose prints are `rows`.
-    #[inline(always)]
-    pub fn find(
-        &self,
-        rows: &[PrintRow],
-        column: usize,
-        probe: &Probe<V>,
-        lane: usize,
-    ) -> Option<Unit> {
-        let keys = probe.keys(lane);
-        // Where a match lies cannot be predicted, so rows and keys are gathered without a branch.
-        let mut suspects = 1;
-        if rows.len() > 1 {
-            for row in rows.iter().rev() {
-                suspects =
-                    suspects << 1 | u64::from(V::Set::any_match(core::slice::from_ref(row), keys));
-            }
-            suspects &= u64::MAX >> (64 - rows.len());
-        }
-        let mut earliest: Option<(usize, Unit)> = None;
-        while let Some(row) = pop(&mut suspects) {
-            let mut matches = 0;
-            for key in keys.into_iter().rev() {
-                matches = matches << ROW | u128::from(V::Set::matches(&rows[row], key));
-            }
-            while matches != 0 {
-                let position = matches.trailing_zeros() as usize;
-                let (step, index) = (position / ROW, row * ROW + position % ROW);
-                if earliest.is_none_or(|(before, _)| step < before)
-                    && let Some(unit) = self.compare(index, column, probe, step, lane)
-                {
-                    earliest = Some((step, unit));
-                }
-                matches &= matches - 1;
-            }
-        }
-        earliest.map(|(_, unit)| unit)
-    }
-
-    #[inline(always)]
-    fn compare(
-        &self,
-        index: usize,
-        column: usize,
-        probe: &Probe<V>,
-        step: usize,
-        lane: usize,
-    ) -> Option<Unit> {
-        let entry = self.entries.get(index)?;
-        let (a, half_b) = (entry.a.get(column), entry.half_b.get(column));
-        let conjugate = a != probe.norms[step + 1].get(lane);
-        let same_b = half_b - 0.5 + f64::from(V::ROUNDER) == probe.prints[step].get(lane);
-        if !same_b | (a != probe.norms[step + usize::from(!conjugate)].get(lane)) {
-            return None;
-        }
-        // The conjugate side is the conjugate of the entry, times (b+√d)/2a.
-        let (side, sign) = (
-            f64::from(u8::from(conjugate)),
-            f64::from(1 - 2 * i8::from(conjugate)),
-        );
-        let generator = f64::from(1 + probe.keys(lane)[step] % 2);
-        Some(Unit {
-            residue: residue_of(
-                probe.residues[step].get(lane)
-                    - sign * entry.residue.get(column)
-                    - side * generator,
-            ),
-            stored_distance: sign * entry.distance.get(column) + side * self.generator.get(column),
-        })
+        chosen
     }
 }
 

@@ -3,7 +3,7 @@
 
 use arithmetic::lanes::F32_LIMIT;
 
-use crate::{Kernel, Method, Range};
+use crate::{Kernel, Method, Range, kernel::Algorithm};
 
 /// The squarefree share of the candidates, 8/π².
 pub(crate) const SQUAREFREE: f64 = 0.81;
@@ -18,18 +18,18 @@ pub(crate) const UNSPLIT: f64 = 0.70;
 pub(crate) fn search(kernel: Kernel, height: u64) -> f64 {
     let x = height as f64 / 1e11;
     let lanes = if height < F32_LIMIT { 1.0 } else { 1.7 };
-    match kernel.on_cpu() {
-        Kernel::ContinuedFraction => 20.0 + 1.5e5 * x.sqrt(),
-        Kernel::Lenstra => lanes * (60.0 + 240.0 * x.powf(0.2)),
-        Kernel::Tuned => lanes * (30.0 + 450.0 * x.powf(0.25)) + 200.0 * x.sqrt(),
-        _ => 300.0 + 2.3e4 * x.powf(0.25),
+    match kernel.algorithm() {
+        Algorithm::ContinuedFraction => 20.0 + 1.5e5 * x.sqrt(),
+        Algorithm::Paper => 300.0 + 2.3e4 * x.powf(0.25),
+        Algorithm::Shanks => lanes * (40.0 + 560.0 * x.powf(0.25)),
+        Algorithm::Lenstra => lanes * (60.0 + 170.0 * x.powf(0.2)),
     }
 }
 
 /// Walking the triples (a, b, c) of one segment that ends at `height`, however narrow it is.
 pub(crate) fn segment(height: u64) -> f64 {
     let x = height as f64;
-    0.6 * x.powf(0.75) + 60.0 * x.sqrt()
+    0.35 * x.powf(0.75) + 60.0 * x.sqrt()
 }
 
 /// Marking and reading one candidate of a segment.
@@ -38,7 +38,7 @@ pub(crate) const MARKING: f64 = 3.0;
 /// The candidates in a segment near `height`: as many as pay, and at most `limit`.
 pub(crate) fn segment_len(height: u64, limit: u64) -> u64 {
     /// Segments stop growing once their fixed cost is this many nanoseconds per candidate.
-    const NEGLIGIBLE: f64 = 0.6;
+    const NEGLIGIBLE: f64 = 0.25;
     ((segment(height.max(100_000_000)) / NEGLIGIBLE) as u64).min(limit)
 }
 
@@ -52,7 +52,6 @@ pub(crate) fn shares(range: Range, threads: usize) -> u32 {
 
 /// Classifying `range` by `method`, with segments of up to `segment_limit` candidates. `Auto` is
 /// whichever is cheaper at each height.
-#[allow(dead_code, reason = "for progress and plans")]
 pub(crate) fn range(
     range: Range,
     method: Method,

@@ -126,7 +126,13 @@ impl Target {
     /// The position among the candidates of the one with this discriminant.
     #[inline(always)]
     pub fn index_of(self, discriminant: i64) -> u32 {
-        ((discriminant - self.lowest) >> self.multiple.shift()) as u32
+        self.wide_index_of(discriminant) as u32
+    }
+
+    /// The same, for a target of any length.
+    #[inline(always)]
+    pub fn wide_index_of(self, discriminant: i64) -> i64 {
+        (discriminant - self.lowest) >> self.multiple.shift()
     }
 
     /// ⌊√D⌋ for the highest D, which the methods below take as `root`.

@@ -42,6 +42,10 @@ pub struct Run {
     pub index: u32,
     /// What the next form adds to it. [`Row::second_difference`] gives the rest.
     pub difference: u32,
+    /// These two in full, for a target of any length.
+    pub wide_index: i64,
+    /// See `wide_index`.
+    pub wide_difference: i64,
     /// Whether the run may touch a boundary of reduction, so that only [`Row::forms`] can list it.
     pub has_tie: bool,
     /// The first form's e.
@@ -58,19 +62,37 @@ impl Row {
     /// What each form of a run adds to the difference between indices.
     #[inline(always)]
     pub fn second_difference(&self, target: Target) -> u32 {
-        ((-54 * self.a * self.a * self.e.step * self.e.step) >> target.multiple.shift()) as u32
+        self.wide_second_difference(target) as u32
+    }
+
+    /// The same in full.
+    #[inline(always)]
+    pub fn wide_second_difference(&self, target: Target) -> i64 {
+        (-54 * self.a * self.a * self.e.step * self.e.step) >> target.multiple.shift()
     }
 
     /// The forms of the `run` for `c` that are reduced and in range, decided one by one in integers.
     #[inline(always)]
     pub fn forms(self, c: i64, run: Run, target: Target) -> impl Iterator<Item = Form> {
+        self.forms_from(c, run.first_e as i64, run.len, target)
+    }
+
+    /// The same, given the run's first e and its length.
+    #[inline(always)]
+    pub fn forms_from(
+        self,
+        c: i64,
+        first_e: i64,
+        len: u32,
+        target: Target,
+    ) -> impl Iterator<Item = Form> {
         let Self { a, b, e, .. } = self;
-        (0..i64::from(run.len))
+        (0..i64::from(len))
             .map(move |n| Form {
                 a,
                 b,
                 c,
-                e: run.first_e as i64 + n * e.step,
+                e: first_e + n * e.step,
             })
             .filter(move |form| {
                 form.is_reduced() && (target.lowest..=target.highest).contains(&form.discriminant())
@@ -99,9 +121,21 @@ pub struct RunFinder {
     zero_q_counts: bool,
 }
 
+/// For one c: P, the Q and U of `e_zero`, and what 27a²D = 4P³ − U² makes of the target.
+struct Bracket {
+    p: f64,
+    q_zero: f64,
+    u_zero: f64,
+    /// U² is at least this.
+    near_squared: f64,
+    /// |U| is less than this.
+    far: f64,
+}
+
+/// The nearest integer, up to 2^51.
 #[inline(always)]
-fn low_bits(integer: f64) -> u32 {
-    (integer + ROUNDER).to_bits() as u32
+fn to_integer(value: f64) -> i64 {
+    (value + ROUNDER).to_bits().wrapping_sub(ROUNDER.to_bits()) as i64
 }
 
 // Unlike `f64::max` and `f64::min`, these are one instruction each on x86.
@@ -145,6 +179,36 @@ impl RunFinder {
         }
     }
 
+    #[inline(always)]
+    fn bracket<M: Roots>(&self, c: f64) -> Bracket {
+        let Self { a, b, scale, .. } = *self;
+        let (p, q_zero) = (b * b - 3.0 * a * c, b * c - 9.0 * a * self.e_zero);
+        let cube = p * p * p;
+        Bracket {
+            p,
+            q_zero,
+            u_zero: 2.0 * b * p - 3.0 * a * q_zero,
+            near_squared: cube * (4.0 - 4.0 * SLOP) - scale * self.highest,
+            // Bounds lie a fraction away from the integers, far beyond the error of what follows.
+            far: M::sqrt(max(cube * (4.0 + 4.0 * SLOP) - scale * self.lowest, 0.0)) + 0.25,
+        }
+    }
+
+    /// False only if the [`run`](Self::run) for `c` has no form in range: the e with the largest |U|
+    /// that is not too large has one that is too small. This takes a third of the time.
+    #[inline(always)]
+    pub fn may_have_forms<M: Roots>(&self, c: f64) -> bool {
+        let Bracket {
+            u_zero,
+            near_squared,
+            far,
+            ..
+        } = self.bracket::<M>(c);
+        let u_zero = if self.negative { -u_zero } else { u_zero };
+        let u = u_zero + M::floor((far - u_zero) * self.per_u) * (self.scale * self.e_step);
+        u * u >= near_squared
+    }
+
     /// The run for one of the row's values of c.
     #[inline(always)]
     pub fn run<M: Roots>(&self, c: f64) -> Run {
@@ -160,13 +224,15 @@ impl RunFinder {
             per_r,
             ..
         } = *self;
-        let p = b * b - 3.0 * a * c;
-        let (q_zero, r_zero) = (b * c - 9.0 * a * e_zero, c * c - 3.0 * b * e_zero);
-        let u_zero = 2.0 * b * p - 3.0 * a * q_zero;
-        let cube = p * p * p;
-        // Bounds lie a fraction away from the integers, far beyond the error of what follows.
-        let near = M::sqrt(max(cube * (4.0 - 4.0 * SLOP) - scale * self.highest, 0.0)) - 0.25;
-        let far = M::sqrt(max(cube * (4.0 + 4.0 * SLOP) - scale * self.lowest, 0.0)) + 0.25;
+        let Bracket {
+            p,
+            q_zero,
+            u_zero,
+            near_squared,
+            far,
+        } = self.bracket::<M>(c);
+        let r_zero = c * c - 3.0 * b * e_zero;
+        let near = M::sqrt(max(near_squared, 0.0)) - 0.25;
         let (u_low, u_high) = if self.negative {
             (-far, -max(near, 0.5))
         } else {
@@ -180,10 +246,14 @@ impl RunFinder {
         let (q, r) = (q_zero - low * q_step, r_zero - low * r_step);
         let crosses_zero = (q >= 0.0) & (q_zero <= high * q_step) & (c >= 0.0) & self.zero_q_counts;
         let u = u_zero + low * (scale * e_step);
+        let index = to_integer((4.0 * p * r - q * q - 3.0 * self.lowest) * (per_index / 3.0));
+        let difference = to_integer((2.0 * u + scale * e_step) * (-e_step * per_index));
         Run {
-            len: low_bits(max(high - low + 1.0, 0.0)),
-            index: low_bits((4.0 * p * r - q * q - 3.0 * self.lowest) * (per_index / 3.0)),
-            difference: low_bits((2.0 * u + scale * e_step) * (-e_step * per_index)),
+            len: to_integer(max(high - low + 1.0, 0.0)) as u32,
+            index: index as u32,
+            difference: difference as u32,
+            wide_index: index,
+            wide_difference: difference,
             has_tie: (q == p) | (r_zero - high * r_step == p) | crosses_zero,
             first_e: e_zero + low * e_step,
         }

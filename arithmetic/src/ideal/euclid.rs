@@ -13,19 +13,21 @@ pub(super) struct Row<L, const COFACTORS: usize> {
 
 impl<L: Lanes, const COFACTORS: usize> Row<L, COFACTORS> {
     #[inline(always)]
-    pub fn subtract(&mut self, quotient: L, divisor: &Self) {
+    pub fn new(x: L, y: [L; COFACTORS]) -> Self {
+        Self { x, y }
+    }
+
+    /// Takes away a multiple of `divisor` where `active`, given a reciprocal of its remainder.
+    #[inline(always)]
+    pub fn divide(&mut self, divisor: &Self, recip: L, active: L::Mask) {
+        // This rounds any quotient above −1.9·2^22 to an integer. One above 2^18 becomes even, which
+        // is a far smaller error than the reciprocal's.
+        let rounder = L::splat(L::INTEGRAL * (2.0 - 1.0 / 32.0));
+        let quotient = (self.x.mul_add(recip, rounder) - rounder).keep(active);
         self.x = self.x.sub_mul(quotient, divisor.x);
         for (mine, theirs) in self.y.iter_mut().zip(&divisor.y) {
             *mine = mine.sub_mul(quotient, *theirs);
         }
-    }
-
-    #[inline(always)]
-    fn divide(&mut self, divisor: &Self, active: L::Mask) {
-        self.subtract(
-            self.x.mul_round(divisor.x.rough_recip()).keep(active),
-            divisor,
-        );
     }
 
     #[inline(always)]
@@ -48,15 +50,14 @@ pub(super) fn gcd<L: Lanes, const COFACTORS: usize>(
     mut second: Row<L, COFACTORS>,
 ) -> Row<L, COFACTORS> {
     let zero = L::splat(0.0);
-    let mut active = second.x.differs(zero);
-    while active.any() {
-        first.divide(&second, active);
-        active = first.x.differs_where(zero, active);
-        if !active.any() {
+    // A remainder of zero stays as it is, so finished lanes need no other care.
+    loop {
+        let (first_left, second_left) = (first.x.differs(zero), second.x.differs(zero));
+        if !(first_left & second_left).any() {
             break;
         }
-        second.divide(&first, active);
-        active = second.x.differs_where(zero, active);
+        first.divide(&second, second.x.rough_recip(), second_left);
+        second.divide(&first, first.x.rough_recip(), first.x.differs(zero));
     }
     Row::select(first.x.differs(zero), &first, &second)
 }
@@ -66,12 +67,9 @@ pub(super) fn gcd<L: Lanes, const COFACTORS: usize>(
 pub(super) fn shorten<L: Lanes>(first: &mut Row<L, 1>, second: &mut Row<L, 1>, bound: L) {
     let mut active = bound.less(second.x.abs());
     while active.any() {
-        first.divide(second, active);
+        first.divide(second, second.x.rough_recip(), active);
         active = bound.less_where(first.x.abs(), active);
-        if !active.any() {
-            break;
-        }
-        second.divide(first, active);
+        second.divide(first, first.x.rough_recip(), active);
         active = bound.less_where(second.x.abs(), active);
     }
 }

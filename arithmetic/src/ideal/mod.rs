@@ -1,16 +1,9 @@
 //! Principal ideals on floating-point lanes: baby steps, giant steps, and what each does to the
-//! residue and the distance of a generator. Every integer here is exact for d below
+//! residue and the distance of a generator. Every ideal returned is exact, for d below
 //! [`F32_LIMIT`](crate::lanes::F32_LIMIT) in `f32`, and for all d in `f64`.
 
 mod euclid;
 mod giant;
-mod ladder;
-mod margin;
-mod walk;
-
-pub use ladder::Ladder;
-pub use margin::{Reach, SPACING, StepBounds};
-pub use walk::Walk;
 
 use crate::lanes::Lanes;
 
@@ -50,10 +43,37 @@ pub fn root_and_rest(d: u64, guess: u32) -> (u32, u32) {
     (s, (d - square(s)) as u32)
 }
 
-/// The residue of (b+√d)/2, as 1 or −1, divided by four.
+/// Half the residue of (b+√d)/2, which is 1 or −1: b/2 less the nearest even integer.
 #[inline(always)]
-fn quarter_residue<L: Lanes>(half_b: L) -> L {
-    (half_b * L::splat(0.5)).fraction()
+pub(crate) fn half_residue<L: Lanes>(half_b: L) -> L {
+    let even_rounder = L::splat(2.0 * L::ROUNDER);
+    half_b - (half_b + even_rounder - even_rounder)
+}
+
+/// −1, 0 or 1, for an integer of magnitude below 2^21.
+#[inline(always)]
+pub fn least_residue<L: Lanes>(residue: L) -> L {
+    residue.sub_mul(residue.mul_round(L::splat(1.0 / 3.0)), L::splat(3.0))
+}
+
+/// How much θ has grown over consecutive baby steps. It obeys θ' = q·θ + (the θ before), in which
+/// nothing cancels.
+#[derive(Clone, Copy)]
+pub struct Growth<L> {
+    /// The factor so far.
+    pub factor: L,
+    before: L,
+}
+
+impl<L: Lanes> Growth<L> {
+    /// After a first step with this factor.
+    #[inline(always)]
+    pub fn new(factor: L) -> Self {
+        Self {
+            factor,
+            before: L::splat(1.0),
+        }
+    }
 }
 
 impl<L: Lanes> Field<L> {
@@ -77,11 +97,11 @@ impl<L: Lanes> Field<L> {
 
     /// |d − b²|/4a, given 1/a.
     #[inline(always)]
-    pub fn cofactor(&self, half_b: L, recip_a: L) -> L {
-        (self.half_s - half_b)
-            .mul_add(self.half_s + half_b, self.quarter_rest)
-            .mul_round(recip_a)
-            .abs()
+    pub fn cofactor(&self, half_b: L, a: L, recip_a: L) -> L {
+        // The result is odd, so one more is the nearest even integer. That doubles the room for error.
+        let even_rounder = L::splat(2.0 * L::ROUNDER);
+        let numerator = (self.half_s - half_b).mul_add(self.half_s + half_b, self.quarter_rest + a);
+        (numerator.mul_add(recip_a, even_rounder) - even_rounder - L::splat(1.0)).abs()
     }
 
     /// The whole ring, as a reduced ideal.
@@ -92,7 +112,7 @@ impl<L: Lanes> Field<L> {
         Ideal {
             a: one,
             half_b,
-            c: self.cofactor(half_b, one),
+            c: self.cofactor(half_b, one, one),
             residue: zero,
             distance: zero,
         }
@@ -102,8 +122,22 @@ impl<L: Lanes> Field<L> {
     /// returns the factor by which θ grew, so that one logarithm can serve several steps.
     #[inline(always)]
     pub fn baby_step(&self, ideal: &mut Ideal<L>) -> L {
+        let recip_a = ideal.a.recip();
+        self.step(ideal, recip_a);
+        (ideal.half_b + self.half_root()) * recip_a
+    }
+
+    /// A further baby step, after those that `growth` has measured.
+    #[inline(always)]
+    pub fn next_baby_step(&self, ideal: &mut Ideal<L>, growth: &mut Growth<L>) {
+        let q = self.step(ideal, ideal.a.recip());
+        (growth.factor, growth.before) = (q.mul_add(growth.factor, growth.before), growth.factor);
+    }
+
+    /// Returns the partial quotient.
+    #[inline(always)]
+    fn step(&self, ideal: &mut Ideal<L>, recip_a: L) -> L {
         let Ideal { a, half_b, c, .. } = *ideal;
-        let recip_a = a.recip();
         // ⌊n/a⌋ is the integer nearest to (n − (a−1)/2)/a, and an odd a leaves no tie.
         let q = (half_b + self.half_s_up)
             .sub_mul(a, L::splat(0.5))
@@ -111,8 +145,8 @@ impl<L: Lanes> Field<L> {
         ideal.half_b = q.mul_sub(a, half_b);
         ideal.a = q.mul_add(half_b - ideal.half_b, c);
         ideal.c = a;
-        ideal.residue = quarter_residue(ideal.half_b).mul_add(L::splat(4.0), ideal.residue);
-        (ideal.half_b + self.half_root()) * recip_a
+        ideal.residue = half_residue(ideal.half_b).mul_add(L::splat(2.0), ideal.residue);
+        q
     }
 
     /// A baby step from any ideal, given 1/a. It ignores `c`, and the factor may be negative.
@@ -122,9 +156,9 @@ impl<L: Lanes> Field<L> {
         let half = L::splat(0.5);
         let q = (half_b + self.half_s_up.sub_mul(a, half).max(half)).mul_round(recip_a);
         ideal.half_b = q.mul_sub(a, half_b);
-        ideal.a = self.cofactor(ideal.half_b, recip_a);
+        ideal.a = self.cofactor(ideal.half_b, a, recip_a);
         ideal.c = a;
-        ideal.residue = quarter_residue(ideal.half_b).mul_add(L::splat(4.0), ideal.residue);
+        ideal.residue = half_residue(ideal.half_b).mul_add(L::splat(2.0), ideal.residue);
         // In two parts, because b may be close to −√d.
         (ideal.half_b + self.half_s + self.root_rest) * recip_a
     }

@@ -4,18 +4,19 @@
 #[cfg(target_arch = "nvptx64")]
 pub mod thread;
 
-use core::ops::{Add, BitAnd, Mul, Sub};
+use core::ops::{Add, BitAnd, BitOr, Mul, Sub};
 
-/// `f32` lanes are exact for d below this. With s = ⌊√d⌋ < 2^20, the worst rounding error in a giant
-/// step is 7.1·s·2^−24 < 1/2; `docs/arithmetic.md` has the proof. The same proof covers `f64` lanes far
-/// beyond 10^18.
-pub const F32_LIMIT: u64 = 1 << 40;
+/// `f32` lanes serve the d below this, for which s = ⌊√d⌋ < 2^22: beyond, the quotient of a baby step
+/// could be rounded the wrong way. `f64` lanes serve every d. `docs/arithmetic.md` has the proofs.
+pub const F32_LIMIT: u64 = 1 << 44;
 
 /// The most by which one [`Lanes::log2`] of a product of a few rounded factors is wrong.
 pub const LOG_ERROR: f32 = 1.0 / 4096.0;
 
 /// One truth value for each lane.
-pub trait Mask: Copy + BitAnd<Output = Self> {
+pub trait Mask: Copy + BitAnd<Output = Self> + BitOr<Output = Self> {
+    /// Where it holds and `other` does not.
+    fn unless(self, other: Self) -> Self;
     /// Whether it holds in some lane.
     fn any(self) -> bool;
 }
@@ -27,6 +28,9 @@ pub trait Lanes: Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = S
 
     /// 1.5·2^23 for `f32` and 1.5·2^52 for `f64`: adding it rounds a small number to an integer.
     const ROUNDER: f32;
+
+    /// 2^23 for `f32` and 2^52 for `f64`. From here to twice this, the floats are the integers.
+    const INTEGRAL: f32 = Self::ROUNDER / 1.5;
 
     /// `value` in every lane.
     fn splat(value: f32) -> Self;
@@ -44,13 +48,14 @@ pub trait Lanes: Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = S
     fn round(self) -> Self;
     /// The square root, to a relative 2^−22.
     fn sqrt(self) -> Self;
-    /// 1/self, to a relative 2^−23 in `f32` and 2^−52 in `f64`.
+    /// 1/self, to a relative (9/8)·2^−24 in `f32` and 2^−52 in `f64`. A division does that, and so does
+    /// one Newton step from 14 good bits.
     fn recip(self) -> Self;
     /// 1/self, to a relative 2^−11.
     fn rough_recip(self) -> Self;
     /// The e and m of a positive number m·2^e with 1 ≤ m < 2.
     fn exponent_and_mantissa(self) -> (Self, Self);
-    /// self < other.
+    /// self < other, which is false if either is NaN.
     fn less(self, other: Self) -> Self::Mask;
     /// self ≠ other.
     fn differs(self, other: Self) -> Self::Mask;
@@ -75,10 +80,11 @@ pub trait Lanes: Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = S
         Self::select(mask, self, Self::splat(0.0))
     }
 
-    /// An integer nearest to the unrounded self·factor, which is below 2^22 in `f32`.
+    /// An integer nearest to the unrounded self·factor, which in `f32` lies between −2^21 and 3·2^21.
     #[inline(always)]
     fn mul_round(self, factor: Self) -> Self {
-        self.mul_add(factor, Self::splat(Self::ROUNDER)) - Self::splat(Self::ROUNDER)
+        let rounder = Self::splat(1.25 * Self::INTEGRAL);
+        self.mul_add(factor, rounder) - rounder
     }
 
     /// self less a nearest integer.
@@ -99,6 +105,11 @@ pub trait Lanes: Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = S
 }
 
 impl Mask for bool {
+    #[inline(always)]
+    fn unless(self, other: Self) -> Self {
+        self & !other
+    }
+
     #[inline(always)]
     fn any(self) -> bool {
         self

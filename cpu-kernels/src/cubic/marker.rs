@@ -4,7 +4,10 @@ use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
 
 use arithmetic::cubic::{Share, Target};
 
-use super::runs::Runs;
+use super::{
+    index::{Index, Narrow, Wide},
+    runs::Runs,
+};
 use crate::{Level, stage};
 
 /// Indices are gathered, so that the cache misses of adding them can overlap.
@@ -19,11 +22,25 @@ const BURST: usize = 8;
 /// Adds the forms of one share to `cells`, which has a byte for each candidate of the target. Unless
 /// `contended`, no other thread may add to them meanwhile, or marks are lost.
 pub fn mark(level: Level, target: Target, share: Share, cells: &[AtomicU8], contended: bool) {
+    if cells.len() as u64 <= Target::MAX_LEN {
+        mark_with::<Narrow>(level, target, share, cells, contended);
+    } else {
+        mark_with::<Wide>(level, target, share, cells, contended);
+    }
+}
+
+pub(super) fn mark_with<I: Index>(
+    level: Level,
+    target: Target,
+    share: Share,
+    cells: &[AtomicU8],
+    contended: bool,
+) {
     let mut marker = Marker {
         cells,
         contended,
         weight: target.multiple.weight(),
-        indices: [0; _],
+        indices: [I::new(0); _],
         len: 0,
     };
     level.compiled(
@@ -41,22 +58,24 @@ pub fn mark(level: Level, target: Target, share: Share, cells: &[AtomicU8], cont
     marker.flush();
 }
 
-struct Marker<'a> {
+struct Marker<'a, I> {
     cells: &'a [AtomicU8],
     contended: bool,
     weight: u8,
-    indices: [u32; GATHERED + BURST + LOOKAHEAD],
+    indices: [I; GATHERED + BURST + LOOKAHEAD],
     len: usize,
 }
 
-impl Marker<'_> {
+impl<I: Index> Marker<'_, I> {
     #[inline(always)]
-    fn gather(&mut self, runs: &Runs, target: Target) {
-        let second = runs.row.second_difference(target);
-        let steps: [u32; BURST] = std::array::from_fn(|n| n as u32);
-        let curve = steps.map(|n| (n * n.saturating_sub(1) / 2).wrapping_mul(second));
+    fn gather(&mut self, runs: &Runs<I>, target: Target) {
+        let second = I::new(runs.row.wide_second_difference(target));
+        // What n forms add to an index, beyond n times the first difference.
+        let bend = |n: usize| I::new((n * n.saturating_sub(1) / 2) as i64) * second;
+        let steps: [I; BURST] = std::array::from_fn(|n| I::new(n as i64));
+        let curve: [I; BURST] = std::array::from_fn(bend);
         let mut len = self.len;
-        for run in 0..runs.row.len.min(runs.lens.len()) {
+        for run in 0..runs.count.min(runs.lens.len()) {
             let mut left = runs.lens[run] as usize;
             if runs.ties[run] & u32::from(left > 0) != 0 {
                 self.len = len;
@@ -71,32 +90,27 @@ impl Marker<'_> {
                     self.flush();
                 }
                 for n in 0..BURST {
-                    self.indices[len + n] = index
-                        .wrapping_add(steps[n].wrapping_mul(difference))
-                        .wrapping_add(curve[n]);
+                    self.indices[len + n] = index + steps[n] * difference + curve[n];
                 }
                 if left <= BURST {
                     len += left;
                     break;
                 }
                 (len, left) = (len + BURST, left - BURST);
-                const N: u32 = BURST as u32;
-                index = index
-                    .wrapping_add(difference.wrapping_mul(N))
-                    .wrapping_add(second.wrapping_mul(N * (N - 1) / 2));
-                difference = difference.wrapping_add(second.wrapping_mul(N));
+                index = index + I::new(BURST as i64) * difference + bend(BURST);
+                difference = difference + I::new(BURST as i64) * second;
             }
         }
         self.len = len;
     }
 
     #[cold]
-    fn gather_exactly(&mut self, runs: &Runs, run: usize, target: Target) {
+    fn gather_exactly(&mut self, runs: &Runs<I>, run: usize, target: Target) {
         for form in runs.forms(run, target) {
             if self.len >= GATHERED {
                 self.flush();
             }
-            self.indices[self.len] = target.index_of(form.discriminant());
+            self.indices[self.len] = I::new(target.wide_index_of(form.discriminant()));
             self.len += 1;
         }
     }
@@ -115,14 +129,14 @@ impl Marker<'_> {
     #[inline(always)]
     fn add_each(&self, add: impl Fn(&AtomicU8)) {
         let cells = self.cells;
-        let fetch = |index: u32| prefetch(cells.as_ptr().wrapping_add(index as usize));
+        let fetch = |index: I| prefetch(cells.as_ptr().wrapping_add(index.get()));
         self.indices[..LOOKAHEAD].iter().copied().for_each(fetch);
         for (&index, &ahead) in self.indices[..self.len]
             .iter()
             .zip(&self.indices[LOOKAHEAD..])
         {
             fetch(ahead);
-            if let Some(cell) = cells.get(index as usize) {
+            if let Some(cell) = cells.get(index.get()) {
                 add(cell);
             }
         }

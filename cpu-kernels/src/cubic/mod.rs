@@ -1,5 +1,6 @@
 //! Listing cubic forms on SIMD lanes.
 
+mod index;
 mod marker;
 mod runs;
 #[cfg(test)]
@@ -17,12 +18,12 @@ pub fn list(level: Level, target: Target, share: Share, forms: &mut Vec<Form>) {
         stage::ListForms,
         #[inline(always)]
         || {
-            Runs::for_each(
+            Runs::<index::Narrow>::for_each(
                 target,
                 target.rows(share),
                 #[inline(always)]
                 |runs| {
-                    let lens = &runs.lens[..runs.row.len];
+                    let lens = &runs.lens[..runs.count];
                     if lens.iter().fold(0, |any, len| any | len) != 0 {
                         forms.extend((0..lens.len()).flat_map(|run| runs.forms(run, target)));
                     }

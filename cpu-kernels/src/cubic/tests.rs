@@ -1,14 +1,41 @@
+use std::sync::atomic::AtomicU8;
+
 use arithmetic::cubic::Multiple;
 
-use super::*;
+use super::{
+    index::{Index, Narrow, Wide},
+    *,
+};
 
-/// Every form that a share should give at the top of the range, found without floats, is marked.
 #[test]
-fn runs_are_exact_at_the_limit() {
+fn runs_are_exact_at_the_limit_of_ranges_and_of_narrow_indices() {
+    check_runs::<Narrow>(Target::MAX_LEN);
+    check_runs::<Wide>(4 * Target::MAX_LEN);
+}
+
+#[test]
+fn wide_indices_mark_as_narrow_ones_do() {
+    let (target, share) = (
+        Target::new(Multiple::FourD, &(1_000_000..1_500_000)),
+        Share { index: 0, count: 1 },
+    );
+    let [narrow, wide] = [marker::mark_with::<Narrow>, marker::mark_with::<Wide>].map(|mark| {
+        let cells: Vec<AtomicU8> = (0..500_000).map(|_| AtomicU8::new(0)).collect();
+        mark(Level::available()[0], target, share, &cells, false);
+        cells
+            .into_iter()
+            .map(AtomicU8::into_inner)
+            .collect::<Vec<_>>()
+    });
+    assert!(narrow == wide && narrow.iter().filter(|&&mark| mark > 0).count() > 100_000);
+}
+
+/// Every form that a share should give in the last `len` candidates, found without floats, is listed.
+fn check_runs<I: Index>(len: u64) {
     let end = 10_u64.pow(15) / 8;
     let mut compared = 0;
     for multiple in [Multiple::D, Multiple::FourD] {
-        let target = Target::new(multiple, &(end - Target::MAX_LEN..end));
+        let target = Target::new(multiple, &(end - len..end));
         let rows = target
             .rows(Share {
                 index: 7,
@@ -17,8 +44,8 @@ fn runs_are_exact_at_the_limit() {
             .enumerate();
         for (_, row) in rows.filter(|(index, _)| *index < 12 || index % 97 == 0) {
             let mut found = Vec::new();
-            runs::Runs::for_each(target, [row].into_iter(), |runs| {
-                for run in 0..runs.row.len {
+            Runs::<I>::for_each(target, [row].into_iter(), |runs| {
+                for run in 0..runs.count {
                     let (mut index, mut difference) = (runs.indices[run], runs.differences[run]);
                     let exact = runs
                         .forms(run, target)
@@ -26,11 +53,11 @@ fn runs_are_exact_at_the_limit() {
                         .collect::<Vec<_>>();
                     let mut quick = Vec::new();
                     for _ in 0..runs.lens[run] {
-                        if u64::from(index) < Target::MAX_LEN {
-                            quick.push(target.lowest + 8 * multiple as i64 * i64::from(index));
+                        if (index.get() as u64) < len {
+                            quick.push(target.lowest + 8 * multiple as i64 * index.get() as i64);
                         }
-                        index = index.wrapping_add(difference);
-                        difference = difference.wrapping_add(runs.row.second_difference(target));
+                        index = index + difference;
+                        difference = difference + I::new(runs.row.wide_second_difference(target));
                     }
                     assert!(runs.ties[run] == 1 || quick == exact);
                     found.extend(runs.forms(run, target));

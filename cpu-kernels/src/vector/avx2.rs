@@ -2,11 +2,20 @@
 
 use core::arch::x86_64::*;
 
-use super::{InstructionSet, Print, PrintRow, ROUNDER_F32, ROUNDER_F64, SPACING, Vector};
+use super::{InstructionSet, ROUNDER_F32, ROUNDER_F64, SPACING, Tag, TagRow, Vector};
 use crate::stage::Stage;
 use arithmetic::lanes::{Lanes, Mask};
 
 const NEAREST: i32 = _MM_FROUND_TO_NEAREST_INT | _MM_FROUND_NO_EXC;
+
+// The compiler would finish several steps of one vector of a bundle before it began the next, and so
+// wait for each result. It may not reorder these, so the vectors take turns.
+opaque!(in_turn_ps, __m256, "avx", ymm_reg);
+opaque!(in_turn_pd, __m256d, "avx", ymm_reg);
+
+// It would also turn a blend and a store into a masked store, which is very slow on AMD processors.
+opaque!(unfused_ps, __m256, "avx", ymm_reg, pure);
+opaque!(unfused_pd, __m256d, "avx", ymm_reg, pure);
 
 pub struct Avx2;
 
@@ -17,17 +26,35 @@ impl InstructionSet for Avx2 {
         unsafe { S::avx2(work) }
     }
 
+    #[inline(always)]
+    fn matches<const HALF_ROWS: usize>(rows: &[TagRow], keys: [Tag; SPACING]) -> u64 {
+        let mut found = 0;
+        for (index, row) in rows[..HALF_ROWS.div_ceil(2)].iter().enumerate() {
+            // SAFETY: the type is used only where a `Level` has shown its instructions to be present, and
+            // any bits make a vector.
+            let bits = unsafe {
+                let [low, high] = core::mem::transmute::<TagRow, [__m256i; 2]>(*row);
+                let (mut in_low, mut in_high) = (_mm256_setzero_si256(), _mm256_setzero_si256());
+                for key in keys {
+                    let key = _mm256_set1_epi16(key as i16);
+                    in_low = _mm256_or_si256(in_low, _mm256_cmpeq_epi16(low, key));
+                    if 2 * index + 1 < HALF_ROWS {
+                        in_high = _mm256_or_si256(in_high, _mm256_cmpeq_epi16(high, key));
+                    }
+                }
+                let packed = _mm256_packs_epi16(in_low, in_high);
+                _mm256_movemask_epi8(_mm256_permute4x64_epi64::<0b11_01_10_00>(packed)) as u32
+            };
+            found |= u64::from(bits) << (32 * index);
+        }
+        found
+    }
+
     intrinsics! {
-        fn matches(row: &PrintRow, key: Print) -> u32 = {
-            let [low, high] = core::mem::transmute::<PrintRow, [__m256i; 2]>(*row);
-            let key = _mm256_set1_epi16(key as i16);
-            let packed = _mm256_packs_epi16(_mm256_cmpeq_epi16(low, key), _mm256_cmpeq_epi16(high, key));
-            _mm256_movemask_epi8(_mm256_permute4x64_epi64::<0b11_01_10_00>(packed)) as u32
-        };
-        fn any_match(rows: &[PrintRow], keys: [Print; SPACING]) -> bool = {
+        fn any_match(rows: &[TagRow], keys: [Tag; SPACING]) -> bool = {
             let mut found = _mm256_setzero_si256();
             for row in rows {
-                let [low, high] = core::mem::transmute::<PrintRow, [__m256i; 2]>(*row);
+                let [low, high] = core::mem::transmute::<TagRow, [__m256i; 2]>(*row);
                 for key in keys {
                     let key = _mm256_set1_epi16(key as i16);
                     let here = _mm256_or_si256(_mm256_cmpeq_epi16(low, key), _mm256_cmpeq_epi16(high, key));
@@ -42,9 +69,10 @@ impl InstructionSet for Avx2 {
 #[derive(Clone, Copy)]
 pub struct Mask32(__m256);
 
-operators!(Mask32: BitAnd bitand _mm256_and_ps);
+operators!(Mask32: BitAnd bitand _mm256_and_ps, BitOr bitor _mm256_or_ps);
 
 impl Mask for Mask32 {
+    intrinsics! { fn unless(self, other: Self) -> Self = Self(_mm256_andnot_ps(other.0, self.0)); }
     intrinsics! { fn any(self) -> bool = _mm256_movemask_ps(self.0) != 0; }
 }
 
@@ -67,8 +95,8 @@ impl Lanes for F32 {
         fn sqrt(self) -> Self = Self(_mm256_sqrt_ps(self.0));
         fn abs(self) -> Self = Self(_mm256_andnot_ps(_mm256_set1_ps(-0.0), self.0));
         fn round(self) -> Self = Self(_mm256_round_ps::<NEAREST>(self.0));
-        fn recip(self) -> Self = Self(_mm256_div_ps(_mm256_set1_ps(1.0), self.0));
-        fn rough_recip(self) -> Self = Self(_mm256_rcp_ps(self.0));
+        fn recip(self) -> Self = Self(in_turn_ps(_mm256_div_ps(_mm256_set1_ps(1.0), self.0)));
+        fn rough_recip(self) -> Self = Self(in_turn_ps(_mm256_rcp_ps(self.0)));
         fn exponent_and_mantissa(self) -> (Self, Self) = {
             let biased = _mm256_cvtepi32_ps(_mm256_srli_epi32::<23>(_mm256_castps_si256(self.0)));
             let fraction = _mm256_andnot_ps(_mm256_set1_ps(f32::INFINITY), self.0);
@@ -76,7 +104,7 @@ impl Lanes for F32 {
         };
         fn less(self, other: Self) -> Mask32 = Mask32(_mm256_cmp_ps::<_CMP_LT_OQ>(self.0, other.0));
         fn differs(self, other: Self) -> Mask32 = Mask32(_mm256_cmp_ps::<_CMP_NEQ_OQ>(self.0, other.0));
-        fn select(mask: Mask32, yes: Self, no: Self) -> Self = Self(_mm256_blendv_ps(no.0, yes.0, mask.0));
+        fn select(mask: Mask32, yes: Self, no: Self) -> Self = Self(unfused_ps(_mm256_blendv_ps(no.0, yes.0, mask.0)));
         fn keep(self, mask: Mask32) -> Self = Self(_mm256_and_ps(self.0, mask.0));
     }
 }
@@ -91,9 +119,10 @@ unsafe impl Vector for F32 {
 #[derive(Clone, Copy)]
 pub struct Mask64(__m256d);
 
-operators!(Mask64: BitAnd bitand _mm256_and_pd);
+operators!(Mask64: BitAnd bitand _mm256_and_pd, BitOr bitor _mm256_or_pd);
 
 impl Mask for Mask64 {
+    intrinsics! { fn unless(self, other: Self) -> Self = Self(_mm256_andnot_pd(other.0, self.0)); }
     intrinsics! { fn any(self) -> bool = _mm256_movemask_pd(self.0) != 0; }
 }
 
@@ -116,7 +145,7 @@ impl Lanes for F64 {
         fn sqrt(self) -> Self = Self(_mm256_sqrt_pd(self.0));
         fn abs(self) -> Self = Self(_mm256_andnot_pd(_mm256_set1_pd(-0.0), self.0));
         fn round(self) -> Self = Self(_mm256_round_pd::<NEAREST>(self.0));
-        fn recip(self) -> Self = Self(_mm256_div_pd(_mm256_set1_pd(1.0), self.0));
+        fn recip(self) -> Self = Self(in_turn_pd(_mm256_div_pd(_mm256_set1_pd(1.0), self.0)));
         fn rough_recip(self) -> Self = self.recip();
         fn exponent_and_mantissa(self) -> (Self, Self) = {
             // AVX2 converts no 64-bit integer, so the exponent is written into the rounder's low bits.
@@ -128,7 +157,7 @@ impl Lanes for F64 {
         };
         fn less(self, other: Self) -> Mask64 = Mask64(_mm256_cmp_pd::<_CMP_LT_OQ>(self.0, other.0));
         fn differs(self, other: Self) -> Mask64 = Mask64(_mm256_cmp_pd::<_CMP_NEQ_OQ>(self.0, other.0));
-        fn select(mask: Mask64, yes: Self, no: Self) -> Self = Self(_mm256_blendv_pd(no.0, yes.0, mask.0));
+        fn select(mask: Mask64, yes: Self, no: Self) -> Self = Self(unfused_pd(_mm256_blendv_pd(no.0, yes.0, mask.0)));
         fn keep(self, mask: Mask64) -> Self = Self(_mm256_and_pd(self.0, mask.0));
     }
 }

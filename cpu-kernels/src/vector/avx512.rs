@@ -2,11 +2,14 @@
 
 use core::arch::x86_64::*;
 
-use super::{InstructionSet, Print, PrintRow, ROUNDER_F32, ROUNDER_F64, SPACING, Vector};
+use super::{InstructionSet, ROUNDER_F32, ROUNDER_F64, SPACING, Tag, TagRow, Vector};
 use crate::stage::Stage;
 use arithmetic::lanes::{Lanes, Mask};
 
 const NEAREST: i32 = _MM_FROUND_TO_NEAREST_INT | _MM_FROUND_NO_EXC;
+
+// As for AVX2, this makes the vectors of a bundle take turns.
+opaque!(in_turn_ps, __m512, "avx512f", zmm_reg);
 
 pub struct Avx512;
 
@@ -17,17 +20,33 @@ impl InstructionSet for Avx512 {
         unsafe { S::avx512(work) }
     }
 
+    #[inline(always)]
+    fn matches<const HALF_ROWS: usize>(rows: &[TagRow], keys: [Tag; SPACING]) -> u64 {
+        let mut found = 0;
+        for (index, row) in rows[..HALF_ROWS.div_ceil(2)].iter().enumerate() {
+            let mut bits = 0;
+            for key in keys {
+                // SAFETY: the type is used only where a `Level` has shown its instructions to be present, and
+                // any bits make a vector.
+                bits |= unsafe {
+                    let tags = core::mem::transmute::<TagRow, __m512i>(*row);
+                    _mm512_cmpeq_epi16_mask(tags, _mm512_set1_epi16(key as i16))
+                };
+            }
+            found |= u64::from(bits) << (32 * index);
+        }
+        found
+    }
+
     intrinsics! {
-        fn matches(row: &PrintRow, key: Print) -> u32 =
-            _mm512_cmpeq_epi16_mask(core::mem::transmute::<PrintRow, __m512i>(*row), _mm512_set1_epi16(key as i16));
-        fn any_match(rows: &[PrintRow], keys: [Print; SPACING]) -> bool = {
-            // The least of print xor key is zero at a match. This keeps all four vector ports busy.
+        fn any_match(rows: &[TagRow], keys: [Tag; SPACING]) -> bool = {
+            // The least of tag xor key is zero at a match. This keeps all four vector ports busy.
             let mut least = _mm512_set1_epi16(-1);
             for row in rows {
-                let prints = core::mem::transmute::<PrintRow, __m512i>(*row);
+                let tags = core::mem::transmute::<TagRow, __m512i>(*row);
                 let mut here = _mm512_set1_epi16(-1);
                 for key in keys {
-                    here = _mm512_min_epu16(here, _mm512_xor_si512(prints, _mm512_set1_epi16(key as i16)));
+                    here = _mm512_min_epu16(here, _mm512_xor_si512(tags, _mm512_set1_epi16(key as i16)));
                 }
                 least = _mm512_min_epu16(least, here);
             }
@@ -42,14 +61,16 @@ pub struct Mask32(__mmask16);
 #[derive(Clone, Copy)]
 pub struct Mask64(__mmask8);
 
-operators!(Mask32: BitAnd bitand _kand_mask16);
-operators!(Mask64: BitAnd bitand _kand_mask8);
+operators!(Mask32: BitAnd bitand _kand_mask16, BitOr bitor _kor_mask16);
+operators!(Mask64: BitAnd bitand _kand_mask8, BitOr bitor _kor_mask8);
 
 impl Mask for Mask32 {
+    intrinsics! { fn unless(self, other: Self) -> Self = Self(self.0 & !other.0); }
     intrinsics! { fn any(self) -> bool = self.0 != 0; }
 }
 
 impl Mask for Mask64 {
+    intrinsics! { fn unless(self, other: Self) -> Self = Self(self.0 & !other.0); }
     intrinsics! { fn any(self) -> bool = self.0 != 0; }
 }
 
@@ -77,7 +98,7 @@ impl Lanes for F32 {
             let rough = self.rough_recip();
             rough.mul_add(Self::splat(1.0).sub_mul(rough, self), rough)
         };
-        fn rough_recip(self) -> Self = Self(_mm512_rcp14_ps(self.0));
+        fn rough_recip(self) -> Self = Self(in_turn_ps(_mm512_rcp14_ps(self.0)));
         fn exponent_and_mantissa(self) -> (Self, Self) = (
             Self(_mm512_getexp_ps(self.0)),
             Self(_mm512_getmant_ps::<_MM_MANT_NORM_1_2, _MM_MANT_SIGN_ZERO>(self.0)),

@@ -1,4 +1,4 @@
-//! The vector types of each instruction set. They are private to `cpu`, and each is used only behind
+//! The vector types of each instruction set. They are private to this crate, and each is used only behind
 //! a [`Level`](super::Level), which proves that the processor has its instructions.
 
 /// Defines inlined methods whose bodies are intrinsics.
@@ -25,6 +25,23 @@ macro_rules! operators {
     )*};
 }
 
+/// Defines a function that returns its vector through an empty assembly statement, which the compiler
+/// cannot see through.
+#[cfg(target_arch = "x86_64")]
+macro_rules! opaque {
+    ($name:ident, $type:ty, $feature:literal, $class:ident $(, $option:ident)?) => {
+        #[target_feature(enable = $feature)]
+        #[inline]
+        fn $name(mut value: $type) -> $type {
+            // SAFETY: the statement is empty.
+            unsafe {
+                core::arch::asm!("/* {} */", inout($class) value, options(nomem, nostack, preserves_flags $(, $option)?));
+            }
+            value
+        }
+    };
+}
+
 #[cfg(target_arch = "x86_64")]
 pub mod avx2;
 #[cfg(target_arch = "x86_64")]
@@ -33,12 +50,14 @@ pub mod avx512;
 pub mod neon;
 mod pair;
 pub mod portable;
+#[cfg(test)]
+mod tests;
 
 use pair::Pair;
 
-use super::prints::{Print, PrintRow};
+use super::tags::{Tag, TagRow};
 use crate::stage::Stage;
-use arithmetic::{ideal::SPACING, lanes::Lanes};
+use arithmetic::{lanes::Lanes, search::SPACING};
 
 /// Several vectors in step, which hides the latency of each. More would spill registers.
 pub type Bundle<V> = Pair<Pair<V, V>, V>;
@@ -49,11 +68,17 @@ pub trait InstructionSet {
     /// compiled for these instructions.
     fn compiled<S: Stage, R>(stage: S, work: impl FnOnce() -> R) -> R;
 
-    /// Bit i says whether the i-th print of `row` is `key`.
-    fn matches(row: &PrintRow, key: Print) -> u32;
+    /// Bit i says whether the i-th tag is one of the `keys`, for the first `HALF_ROWS` halves of
+    /// `rows`, which are at most 4. The bits of a further half may be set in the same way.
+    fn matches<const HALF_ROWS: usize>(rows: &[TagRow], keys: [Tag; SPACING]) -> u64;
 
-    /// Whether any print is one of the `keys`.
-    fn any_match(rows: &[PrintRow], keys: [Print; SPACING]) -> bool;
+    /// Whether any tag is one of the `keys`.
+    #[inline(always)]
+    fn any_match(rows: &[TagRow], keys: [Tag; SPACING]) -> bool {
+        let is_key = |tag: Tag| keys.iter().fold(false, |found, &key| found | (tag == key));
+        rows.iter()
+            .any(|row| row.0.iter().fold(false, |found, &tag| found | is_key(tag)))
+    }
 }
 
 /// `f32` or `f64`.

@@ -5,14 +5,15 @@ use core::arch::aarch64::*;
 use super::{ROUNDER_F32, ROUNDER_F64, Vector, portable::Portable};
 use arithmetic::lanes::{Lanes, Mask};
 
-// NEON is in the baseline of this target, so the portable scan of prints already compiles to it.
+// NEON is in the baseline of this target, so the portable scan of tags already compiles to it.
 
 #[derive(Clone, Copy)]
 pub struct Mask32(uint32x4_t);
 
-operators!(Mask32: BitAnd bitand vandq_u32);
+operators!(Mask32: BitAnd bitand vandq_u32, BitOr bitor vorrq_u32);
 
 impl Mask for Mask32 {
+    intrinsics! { fn unless(self, other: Self) -> Self = Self(vbicq_u32(self.0, other.0)); }
     intrinsics! { fn any(self) -> bool = vmaxvq_u32(self.0) != 0; }
 }
 
@@ -62,9 +63,10 @@ unsafe impl Vector for F32 {
 #[derive(Clone, Copy)]
 pub struct Mask64(uint64x2_t);
 
-operators!(Mask64: BitAnd bitand vandq_u64);
+operators!(Mask64: BitAnd bitand vandq_u64, BitOr bitor vorrq_u64);
 
 impl Mask for Mask64 {
+    intrinsics! { fn unless(self, other: Self) -> Self = Self(vbicq_u64(self.0, other.0)); }
     intrinsics! { fn any(self) -> bool = vmaxvq_u32(vreinterpretq_u32_u64(self.0)) != 0; }
 }
 

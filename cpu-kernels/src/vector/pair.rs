@@ -1,6 +1,6 @@
 //! Two vectors as one.
 
-use core::ops::{Add, BitAnd, Mul, Sub};
+use core::ops::{Add, BitAnd, BitOr, Mul, Sub};
 
 use super::Vector;
 use arithmetic::lanes::{Lanes, Mask};
@@ -27,9 +27,11 @@ macro_rules! operator_on_both {
     )*};
 }
 
-operator_on_both!(Add add, Sub sub, Mul mul, BitAnd bitand);
+operator_on_both!(Add add, Sub sub, Mul mul, BitAnd bitand, BitOr bitor);
 
 impl<M: Mask, N: Mask> Mask for Pair<M, N> {
+    on_both! { unless(other: Self) -> Self; }
+
     #[inline(always)]
     fn any(self) -> bool {
         self.0.any() | self.1.any()

@@ -2,8 +2,11 @@
 
 use core::ops::{Add, Mul, Sub};
 
-use super::{InstructionSet, Print, PrintRow, ROUNDER_F32, ROUNDER_F64, SPACING, Vector};
-use crate::stage::Stage;
+use super::{InstructionSet, ROUNDER_F32, ROUNDER_F64, SPACING, Tag, TagRow, Vector};
+use crate::{
+    stage::Stage,
+    tags::{ROW, lanes_where},
+};
 use arithmetic::lanes::Lanes;
 
 pub struct Portable;
@@ -15,24 +18,17 @@ impl InstructionSet for Portable {
     }
 
     #[inline(always)]
-    fn matches(row: &PrintRow, key: Print) -> u32 {
-        row.0
-            .iter()
-            .rev()
-            .fold(0, |bits, &print| bits << 1 | u32::from(print == key))
-    }
-
-    #[inline(always)]
-    fn any_match(rows: &[PrintRow], keys: [Print; SPACING]) -> bool {
-        let is_key = |print: Print| {
-            keys.iter()
-                .fold(false, |found, &key| found | (print == key))
-        };
-        rows.iter().any(|row| {
-            row.0
-                .iter()
-                .fold(false, |found, &print| found | is_key(print))
-        })
+    fn matches<const HALF_ROWS: usize>(rows: &[TagRow], keys: [Tag; SPACING]) -> u64 {
+        let mut flags = [0; 64];
+        for (flags, row) in flags.chunks_mut(ROW).zip(&rows[..HALF_ROWS.div_ceil(2)]) {
+            for (flag, tag) in flags.iter_mut().zip(row.0) {
+                *flag = keys
+                    .iter()
+                    .fold(false, |found, &key| found | (tag == key))
+                    .into();
+            }
+        }
+        lanes_where(&flags)
     }
 }
 

@@ -15,9 +15,6 @@ const FULL_BATCH: f64 = 160_000.0;
 /// The nanoseconds that a batch may take, so that an interruption is noticed soon.
 const BATCH_COST: f64 = 5e8;
 
-/// Below this d, Shanks's search gives a verdict sooner than Lenstra's.
-const LENSTRA_FROM: u64 = 4_000_000_000;
-
 /// The instruction set that the environment forces, or else the fastest.
 pub(crate) fn simd_level() -> Result<Level> {
     let levels = Level::available();
@@ -60,12 +57,8 @@ impl Cpu {
                 .map(|&d| continued_fraction::residue(d))
                 .collect(),
             Algorithm::Paper => cpu_kernels::paper_residues(discriminants),
-            Algorithm::Lenstra if discriminants[0] >= LENSTRA_FROM => {
-                cpu_kernels::verdicts(self.level, discriminants, class_factor)
-            }
-            Algorithm::Shanks | Algorithm::Lenstra => {
-                cpu_kernels::residues(self.level, discriminants, class_factor)
-            }
+            Algorithm::Shanks => cpu_kernels::residues(self.level, discriminants, class_factor),
+            Algorithm::Lenstra => cpu_kernels::verdicts(self.level, discriminants, class_factor),
         }
     }
 }

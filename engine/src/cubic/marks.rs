@@ -24,8 +24,8 @@ pub(crate) struct Marks {
 pub(crate) struct Segment(Marks);
 
 impl Marks {
-    /// The most candidates in a segment.
-    pub const MAX_LEN: u64 = Target::MAX_LEN;
+    /// The most candidates in a segment. A wider one gains nothing even at the end of the range.
+    pub const MAX_LEN: u64 = 1 << 37;
 
     /// Blank marks for a range with candidates in it, for `threads` threads to fill.
     pub fn new(range: Range, threads: usize) -> Result<Self> {
@@ -66,7 +66,6 @@ impl Marks {
 
 impl Segment {
     /// Marks `range` on up to `threads` threads, each of which asks `go_on` several times a second.
-    #[allow(dead_code, reason = "for `fields`")]
     pub fn of(
         range: Range,
         threads: usize,

@@ -123,7 +123,6 @@ impl Multiplicities {
     }
 
     /// The shape of the squarefree candidate at `index`.
-    #[allow(dead_code, reason = "for `fields`")]
     pub fn shape(&self, index: usize) -> Shape {
         match self.high_ranks.binary_search_by_key(&index, |high| high.0) {
             Ok(position) => self.high_ranks[position].1,

@@ -1,7 +1,29 @@
 //! The baby steps from the whole ring, which fill a table and finish the short cycles.
 
-use super::{Field, Ideal, SPACING};
-use crate::lanes::Lanes;
+use super::SPACING;
+use crate::{
+    ideal::{Field, Growth, Ideal},
+    lanes::Lanes,
+};
+
+/// Ideal 1, with which every table starts.
+#[inline(always)]
+pub fn first_entry<L: Lanes>(field: &Field<L>) -> Ideal<L> {
+    let mut ideal = field.ring();
+    ideal.distance = field.baby_step(&mut ideal).log2();
+    ideal
+}
+
+/// Walks to the next ideal that a table stores, for a search that does not mind a short cycle.
+#[inline(always)]
+pub fn next_entry<L: Lanes>(field: &Field<L>, ideal: &mut Ideal<L>) {
+    const { assert!(SPACING == 4) };
+    let mut growth = Growth::new(field.baby_step(ideal));
+    field.next_baby_step(ideal, &mut growth);
+    field.next_baby_step(ideal, &mut growth);
+    field.next_baby_step(ideal, &mut growth);
+    ideal.distance = ideal.distance + growth.factor.log2();
+}
 
 /// A walk along the principal cycle, watching for its point of symmetry.
 pub struct Walk<L: Lanes> {
@@ -9,7 +31,7 @@ pub struct Walk<L: Lanes> {
     /// changing at the point of symmetry.
     pub ideal: Ideal<L>,
     /// Where the point of symmetry is still ahead.
-    pub open: L::Mask,
+    pub unfinished: L::Mask,
     /// The residue of the last ideal before the point of symmetry.
     before: L,
 }
@@ -18,13 +40,12 @@ impl<L: Lanes> Walk<L> {
     /// Takes the first step.
     #[inline(always)]
     pub fn new(field: &Field<L>) -> Self {
-        let mut ideal = field.ring();
-        ideal.distance = field.baby_step(&mut ideal).log2();
-        let open = ideal.a.differs(ideal.c);
+        let ideal = first_entry(field);
+        let unfinished = ideal.a.differs(ideal.c);
         Self {
             ideal,
-            open,
-            before: ideal.residue.keep(open),
+            unfinished,
+            before: ideal.residue.keep(unfinished),
         }
     }
 
@@ -48,14 +69,14 @@ impl<L: Lanes> Walk<L> {
             a, half_b, residue, ..
         } = self.ideal;
         let growth = field.baby_step(&mut self.ideal);
-        self.open = self.ideal.half_b.differs_where(half_b, self.open);
-        self.ideal.residue = L::select(self.open, self.ideal.residue, residue);
-        self.open = self.ideal.a.differs_where(a, self.open);
-        self.before = L::select(self.open, self.ideal.residue, self.before);
+        self.unfinished = self.ideal.half_b.differs_where(half_b, self.unfinished);
+        self.ideal.residue = L::select(self.unfinished, self.ideal.residue, residue);
+        self.unfinished = self.ideal.a.differs_where(a, self.unfinished);
+        self.before = L::select(self.unfinished, self.ideal.residue, self.before);
         growth
     }
 
-    /// Where the walk is no longer open, the residue of the fundamental unit modulo 3: that is 2r if
+    /// Where the walk is over, the residue of the fundamental unit modulo 3: that is 2r if
     /// b repeated, and r + r' if a did.
     #[inline(always)]
     pub fn unit_residue(&self) -> L {

@@ -24,10 +24,7 @@ struct Band {
 
 static BANDS: LazyLock<Vec<Band>> = LazyLock::new(|| {
     let mut bands: Vec<Band> = Vec::new();
-    for prime in (3..SCALE)
-        .step_by(2)
-        .filter(|&n| (3..=n.isqrt()).all(|p| n % p != 0))
-    {
+    for prime in super::odd_primes(SCALE) {
         let shift = (SCALE / (100 * prime))
             .checked_ilog2()
             .map_or(0, |bits| bits + 1);
@@ -62,7 +59,7 @@ static BANDS: LazyLock<Vec<Band>> = LazyLock::new(|| {
 
 /// L(1, χ) for each d, from the primes below about `bound`. Quick where the d ascend closely.
 #[inline(always)]
-pub fn l_values(discriminants: &[u64], bound: u32) -> Vec<f32> {
+pub(crate) fn l_values(discriminants: &[u64], bound: u32) -> Vec<f32> {
     let bands = &BANDS[..BANDS.partition_point(|band| band.patterns[0].prime < bound)];
     let primes: Vec<u32> = bands
         .iter()

@@ -1,30 +1,31 @@
-//! Giant steps stay exact, and Euclid's algorithm ends, when every approximate operation is as wrong
-//! as the contract of `Lanes` allows. No real processor is that bad, so no other test gets there.
+//! For tests: a lane whose every approximate operation is as wrong as the contract of [`Lanes`] allows,
+//! which no real processor is, and the principal cycle in integers.
 
 use std::{
     cell::Cell,
     collections::HashMap,
     ops::{Add, Mul, Sub},
+    vec::Vec,
 };
 
-use arithmetic::{
+use crate::{
     Residue,
     ideal::{Field, Ideal},
-    lanes::{F32_LIMIT, Lanes},
+    lanes::{LOG_ERROR, Lanes},
 };
 
-thread_local! {
+std::thread_local! {
     /// The chance, in halves, that an approximation is too high.
-    static HIGH_HALVES: Cell<u32> = const { Cell::new(0) };
+    pub static HIGH_HALVES: Cell<u32> = const { Cell::new(0) };
 }
 
-#[derive(Clone, Copy)]
-struct Worst(f32);
+#[derive(Clone, Copy, Debug)]
+pub struct Worst(pub f32);
 
-/// The float that is farthest from `exact` within a relative 2^−`bits`.
-fn at_edge(exact: f64, bits: i32) -> Worst {
+/// The float that is farthest from `exact` within a relative error.
+fn at_edge(exact: f64, relative: f64) -> Worst {
     let high = fastrand::u32(..2) < HIGH_HALVES.get();
-    let error = exact.abs() * 0.5_f64.powi(bits);
+    let error = exact.abs() * relative;
     let edge = (if high { exact + error } else { exact - error }) as f32;
     let inside = if high {
         edge.next_down()
@@ -76,17 +77,26 @@ impl Lanes for Worst {
         Self(self.0.round_ties_even())
     }
     fn sqrt(self) -> Self {
-        at_edge(f64::from(self.0).sqrt(), 22)
+        at_edge(f64::from(self.0).sqrt(), 0.5_f64.powi(22))
     }
     fn recip(self) -> Self {
-        at_edge(f64::from(self.0).recip(), 23)
+        at_edge(f64::from(self.0).recip(), 1.125 * 0.5_f64.powi(24))
     }
     fn rough_recip(self) -> Self {
-        at_edge(f64::from(self.0).recip(), 11)
+        at_edge(f64::from(self.0).recip(), 0.5_f64.powi(11))
     }
     fn exponent_and_mantissa(self) -> (Self, Self) {
         let exponent = (self.0.to_bits() >> 23) as i32 - 127;
         (Self(exponent as f32), Self(self.0 * 0.5_f32.powi(exponent)))
+    }
+    fn log2(self) -> Self {
+        let exact = f64::from(self.0).log2();
+        let sign = if fastrand::u32(..2) < HIGH_HALVES.get() {
+            1.0
+        } else {
+            -1.0
+        };
+        Self((exact + sign * f64::from(LOG_ERROR) / 2.0) as f32)
     }
     fn less(self, other: Self) -> bool {
         self.0 < other.0
@@ -100,15 +110,16 @@ impl Lanes for Worst {
 }
 
 /// The principal cycle, walked in integers.
-struct Cycle {
-    ideals: Vec<(i64, i64)>,
+pub struct Cycle {
+    pub d: i64,
+    pub ideals: Vec<(i64, i64)>,
     /// The residue and log₂ of each generator.
     places: HashMap<(i64, i64), (i64, f64)>,
-    unit: (i64, f64),
+    pub unit: (i64, f64),
 }
 
 impl Cycle {
-    fn of(d: i64) -> Self {
+    pub fn of(d: i64) -> Self {
         let s = d.isqrt();
         let (mut a, mut b, mut place) = (1, (s - 1) | 1, (0, 0.0));
         let (mut ideals, mut places) = (Vec::new(), HashMap::new());
@@ -121,42 +132,45 @@ impl Cycle {
             a = (d - b * b) / (4 * a);
         }
         Self {
+            d,
             ideals,
             places,
             unit: place,
         }
     }
-}
 
-#[test]
-fn giant_steps_are_exact_at_the_edge_of_every_stated_error() {
-    fastrand::seed(1);
-    let last = (F32_LIMIT - 3) as i64;
-    for d in [1_000_005, 99_999_999_997, last - 16, last - 8, last] {
-        let (cycle, s) = (Cycle::of(d), d.isqrt());
-        for trial in 0..60_000 {
-            HIGH_HALVES.set(trial % 3);
-            let field = Field::new(Worst(s as f32), Worst((d - s * s) as f32));
-            let [first, other] =
-                [(); 2].map(|()| cycle.ideals[fastrand::usize(..cycle.ideals.len())]);
-            let second = if trial % 4 == 0 { first } else { other };
-            let lanes = |(a, b): (i64, i64)| Ideal {
-                a: Worst(a as f32),
-                half_b: Worst(b as f32 / 2.0),
-                c: Worst(((d - b * b) / (4 * a)) as f32),
-                residue: Worst(0.0),
-                distance: Worst(0.0),
-            };
-            let product = field.giant_step(&lanes(first), &lanes(second));
-            let found = (product.a.0 as i64, (2.0 * product.half_b.0) as i64);
-            let context = format!("d = {d}: {first:?} × {second:?}");
-            let [first, second, found] =
-                [first, second, found].map(|key| *cycle.places.get(&key).expect(&context));
-            let gap = first.1 + second.1 + f64::from(product.distance.0) - found.1;
-            let turns = (gap / cycle.unit.1).round();
-            assert!((gap - turns * cycle.unit.1).abs() < 1e-3, "{context}");
-            let residue = first.0 + second.0 + product.residue.0 as i64 - found.0;
-            assert_eq!((residue - turns as i64 * cycle.unit.0) % 3, 0, "{context}");
+    /// The ideal (a, b), with residue and distance zero.
+    pub fn ideal(&self, (a, b): (i64, i64)) -> Ideal<Worst> {
+        let [a, half_b, c] = [
+            a as f32,
+            b as f32 / 2.0,
+            ((self.d - b * b) / (4 * a)) as f32,
+        ]
+        .map(Worst);
+        Ideal {
+            a,
+            half_b,
+            c,
+            residue: Worst(0.0),
+            distance: Worst(0.0),
         }
     }
+
+    /// The residue and distance of the generator in [1, ε). It panics unless the ideal is in the cycle.
+    pub fn place(&self, ideal: &Ideal<Worst>) -> (i64, f64) {
+        let (a, b) = (ideal.a.0 as i64, (2.0 * ideal.half_b.0) as i64);
+        assert_eq!(b * b + 4 * a * ideal.c.0 as i64, self.d);
+        self.places[&(a, b)]
+    }
+
+    /// The nearest whole number of turns, and what is left.
+    pub fn turns(&self, distance: f64) -> (i64, f64) {
+        let turns = (distance / self.unit.1).round();
+        (turns as i64, distance - turns * self.unit.1)
+    }
+}
+
+pub fn field(d: i64) -> Field<Worst> {
+    let s = d.isqrt();
+    Field::new(Worst(s as f32), Worst((d - s * s) as f32))
 }

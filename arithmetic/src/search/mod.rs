@@ -1,0 +1,98 @@
+//! Shanks's search and Lenstra's, with every rule that makes their results unconditional.
+//!
+//! A back end fills a [`Table`], starts a search, and then repeats: probe at the search's `moving`
+//! ideal, let the search conclude, and advance. How tables are laid out and which d a lane works on
+//! are the back end's affair.
+
+mod entry;
+mod genus;
+mod ladder;
+mod lenstra;
+mod odd_power;
+mod reach;
+mod shanks;
+#[cfg(test)]
+mod tests;
+mod walk;
+
+pub use entry::{Entry, Unit};
+pub use genus::genus_exponent;
+pub use lenstra::{Anchor, Lenstra};
+pub use odd_power::{OddPower, ShortShanks};
+pub use reach::{Reach, SPACING};
+pub use shanks::Shanks;
+pub use walk::{Walk, first_entry, next_entry};
+
+use crate::{
+    ideal::{Field, Ideal},
+    lanes::Lanes,
+};
+
+/// Ideals 1, 1 + [`SPACING`], ... of the principal cycle.
+pub trait Table<L: Lanes> {
+    /// The number of entries.
+    fn entries(&self) -> u32;
+    /// The distances that they span.
+    fn reach(&self) -> Reach<L>;
+    /// The entry that is `count` short of the last.
+    fn before_end(&self, count: u32) -> Entry<L>;
+    /// An entry near `distance`, which may be any float. A poor choice costs only time.
+    fn near(&self, distance: L) -> Entry<L>;
+}
+
+/// How a back end calls the giant steps, which are too long to inline everywhere on a CPU.
+pub trait GiantSteps<L: Lanes> {
+    /// Replaces `ideal` by [`Field::giant_step`] of it and `factor`.
+    #[inline(always)]
+    fn multiply(field: &Field<L>, ideal: &mut Ideal<L>, factor: &Ideal<L>) {
+        *ideal = field.giant_step(ideal, factor);
+    }
+
+    /// Replaces `ideal` by its [`Field::square`].
+    #[inline(always)]
+    fn square(field: &Field<L>, ideal: &mut Ideal<L>) {
+        *ideal = field.square(ideal);
+    }
+}
+
+/// Giant steps that are compiled in place.
+pub struct Inlined;
+
+impl<L: Lanes> GiantSteps<L> for Inlined {}
+
+/// What came of looking up [`SPACING`] consecutive ideals. The back end has moved the search's
+/// `moving` ideal to the last of them, or in a lane with a hit to any of them.
+#[derive(Clone, Copy)]
+pub struct Probe<L: Lanes> {
+    /// The distance of the first.
+    pub start: L,
+    /// Where the table stands for one of them.
+    pub hit: L::Mask,
+    /// There, the unit that the earliest of those gives.
+    pub unit: Unit<L>,
+}
+
+/// What a search makes of a probe.
+#[derive(Clone, Copy)]
+pub struct Conclusion<L: Lanes> {
+    /// Where the search goes on. Elsewhere it has proved its result or given up.
+    pub continues: L::Mask,
+    /// Where it has proved its result.
+    pub proved: L::Mask,
+    /// There, the result: −1, 0 or 1.
+    pub residue: L,
+    /// Where it has given up: the rough distance of a unit to start again from, or zero.
+    pub nearer_unit: L,
+}
+
+/// The factor by which a search moves: the square of the entry that is `margin` short of the last.
+#[inline(always)]
+fn stride<L: Lanes, G: GiantSteps<L>>(
+    field: &Field<L>,
+    table: &impl Table<L>,
+    margin: u32,
+) -> Ideal<L> {
+    let mut stride = table.before_end(margin).ideal(field);
+    G::square(field, &mut stride);
+    stride
+}

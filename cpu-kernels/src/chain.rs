@@ -1,0 +1,239 @@
+//! Passes a batch from search to search until every result is proved.
+//!
+//! A search gives up any d for which it cannot prove its result. The last resorts are Shanks's search,
+//! the same with a wider margin, the same in `f64`, and the continued fraction.
+
+use std::mem::take;
+
+use arithmetic::{Residue, continued_fraction, lanes::F32_LIMIT};
+
+use crate::{
+    Level,
+    level::with_vectors,
+    pool::{self, Results, Unfinished},
+    search::{Lenstra, OddPower, Plan, Shanks, ShortShanks, Task},
+    sizes::{self, Sorted},
+    vector::Bundle,
+};
+
+/// Below this estimate, Shanks's search alone is the quickest way to a verdict. Measured.
+pub const LENSTRA_FROM: f32 = 2.5e3;
+
+/// Below this one, it is the quickest way to a residue.
+pub const ODD_POWER_FROM: f32 = 3e4;
+
+/// This proves nearly every step of Shanks's search, and costs the table little.
+fn margin(entries: usize) -> u32 {
+    3 + (entries as u32 / 48).min(3)
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Precision {
+    Single,
+    Double,
+}
+
+pub struct Chain<'a> {
+    level: Level,
+    pub precision: Precision,
+    pub results: Results<'a>,
+}
+
+/// Defines a method that runs one search on the chain's lanes.
+macro_rules! searches {
+    ($($method:ident: $search:ident),*) => {$(
+        pub fn $method(&mut self, plan: &Plan, tasks: &[Task]) {
+            with_vectors!(self.level, vectors => match self.precision {
+                Precision::Single => pool::run::<Bundle<vectors::F32>, $search<_>>(plan, tasks, &mut self.results),
+                Precision::Double => pool::run::<Bundle<vectors::F64>, $search<_>>(plan, tasks, &mut self.results),
+            })
+        }
+    )*};
+}
+
+/// Runs Lenstra's search or its variant for squares, with tables that suit each task.
+fn for_each_lenstra_plan(tasks: &[Task], deviation: f32, mut search: impl FnMut(&Plan, &[Task])) {
+    let entries = |estimate| sizes::lenstra_entries(estimate, deviation);
+    sizes::for_each_run(tasks, entries, |entries, tasks| {
+        // Five standard deviations of the estimate, and of the ladder's aim.
+        let spread = 5.0 * deviation + 1.5 / entries as f32;
+        search(
+            &Plan {
+                entries,
+                margin: 2,
+                spread,
+            },
+            tasks,
+        );
+    });
+}
+
+impl Unfinished {
+    /// The task with the nearer unit as its estimate, if that is below `share` of the old one.
+    fn restarted(&self, share: f32) -> Option<Task> {
+        let is_nearer = 0.0 < self.nearer_unit && self.nearer_unit < share * self.task.estimate;
+        is_nearer.then_some(Task {
+            estimate: self.nearer_unit,
+            ..self.task
+        })
+    }
+}
+
+impl<'a> Chain<'a> {
+    /// For d up to `highest`, whose results go to `residues`.
+    pub fn new(level: Level, highest: u64, residues: &'a mut [Residue]) -> Self {
+        assert!(u32::try_from(residues.len()).is_ok());
+        let precision = if highest < F32_LIMIT {
+            Precision::Single
+        } else {
+            Precision::Double
+        };
+        Self {
+            level,
+            precision,
+            results: Results {
+                residues,
+                unfinished: Vec::new(),
+            },
+        }
+    }
+
+    searches!(shanks: Shanks, short_shanks: ShortShanks, lenstra: Lenstra, odd_power: OddPower);
+
+    fn take_unfinished(&mut self) -> Vec<Task> {
+        self.results
+            .unfinished
+            .drain(..)
+            .map(|unfinished| unfinished.task)
+            .collect()
+    }
+
+    fn residue(&mut self, task: &Task) -> &mut Residue {
+        &mut self.results.residues[task.position as usize]
+    }
+
+    /// Finds the residue of each task. They should be sorted.
+    pub fn by_shanks(&mut self, tasks: &[Task]) {
+        sizes::for_each_run(tasks, sizes::shanks_entries, |entries, tasks| {
+            self.shanks(
+                &Plan {
+                    entries,
+                    margin: margin(entries),
+                    spread: 0.0,
+                },
+                tasks,
+            );
+        });
+        let usual = self.precision;
+        for precision in [usual, Precision::Double] {
+            self.precision = precision;
+            let tasks = Sorted::of(&self.take_unfinished());
+            sizes::for_each_run(tasks.all(), sizes::shanks_entries, |entries, tasks| {
+                self.shanks(
+                    &Plan {
+                        entries: entries.max(64),
+                        margin: 9 + margin(entries),
+                        spread: 0.0,
+                    },
+                    tasks,
+                );
+            });
+        }
+        self.precision = usual;
+        for task in self.take_unfinished() {
+            *self.residue(&task) = continued_fraction::residue(task.d);
+        }
+    }
+
+    /// Finds the verdict of each task. The estimates are wrong by about `deviation` times themselves.
+    pub fn verdicts(&mut self, mut sorted: Sorted, mut deviation: f32) {
+        let mut for_shanks = Vec::new();
+        // A unit that turns out to be a cube shows where its root is, and the next round starts afresh
+        // from there. The estimates shrink, so the rounds end.
+        while !sorted.all().is_empty() {
+            let (small, large) = sorted.split(LENSTRA_FROM);
+            for_shanks.extend_from_slice(small);
+            let mut tasks = Vec::new();
+            for_each_lenstra_plan(large, take(&mut deviation), |plan, tasks| {
+                self.lenstra(plan, tasks)
+            });
+            for unfinished in self.results.unfinished.drain(..) {
+                match unfinished.restarted(0.5) {
+                    Some(task) => tasks.push(task),
+                    None => for_shanks.push(unfinished.task),
+                }
+            }
+            sorted = Sorted::of(&tasks);
+        }
+        self.by_shanks(Sorted::of(&for_shanks).all());
+    }
+
+    /// Finds the residue of each task, with estimates as for [`Chain::verdicts`].
+    pub fn residues(&mut self, mut sorted: Sorted, mut deviation: f32) {
+        let (mut for_shanks, mut odd_powers) = (Vec::new(), Vec::new());
+        // Each round shrinks the estimates by a quarter or more.
+        while !sorted.all().is_empty() {
+            let (small, large) = sorted.split(ODD_POWER_FROM);
+            for_shanks.extend_from_slice(small);
+            let mut tasks = Vec::new();
+            for_each_lenstra_plan(large, take(&mut deviation), |plan, tasks| {
+                self.odd_power(plan, tasks)
+            });
+            let mut zeros = Vec::new();
+            for unfinished in take(&mut self.results.unfinished) {
+                let residue = *self.residue(&unfinished.task);
+                let Unfinished {
+                    task,
+                    proved,
+                    nearer_unit,
+                } = unfinished;
+                if proved {
+                    odd_powers.push((
+                        Task {
+                            estimate: nearer_unit,
+                            ..task
+                        },
+                        residue,
+                    ));
+                } else if nearer_unit > 0.0 && residue == Residue::Zero {
+                    zeros.push(unfinished.restarted(2.0).unwrap_or(task));
+                } else if let Some(root) = unfinished.restarted(0.75) {
+                    tasks.push(root);
+                } else {
+                    for_shanks.push(task);
+                }
+            }
+            // A unit with residue 0 mostly means an Eisenstein d. Where it does not, it is a cube.
+            self.verdicts(Sorted::of(&zeros), 0.0);
+            zeros.retain(|task| *self.residue(task) != Residue::Zero);
+            tasks.extend(zeros.iter().map(|&task| Task {
+                estimate: task.estimate / 3.0,
+                ..task
+            }));
+            sorted = Sorted::of(&tasks);
+        }
+
+        let tasks = Sorted::new(odd_powers.iter().map(|&(task, _)| task));
+        sizes::for_each_run(
+            tasks.all(),
+            sizes::short_shanks_entries,
+            |entries, tasks| {
+                self.short_shanks(
+                    &Plan {
+                        entries,
+                        margin: margin(entries),
+                        spread: 0.0,
+                    },
+                    tasks,
+                );
+            },
+        );
+        for (task, residue) in odd_powers {
+            if *self.residue(&task) == Residue::Zero {
+                *self.residue(&task) = residue;
+            }
+        }
+        for_shanks.extend(self.take_unfinished());
+        self.by_shanks(Sorted::of(&for_shanks).all());
+    }
+}

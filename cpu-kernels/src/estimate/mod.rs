@@ -1,0 +1,72 @@
+//! Estimates of a multiple of the regulator. They say where to look and how large a table to make, and
+//! bear on no verdict.
+
+mod euler;
+mod genus;
+
+use std::f32::consts::LOG2_E;
+
+use crate::{Level, search::Task, sizes::Sorted, stage};
+
+fn odd_primes(bound: u32) -> impl Iterator<Item = u32> {
+    (3..bound)
+        .step_by(2)
+        .filter(|&n| (3..=n.isqrt()).step_by(2).all(|p| n % p != 0))
+}
+
+/// Fewer d than this do not repay the millisecond that the tables of primes take at first use.
+pub const FEWEST: usize = 16;
+
+/// The primes worth taking where √d over the known factor of h is `size`. More cost more than the
+/// giant steps that they save. Measured.
+pub fn prime_bound(size: f32) -> u32 {
+    (size.powf(0.55) as u32).clamp(32, euler::SCALE)
+}
+
+/// A task for each d, with an estimate that is merely typical of `size`.
+pub fn guesses(discriminants: &[u64], size: f32) -> Vec<Task> {
+    let task = |(position, &d): (u32, &u64)| Task {
+        d,
+        estimate: 0.3 * size,
+        position,
+    };
+    (0..).zip(discriminants).map(task).collect()
+}
+
+/// The standard deviation of an estimate, as a share of it, when the primes from `bound` on are left out.
+pub fn deviation(bound: u32) -> f32 {
+    (bound as f32 * (bound as f32).ln()).sqrt().recip()
+}
+
+/// A task for each d. Its estimate is h·R in bits, from the class number formula with the primes below
+/// `bound`, over `class_factor` and the power of 2 that genus theory shows.
+pub fn tasks(level: Level, discriminants: &[u64], class_factor: u32, bound: u32) -> Sorted {
+    let exponents = level.compiled(
+        stage::GenusSieve,
+        #[inline(always)]
+        || genus::exponents(discriminants),
+    );
+    let estimates = level.compiled(
+        stage::EulerProducts,
+        #[inline(always)]
+        || {
+            let mut estimates = euler::l_values(discriminants, bound);
+            let scale = LOG2_E / (2 * class_factor) as f32;
+            for ((estimate, &exponent), &d) in
+                estimates.iter_mut().zip(&exponents).zip(discriminants)
+            {
+                // In two halves, since AVX2 converts no 64-bit integer.
+                let d = ((d >> 30) as i32 as f32) * (1 << 30) as f32
+                    + (d as i32 & ((1 << 30) - 1)) as f32;
+                *estimate *= scale * d.sqrt() * f32::from_bits((127 - u32::from(exponent)) << 23);
+            }
+            estimates
+        },
+    );
+    let task = |(position, (&d, &estimate)): (usize, (&u64, &f32))| Task {
+        d,
+        estimate,
+        position: position as u32,
+    };
+    Sorted::new(discriminants.iter().zip(&estimates).enumerate().map(task))
+}

@@ -1,0 +1,188 @@
+//! Finding a probe's ideals in the tables. Any one entry that stands for one of them will do: see
+//! "Tables and probes" in `docs/arithmetic.md`.
+
+use arithmetic::{
+    ideal::{Field, Ideal},
+    search::{Entry, Probe, SPACING, Unit},
+};
+
+use crate::{
+    prefilter::Prefilter,
+    probe::{Visited, anywhere},
+    table::{Slot, Tables, blank, pop},
+    tags::{ROW, next_match},
+    vector::{InstructionSet, Vector, portable::F64},
+};
+
+/// The entries that have the tag of an ideal that their lane has visited.
+pub struct Matches<'a, V> {
+    tables: &'a Tables<V>,
+    slots: &'a [Slot; 64],
+    visited: &'a Visited<V>,
+    /// The lanes that may have any.
+    suspects: u64,
+    /// For tables of up to 64 entries, a bit for each.
+    entries: &'a [u64; 64],
+}
+
+impl<'a, V: Vector> Matches<'a, V> {
+    /// Scans the tags of the `busy` lanes, with `entries` as room to work in.
+    #[inline(always)]
+    pub fn new(
+        tables: &'a Tables<V>,
+        slots: &'a [Slot; 64],
+        visited: &'a Visited<V>,
+        busy: u64,
+        prefilter: Option<&Prefilter>,
+        entries: &'a mut [u64; 64],
+    ) -> Self {
+        // With the length known, the short scans need no inner loop.
+        let suspects = match (tables.len().div_ceil(ROW / 2), prefilter) {
+            (1, _) => scan::<V, 1>(tables, slots, visited, entries),
+            (2, _) => scan::<V, 2>(tables, slots, visited, entries),
+            (3, _) => scan::<V, 3>(tables, slots, visited, entries),
+            (4, _) => scan::<V, 4>(tables, slots, visited, entries),
+            (_, Some(prefilter)) => prefilter.passes(visited),
+            (_, None) => {
+                let (mut rest, mut lanes) = (busy, 0);
+                while let Some(lane) = pop(&mut rest) {
+                    lanes |= u64::from(V::Set::any_match(
+                        tables.tags(slots[lane]),
+                        visited.keys(lane),
+                    )) << lane;
+                }
+                lanes
+            }
+        };
+        Self {
+            tables,
+            slots,
+            visited,
+            suspects: suspects & busy,
+            entries,
+        }
+    }
+
+    /// The first in the table of `lane`, from index `from` on.
+    #[inline(always)]
+    fn next(&self, lane: usize, from: usize) -> Option<usize> {
+        let index = if self.tables.len() > 2 * ROW {
+            next_match::<V>(
+                self.tables.tags(self.slots[lane]),
+                self.visited.keys(lane),
+                from,
+            )?
+        } else {
+            from + self.entries[lane]
+                .unbounded_shr(from as u32)
+                .trailing_zeros() as usize
+        };
+        (index < self.tables.len()).then_some(index)
+    }
+
+    /// Compares them exactly, in all lanes at once. That suits a search in which many probes hit.
+    #[inline(always)]
+    pub fn compare_together(&self, field: &Field<V>) -> Probe<V> {
+        let (mut found, mut from, mut suspects) = (blank(), [0_u16; 64], self.suspects);
+        loop {
+            let mut fetched = 0;
+            while let Some(lane) = pop(&mut suspects) {
+                if let Some(index) = self.next(lane, from[lane].into()) {
+                    self.tables.fetch(self.slots[lane], index, &mut found, lane);
+                    from[lane] = index as u16 + 1;
+                    fetched |= 1 << lane;
+                }
+            }
+            let meets = self.visited.meets(&found);
+            suspects = fetched & !V::bits(anywhere::<V>(meets));
+            if suspects == 0 {
+                return self.visited.probe(field, &found, meets);
+            }
+        }
+    }
+
+    /// Compares them lane by lane, which suits a search in which few do. The units have no distances.
+    #[inline(always)]
+    pub fn compare_singly(&self) -> Probe<V> {
+        let (zero, mut suspects) = (V::splat(0.0), self.suspects);
+        let (mut hits, mut residue) = (zero, zero);
+        while let Some(lane) = pop(&mut suspects) {
+            let mut from = 0;
+            while let Some(index) = self.next(lane, from) {
+                if let Some(found) = self.residue_of_unit(lane, index) {
+                    hits.set(lane, 1.0);
+                    residue.set(lane, found.0);
+                    break;
+                }
+                from = index + 1;
+            }
+        }
+        Probe {
+            start: self.visited.start,
+            hit: zero.less(hits),
+            unit: Unit {
+                residue,
+                distance: zero,
+            },
+        }
+    }
+
+    #[inline(always)]
+    fn residue_of_unit(&self, lane: usize, index: usize) -> Option<F64> {
+        let (stored, column) = self.tables.entry(self.slots[lane], index);
+        let [a, half_b, residue] = [
+            stored.a.get(column),
+            stored.half_b.get(column),
+            stored.residue.get(column),
+        ]
+        .map(F64);
+        let entry = Entry {
+            a,
+            half_b,
+            residue,
+            distance: F64(0.0),
+        };
+        let ideal = |step: usize| {
+            let Ideal {
+                a,
+                half_b,
+                c,
+                residue,
+                ..
+            } = &self.visited.ideals[step];
+            Ideal {
+                a: F64(a.get(lane)),
+                half_b: F64(half_b.get(lane)),
+                c: F64(c.get(lane)),
+                residue: F64(residue.get(lane)),
+                distance: F64(0.0),
+            }
+        };
+        // Which of them it is cannot be predicted, so there is no branch for each.
+        let mut steps = 0;
+        for step in 0..SPACING {
+            steps |= u64::from(entry.stands_for(&ideal(step), true)) << step;
+        }
+        pop(&mut steps).map(
+            #[inline(always)]
+            |earliest| entry.residue_of_unit(&ideal(earliest)),
+        )
+    }
+}
+
+/// Finds the entries of each lane that have the tag of a visited ideal, and the lanes with any.
+#[inline(always)]
+fn scan<V: Vector, const HALF_ROWS: usize>(
+    tables: &Tables<V>,
+    slots: &[Slot; 64],
+    visited: &Visited<V>,
+    entries: &mut [u64; 64],
+) -> u64 {
+    let mut lanes = 0;
+    for lane in (0..V::WIDTH).rev() {
+        let tags = tables.known_rows(slots[lane], HALF_ROWS.div_ceil(2));
+        entries[lane] = V::Set::matches::<HALF_ROWS>(tags, visited.keys(lane));
+        lanes = 2 * lanes + u64::from(entries[lane] != 0);
+    }
+    lanes
+}
