@@ -179,7 +179,7 @@ fn results_are_right_whatever_the_estimates() {
             );
             assert_eq!(
                 given_up(level, &expected, Residue::eq, |chain| chain
-                    .residues(tasks, 0.1)),
+                    .residues(sizes::Sorted::of(&tasks), 0.1)),
                 0.0
             );
         }
@@ -198,7 +198,7 @@ fn lenstra_settles_most_d_by_itself() {
                 margin: 2,
                 spread: 0.08,
             },
-            &estimate::tasks(level, &discriminants, 1, 1000),
+            estimate::tasks(level, &discriminants, 1, 1000).all(),
         );
         // A fifth of these d are not squarefree, and their estimates are no good.
         assert!(
