@@ -39,7 +39,7 @@ impl Width {
 
     /// `f64`. The limit is below 2^50, up to which the product of four growth factors fits the `f32`
     /// whose logarithm is taken. The filter is the largest with which the 164 KB of sm_80, whose
-    /// FP64 is fast, hold 16 warps; that takes blocks of 80 KB.
+    /// FP64 is fast, hold 16 warps in blocks of four.
     pub const WIDE: Self = Self {
         limit: 1_000_000_000_000_000,
         float_bytes: 8,

@@ -1,7 +1,7 @@
 //! An estimate of a multiple of the regulator, from a short Euler product and genus theory. It only
 //! says where to look, so it bears on no verdict.
 
-use arithmetic::lanes::Lanes;
+use arithmetic::{lanes::Lanes, search::genus_exponent};
 
 /// Primes are taken in pairs, of one that is 1 and one that is 3 modulo 4. These reach 761. The
 /// table of symbols grows as the square of this, and more would not stay in the L1 cache.
@@ -94,9 +94,7 @@ static SYMBOLS: [u32; WORDS] = {
 /// L(1, χ) over a power of 2 that divides the class number, from 2 and about `primes` odd primes.
 /// d is below 2^51.
 ///
-/// If d has ω prime factors, 2^(ω−2) divides h, and 2^(ω−1) does if none is 3 modulo 4. Let m be
-/// the factors seen here, and suppose that there is another. If one of those seen is 3 modulo 4, h
-/// has 2^(m−1). If not it has 2^m, since the rest of d has no such factor or else two.
+/// It supposes that d has a prime factor beyond those, as nearly all large d do.
 #[inline(always)]
 pub fn l_value_per_genus(d: u64, primes: u32) -> f32 {
     let digits = [0, 1, 2].map(|digit| (d >> (DIGIT_BITS * digit)) as u32 % (1 << DIGIT_BITS));
@@ -117,6 +115,7 @@ pub fn l_value_per_genus(d: u64, primes: u32) -> f32 {
             start += prime.value;
         }
     }
-    let twos = factors[0] + Lanes::max(factors[1] - 1.0, 0.0);
-    (inverse * 1_u32.wrapping_shl(twos as u32) as f32).rough_recip()
+    let [ones, threes] = factors.map(|count| count as u32);
+    let exponent = genus_exponent(ones + threes, threes != 0, true);
+    (inverse * 1_u32.wrapping_shl(exponent) as f32).rough_recip()
 }

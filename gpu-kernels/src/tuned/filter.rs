@@ -5,9 +5,9 @@
 use arithmetic::ideal::Ideal;
 
 use super::{
-    Real, Table,
+    Real, TableIndex,
+    index::hash,
     slot::{FourWords, Slot},
-    table::hash,
 };
 use crate::{
     WARP_SIZE,
@@ -42,46 +42,54 @@ fn filter_bits<R: Real>(lane: u32, key: u32) -> (SharedWord, u32) {
 /// # Safety
 /// There are `count` items.
 #[inline(always)]
-unsafe fn visit_lane_share<T: Copy>(list: *const T, count: u32, mut visit: impl FnMut(u32, T)) {
+unsafe fn visit_lane_share<T: Copy>(list: *const T, count: u32, mut visit: impl FnMut(T)) {
     let mut index = ptx::opaque(ptx::lane());
     while index < count {
         ptx::do_not_unroll();
         // SAFETY: the caller's contract.
-        visit(index, unsafe { *list.add(index as usize) });
+        visit(unsafe { *list.add(index as usize) });
         index += WARP_SIZE;
     }
 }
 
-/// With the whole warp: whether the slot lists `key`. This settles nearly every false positive.
+/// With the whole warp: the lanes whose share of the slot's list, in groups of four, has `key`.
 #[inline(always)]
-fn is_listed<R: Real>(slot: Slot<R>, key: u32) -> bool {
+fn lanes_that_list<R: Real>(slot: Slot<R>, key: u32) -> u32 {
     let mut listed = false;
-    let compare = |_, FourWords([a, b, c, d])| {
+    let compare = |FourWords([a, b, c, d])| {
         listed |= (a == key) | (b == key) | (c == key) | (d == key);
     };
     // SAFETY: the slot has a key for each entry, and the entries are a multiple of four.
     unsafe { visit_lane_share(slot.index_words().cast(), slot.entries / 4, compare) };
-    ptx::ballot(listed) != 0
+    ptx::ballot(listed)
 }
 
-/// With the whole warp: the index of the slot's entry for the `ideal` of `lane`, or `u32::MAX`.
+/// The index of the slot's entry for `ideal`, if that is in the share of one of these `lanes`.
 #[inline(always)]
-fn exact_index<R: Real>(slot: Slot<R>, lane: u32, ideal: &Ideal<R>) -> u32 {
-    let [a, half_b, c] = [ideal.a, ideal.half_b, ideal.c].map(|value| value.in_lane(lane));
-    let mut seen = u32::MAX;
-    let compare = |index, key| {
-        if key == half_b.key() && slot.entry(index).stands_for(a, half_b, c) {
-            seen = index;
+fn compare_exactly<R: Real>(slot: Slot<R>, mut lanes: u32, ideal: &Ideal<R>) -> Option<u32> {
+    let key = ideal.half_b.key();
+    while lanes != 0 {
+        let mut group = ptx::take_lane(&mut lanes);
+        while group < slot.entries / 4 {
+            ptx::do_not_unroll();
+            // SAFETY: the slot has a key for each entry.
+            let FourWords(keys) =
+                unsafe { *slot.index_words().cast::<FourWords>().add(group as usize) };
+            let mut equal =
+                (0..4).fold(0, |set, place| set | u32::from(keys[place] == key) << place);
+            while equal != 0 {
+                let index = 4 * group + ptx::take_lane(&mut equal);
+                if slot.entry(index).stands_for(ideal, true) {
+                    return Some(index);
+                }
+            }
+            group += WARP_SIZE;
         }
-    };
-    // SAFETY: the slot has a key for each entry.
-    unsafe { visit_lane_share(slot.index_words(), slot.entries, compare) };
-    // If no lane saw it, any lane will say so.
-    let witness = ptx::take_lane(&mut (ptx::ballot(seen != u32::MAX) | 1));
-    ptx::from_lane(witness, seen)
+    }
+    None
 }
 
-impl<R: Real> Table<R> for Filtered {
+impl<R: Real> TableIndex<R> for Filtered {
     #[inline(always)]
     fn slot_bytes(entries: u32) -> u32 {
         R::WIDTH.filtered_slot_bytes(entries)
@@ -105,7 +113,7 @@ impl<R: Real> Table<R> for Filtered {
             unsafe { filter_word::<R>(lane, first).clear_four() };
         }
         ptx::synchronise_warp();
-        let set = |_, key| {
+        let set = |key| {
             let (word, bits) = filter_bits::<R>(lane, key);
             word.set(bits);
         };
@@ -124,17 +132,18 @@ impl<R: Real> Table<R> for Filtered {
         let key = ideal.half_b.key();
         let (word, bits) = filter_bits::<R>(ptx::lane(), key);
         let mut positives = ptx::ballot(wanted & (bits & !word.read() == 0));
-        let mut found = u32::MAX;
+        let mut listing = 0;
         while positives != 0 {
             let lane = ptx::take_lane(&mut positives);
             let slot = slot_at(ptx::from_lane(lane, number));
-            if is_listed(slot, ptx::from_lane(lane, key)) {
-                let index = exact_index(slot, lane, ideal);
-                if lane == ptx::lane() {
-                    found = index;
-                }
+            let lanes = lanes_that_list(slot, ptx::from_lane(lane, key));
+            if lane == ptx::lane() {
+                listing = lanes;
             }
         }
-        (found != u32::MAX).then_some(found)
+        if listing == 0 {
+            return None;
+        }
+        compare_exactly(slot_at(number), listing, ideal)
     }
 }

@@ -5,9 +5,9 @@
 use arithmetic::ideal::Ideal;
 
 use super::{
-    Real, Table,
+    Real, TableIndex,
+    index::hash,
     slot::{FourWords, Slot},
-    table::hash,
 };
 use crate::{
     layout::{self, MOST_HASHED_ENTRIES},
@@ -43,7 +43,7 @@ fn scan<R: Real>(
     }
 }
 
-impl<R: Real> Table<R> for Hashed {
+impl<R: Real> TableIndex<R> for Hashed {
     #[inline(always)]
     fn slot_bytes(entries: u32) -> u32 {
         R::WIDTH.hashed_slot_bytes(entries)
@@ -83,7 +83,7 @@ impl<R: Real> Table<R> for Hashed {
         let (slot, hash) = (slot_at(number), hash(ideal.half_b.key()));
         let check = |cell: u32| {
             let index = (cell & INDEX_BITS) - 1;
-            let stands = || slot.entry(index).stands_for(ideal.a, ideal.half_b, ideal.c);
+            let stands = || slot.entry(index).stands_for(ideal, true);
             (cell ^ hash <= INDEX_BITS && stands()).then_some(index)
         };
         scan(slot, hash, check).ok()

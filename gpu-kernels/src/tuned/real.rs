@@ -2,21 +2,18 @@
 
 use arithmetic::lanes::Lanes;
 
-use crate::{layout::Width, ptx};
+use crate::layout::Width;
 
-pub trait Real: Lanes<Mask = bool> + PartialOrd {
+pub trait Real: Lanes<Mask = bool> {
     const WIDTH: Width;
 
     /// ⌊√d⌋, give or take one, for a d within the width's limit.
     fn rough_root(d: u64) -> u32;
     fn of(integer: u32) -> Self;
-    /// Towards zero.
-    fn to_i32(self) -> i32;
-    fn to_f32(self) -> f32;
+    /// Rounded towards zero, and held to the range of a `u32`.
+    fn to_u32(self) -> u32;
     /// Bits that equal values share, and unequal ones seldom do.
     fn key(self) -> u32;
-    /// The value that `lane` has. All lanes of the warp make the call together.
-    fn in_lane(self, lane: u32) -> Self;
 }
 
 impl Real for f32 {
@@ -33,20 +30,12 @@ impl Real for f32 {
         integer as f32
     }
     #[inline(always)]
-    fn to_i32(self) -> i32 {
-        self as i32
-    }
-    #[inline(always)]
-    fn to_f32(self) -> f32 {
-        self
+    fn to_u32(self) -> u32 {
+        self as u32
     }
     #[inline(always)]
     fn key(self) -> u32 {
         self.to_bits()
-    }
-    #[inline(always)]
-    fn in_lane(self, lane: u32) -> Self {
-        Self::from_bits(ptx::from_lane(lane, self.to_bits()))
     }
 }
 
@@ -66,21 +55,12 @@ impl Real for f64 {
         integer.into()
     }
     #[inline(always)]
-    fn to_i32(self) -> i32 {
-        self as i32
-    }
-    #[inline(always)]
-    fn to_f32(self) -> f32 {
-        self as f32
+    fn to_u32(self) -> u32 {
+        self as u32
     }
     /// The low bits of the exponent, and all the bits that half an integer below 2^26 has.
     #[inline(always)]
     fn key(self) -> u32 {
         (self.to_bits() >> 26) as u32
-    }
-    #[inline(always)]
-    fn in_lane(self, lane: u32) -> Self {
-        let half = |shift: u32| u64::from(ptx::from_lane(lane, (self.to_bits() >> shift) as u32));
-        Self::from_bits(half(32) << 32 | half(0))
     }
 }

@@ -3,13 +3,13 @@
 use core::marker::PhantomData;
 
 use arithmetic::{
-    Residue,
-    ideal::{Field, Ideal},
+    ideal::Ideal,
+    search::{Entry, Reach, Table},
 };
 
 use super::Real;
 
-/// A header, then the entries, then the words of the [`Table`](super::Table) that finds them.
+/// A header, then the entries, then the words of the [`TableIndex`](super::TableIndex) that finds them.
 #[derive(Clone, Copy)]
 pub struct Slot<R> {
     start: *mut u8,
@@ -18,30 +18,17 @@ pub struct Slot<R> {
     real: PhantomData<R>,
 }
 
-/// A stored ideal, which also stands for the ideal (c, b) on the conjugate side. It moves 16
-/// bytes at a time.
-#[derive(Clone, Copy)]
-#[repr(C, align(16))]
-pub struct Entry<R> {
-    pub a: R,
-    pub half_b: R,
-    pub residue: R,
-    pub distance: R,
+/// A slot whose entries are all there.
+pub struct Stored<R> {
+    pub slot: Slot<R>,
+    pub reach: Reach<R>,
 }
 
-/// A unit, found as the quotient of two generators of one ideal.
-#[derive(Clone, Copy)]
-pub struct Unit<R> {
-    pub residue: Residue,
-    /// With the offset of the moving ideal's distance.
-    pub distance: R,
-}
-
-/// The two halves of the header: the state of a search, and what it rarely needs.
+/// The two halves of the header: the state of a search, and what Lenstra's rarely needs.
 #[derive(Clone, Copy)]
 pub enum Part {
     Search = 0,
-    Rare = 1,
+    Anchor = 1,
 }
 
 /// Words that move in one instruction.
@@ -95,26 +82,13 @@ impl<R: Real> Slot<R> {
 
     #[inline(always)]
     pub fn set_entry(self, index: u32, ideal: &Ideal<R>) {
-        let Ideal {
-            a,
-            half_b,
-            residue,
-            distance,
-            ..
-        } = *ideal;
         // SAFETY: the place is within the slot.
-        unsafe {
-            self.place(index).write(Entry {
-                a,
-                half_b,
-                residue,
-                distance,
-            })
-        }
+        unsafe { self.place(index).write(Entry::of(ideal)) }
     }
 
     #[inline(always)]
     fn place(self, index: u32) -> *mut Entry<R> {
+        const { assert!(size_of::<Entry<R>>() == R::WIDTH.entry_bytes() as usize) };
         let offset = R::WIDTH.header_bytes() + R::WIDTH.entry_bytes() * index.min(self.entries - 1);
         self.start.wrapping_add(offset as usize).cast()
     }
@@ -128,72 +102,31 @@ impl<R: Real> Slot<R> {
             )
             .cast()
     }
+}
 
-    /// The entry that is `count` short of the last.
+impl<R: Real> Table<R> for Stored<R> {
     #[inline(always)]
-    pub fn before_end(self, field: &Field<R>, count: u32) -> Ideal<R> {
-        self.entry(self.entries - 1 - count).ideal(field)
+    fn entries(&self) -> u32 {
+        self.slot.entries
     }
 
-    /// An entry near `distance`, in a table whose last is at `top`.
     #[inline(always)]
-    pub fn near(self, field: &Field<R>, distance: R, top: R) -> Ideal<R> {
-        let first = self.entry(0).distance;
-        let per_distance = R::of(self.entries - 1) * (top - first).rough_recip();
+    fn reach(&self) -> Reach<R> {
+        self.reach
+    }
+
+    #[inline(always)]
+    fn before_end(&self, count: u32) -> Entry<R> {
+        self.slot.entry(self.slot.entries - 1 - count)
+    }
+
+    /// A guess from the mean spacing, and one correction.
+    #[inline(always)]
+    fn near(&self, distance: R) -> Entry<R> {
+        let entry = |index: R| self.slot.entry(index.to_u32());
+        let first = self.slot.entry(0).distance;
+        let per_distance = R::of(self.slot.entries - 1) * (self.reach.top - first).rough_recip();
         let guess = (distance - first).mul_round(per_distance);
-        let better =
-            guess + (distance - self.entry(guess.to_f32() as u32).distance).mul_round(per_distance);
-        self.entry(better.to_f32() as u32).ideal(field)
+        entry(guess + (distance - entry(guess).distance).mul_round(per_distance))
     }
-}
-
-impl<R: Real> Entry<R> {
-    #[inline(always)]
-    fn ideal(self, field: &Field<R>) -> Ideal<R> {
-        let Self {
-            a,
-            half_b,
-            residue,
-            distance,
-        } = self;
-        Ideal {
-            a,
-            half_b,
-            c: field.cofactor(half_b, a.recip()),
-            residue,
-            distance,
-        }
-    }
-
-    /// Whether the entry stands for this reduced ideal, on either side.
-    #[inline(always)]
-    pub fn stands_for(self, a: R, half_b: R, c: R) -> bool {
-        (self.half_b == half_b) & ((self.a == a) | (self.a == c))
-    }
-
-    /// The unit by which the generator of `ideal`, for which the entry stands, differs from its own.
-    #[inline(always)]
-    pub fn unit(self, field: &Field<R>, ideal: &Ideal<R>) -> Unit<R> {
-        let (residue, distance) = if self.a == ideal.a {
-            (self.residue, self.distance)
-        } else {
-            // The conjugate side is the conjugate of the entry, times (b+√d)/2a.
-            let generator =
-                R::of(Residue::of_generator((self.half_b + self.half_b).to_i32().into()) as u32);
-            (
-                generator - self.residue,
-                (self.half_b + field.half_root()).log2() - self.distance,
-            )
-        };
-        Unit {
-            residue: residue_of(ideal.residue - residue),
-            distance: ideal.distance - distance,
-        }
-    }
-}
-
-/// The residue that an integer within ±2^20 stands for.
-#[inline(always)]
-pub fn residue_of(value: impl Real) -> Residue {
-    Residue::new((value.to_i32() + (3 << 20)) as u32)
 }

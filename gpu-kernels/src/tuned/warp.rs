@@ -6,11 +6,15 @@
 
 use core::marker::PhantomData;
 
-use arithmetic::ideal::{Field, Ideal, Reach, SPACING, Walk, root_and_rest};
+use arithmetic::{
+    Residue,
+    ideal::{Field, Growth, Ideal, least_residue, root_and_rest},
+    search::{Probe, Reach, SPACING, Unit, Walk},
+};
 
 use super::{
-    Outcome, Probe, Real, Search, Table,
-    slot::{Part, Slot, residue_of},
+    Real, Search, TableIndex,
+    slot::{Part, Slot, Stored},
 };
 use crate::{
     Launch, WARP_SIZE,
@@ -51,7 +55,7 @@ struct Warp<R, S, T> {
 /// # Safety
 /// `launch` is as its fields describe, with the memory that tables `T` of `R` need.
 #[inline(always)]
-pub unsafe fn run<R: Real, S: Search<R>, T: Table<R>>(launch: Launch) {
+pub unsafe fn run<R: Real, S: Search<R>, T: TableIndex<R>>(launch: Launch) {
     // SAFETY: the caller's contract.
     let batch = unsafe { Batch::new(launch) };
     let running = (ptx::warp_in_grid() * WARP_SIZE + ptx::lane()) * SLOTS_PER_THREAD;
@@ -80,7 +84,7 @@ pub unsafe fn run<R: Real, S: Search<R>, T: Table<R>>(launch: Launch) {
     }
 }
 
-impl<R: Real, S: Search<R>, T: Table<R>> Warp<R, S, T> {
+impl<R: Real, S: Search<R>, T: TableIndex<R>> Warp<R, S, T> {
     #[inline(always)]
     fn slot(&self, number: u32) -> Slot<R> {
         let entries = self.launch.table_size;
@@ -140,88 +144,99 @@ impl<R: Real, S: Search<R>, T: Table<R>> Warp<R, S, T> {
             let (root, rest) = root_and_rest(d, R::rough_root(d));
             let (slot, field) = (self.slot(self.spare), Field::new(R::of(root), R::of(rest)));
             let walk = fill::<R, T>(slot, &field);
-            needs_giant_steps = walk.open;
+            needs_giant_steps = walk.unfinished;
             if needs_giant_steps {
                 let reach = Reach::new(&field, &walk.ideal);
                 let task = Task {
                     field,
-                    search: S::start(&self.launch, d, &field, reach, slot),
+                    search: S::start(&self.launch, d, &field, &Stored { slot, reach }),
                     index,
                     steps: 0,
                 };
                 slot.save(Part::Search, task);
             } else {
                 self.batch
-                    .report(index, Some(residue_of(walk.unit_residue())));
+                    .report(index, Some(residue_of(least_residue(walk.unit_residue()))));
             }
         }
         self.waiting = ptx::ballot(needs_giant_steps);
     }
 
-    /// One giant step and one probe in each `busy` lane. Says whether this lane is still busy.
+    /// One probe and one giant step in each `busy` lane. Says whether this lane is still busy.
     #[inline(always)]
     fn step(&self, task: &mut Task<R, S>, busy: bool) -> bool {
-        let zero = R::splat(0.0);
-        let mut ideal = Ideal {
-            a: zero,
-            half_b: zero,
-            c: zero,
-            residue: zero,
-            distance: zero,
-        };
-        if busy {
-            ideal = task.search.advance(&task.field);
-        }
-        let start = ideal.distance;
-        let found = self.probe(&task.field, &mut ideal, busy);
+        let Task { field, search, .. } = task;
+        let probe = self.probe(field, search.moving(), busy);
         if !busy {
             return false;
         }
-        let slot = self.slot(self.running);
         task.steps += 1;
-        let probe = Probe {
-            start,
-            end: ideal,
-            unit: found.map(|index| slot.entry(index).unit(&task.field, &ideal)),
-            count: task.steps,
-        };
-        let answer = match task.search.judge(&task.field, &probe, slot) {
-            Outcome::Continue if task.steps < STEP_LIMIT => return true,
-            Outcome::Done(residue) => Some(residue),
-            Outcome::Continue | Outcome::Decline => None,
-        };
-        self.batch.report(task.index, answer);
-        false
+        let conclusion = search.conclude(&probe, self.slot(self.running));
+        if conclusion.is_some() || task.steps == STEP_LIMIT {
+            let proved = conclusion.filter(|conclusion| conclusion.proved);
+            self.batch
+                .report(task.index, proved.map(|proved| residue_of(proved.residue)));
+            return false;
+        }
+        if let (factor, true) = search.next_factor() {
+            let moving = search.moving();
+            *moving = field.giant_step(moving, &factor);
+        }
+        true
     }
 
     /// Looks up SPACING consecutive ideals, and stops `ideal` at the first that the table has.
     #[inline(always)]
-    fn probe(&self, field: &Field<R>, ideal: &mut Ideal<R>, busy: bool) -> Option<u32> {
+    fn probe(&self, field: &Field<R>, ideal: &mut Ideal<R>, busy: bool) -> Probe<R> {
         let find =
             |ideal: &_, wanted| T::find(self.running, |number| self.slot(number), ideal, wanted);
-        let (mut found, mut growth) = (find(ideal, busy), R::splat(1.0));
-        for _ in 1..SPACING {
+        let (start, zero) = (ideal.distance, R::splat(0.0));
+        let (mut found, mut growth) = (find(ideal, busy), Growth::new(R::splat(1.0)));
+        for step in 1..SPACING {
             let seeking = busy & found.is_none();
-            if seeking {
-                growth = growth * field.baby_step(ideal);
+            if seeking && step == 1 {
+                growth = Growth::new(field.baby_step(ideal));
+            } else if seeking {
+                field.next_baby_step(ideal, &mut growth);
             }
             found = found.or(find(ideal, seeking));
         }
-        ideal.distance = ideal.distance + growth.log2();
-        found
+        if S::MEASURES_PROBES {
+            ideal.distance = start + growth.factor.log2();
+        }
+        let unit = found.map(|index| self.slot(self.running).entry(index).unit(field, ideal));
+        Probe {
+            start,
+            hit: unit.is_some(),
+            unit: unit.unwrap_or(Unit {
+                residue: zero,
+                distance: zero,
+            }),
+        }
+    }
+}
+
+/// The residue that −1, 0 or 1 stands for.
+#[inline(always)]
+fn residue_of<R: Real>(value: R) -> Residue {
+    let zero = R::splat(0.0);
+    match (zero.less(value), value.less(zero)) {
+        (true, _) => Residue::One,
+        (_, true) => Residue::Two,
+        _ => Residue::Zero,
     }
 }
 
 /// Fills a slot's table, and returns the end of the walk.
 #[inline(always)]
-fn fill<R: Real, T: Table<R>>(slot: Slot<R>, field: &Field<R>) -> Walk<R> {
+fn fill<R: Real, T: TableIndex<R>>(slot: Slot<R>, field: &Field<R>) -> Walk<R> {
     T::clear(slot);
     let mut walk = Walk::new(field);
     for index in 0.. {
         slot.set_entry(index, &walk.ideal);
         T::insert(slot, index, walk.ideal.half_b.key());
         // A short cycle would only repeat its entries, and crowd a hash table with them.
-        if !walk.open | (index + 1 == slot.entries) {
+        if !walk.unfinished | (index + 1 == slot.entries) {
             break;
         }
         walk.advance::<true>(field);

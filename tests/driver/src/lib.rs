@@ -15,5 +15,7 @@ mod native;
 mod ordering;
 mod own_time;
 mod ptx;
+#[cfg(test)]
+mod searches;
 mod settings;
 mod stream;

@@ -23,3 +23,6 @@ mod memory;
 mod streams;
 #[cfg(test)]
 mod tests;
+
+#[cfg(test)]
+pub use devices::shared_limits;

@@ -5,7 +5,7 @@ use arithmetic::ideal::Ideal;
 use super::{Real, slot::Slot};
 
 /// An index to the entries of a slot, by the key of their b. It only says where to compare exactly.
-pub trait Table<R: Real> {
+pub trait TableIndex<R: Real> {
     /// The bytes of a slot with this many entries.
     fn slot_bytes(entries: u32) -> u32;
     /// Empties a slot that the calling lane is about to fill.
