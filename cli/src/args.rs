@@ -8,7 +8,7 @@ use clap::{
     Args, ValueHint,
     builder::{PossibleValuesParser, TypedValueParser},
 };
-use eisenstein_engine::{BackendChoice, Kernel, Method, Options, Range};
+use eisenstein_engine::{BackendChoice, Kernel, Method, Options, Range, Route};
 
 use crate::{exit::Usage, input::number};
 
@@ -79,13 +79,17 @@ pub struct SharedFlags {
     /// Tell residue 1 from residue 2 as well
     #[arg(long, global = true, help_heading = "Computing")]
     residues: bool,
-    /// Where the search runs; `auto` takes the GPUs if there are any
+    /// Where the search runs; `auto` takes the GPUs if they are faster for the job
     #[arg(long, global = true, help_heading = "Computing", default_value = "auto", value_parser = one_of([
         ("auto", BackendChoice::Auto),
         ("cpu", BackendChoice::Cpu),
         ("cuda", BackendChoice::Cuda),
     ]))]
     backend: BackendChoice,
+    /// `device-sieve` does all on the GPUs, `host-sieve` only the search, and `auto` times them
+    #[arg(long, global = true, help_heading = "Computing", default_value = "auto",
+        value_parser = route_names())]
+    route: Route,
     /// The CUDA devices to use [default: all]
     #[arg(
         long,
@@ -102,7 +106,7 @@ pub struct SharedFlags {
     #[arg(long, global = true, help_heading = "Computing", value_name = "NAME",
         value_parser = one_of(Kernel::ALL.iter().map(|&kernel| (kernel.name(), kernel))))]
     kernel: Option<Kernel>,
-    /// The CPU threads that compute [default: one per core]
+    /// The CPU threads that compute [default: one per core, or $SLURM_CPUS_PER_TASK]
     #[arg(long, global = true, help_heading = "Computing", value_name = "N", value_parser = thread_count)]
     threads: Option<NonZeroUsize>,
     /// The most that the cubic sieve may take [default: 2GiB, or half the machine's]
@@ -121,6 +125,7 @@ impl SharedFlags {
     pub fn options(&self) -> Options {
         let mut options = Options::default();
         options.backend = self.backend;
+        options.route = self.route;
         options.devices.clone_from(&self.device);
         options.ptx.clone_from(&self.ptx);
         options.kernel = self.kernel;
@@ -130,6 +135,11 @@ impl SharedFlags {
         options.residues = self.residues;
         options
     }
+}
+
+pub fn route_names() -> impl TypedValueParser<Value = Route> {
+    let routes = [Route::Auto].iter().chain(Route::ALL);
+    one_of(routes.map(|&route| (route.name(), route)))
 }
 
 /// A parser for the engine's enums, which know nothing of clap.

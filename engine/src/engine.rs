@@ -3,9 +3,11 @@
 use std::{fmt, sync::Arc};
 
 use crate::{
-    BackendChoice, CancelFlag, Discriminant, Event, Method, Options, Range, Residue, Result, Tally,
+    BackendChoice, CancelFlag, Discriminant, Event, Method, Options, Range, Residue, Result, Route,
+    Tally,
     backend::{Backend, Goal},
     block::Block,
+    cuda::Gpus,
     event::Caller,
     hardware::Hardware,
     pipeline::{self, Setting},
@@ -42,8 +44,9 @@ impl Engine {
             },
             verdicts_suffice: false,
         };
+        engine.options.effective_backend()?;
         if engine.options.backend == BackendChoice::Cuda {
-            engine.hardware.backend(&engine.options, &engine.caller)?;
+            engine.gpus()?;
         }
         Ok(engine)
     }
@@ -52,6 +55,13 @@ impl Engine {
     pub fn with_method(&self, method: Method) -> Self {
         let mut engine = self.clone();
         engine.options.method = method;
+        engine
+    }
+
+    /// The same engine and GPUs on another route, which its back end must allow.
+    pub(crate) fn with_route(&self, route: Route) -> Self {
+        let mut engine = self.clone();
+        engine.options.route = route;
         engine
     }
 
@@ -69,13 +79,12 @@ impl Engine {
     /// The residue of each fundamental unit, in order.
     pub fn residues(&self, discriminants: &[Discriminant]) -> Result<Vec<Residue>> {
         let values: Vec<u64> = discriminants.iter().map(|d| d.get()).collect();
-        pipeline::residues(self, &values)
+        self.search_list(&values, Goal::Residue)
     }
 
     /// The answer for each of some squarefree d ≡ 5 (mod 8), in order, as far as `goal` cares.
-    #[allow(dead_code, reason = "for `fields`")]
     pub(crate) fn search_list(&self, discriminants: &[u64], goal: Goal) -> Result<Vec<Residue>> {
-        pipeline::search_list(self, discriminants, goal)
+        pipeline::search_list(self.setting(), discriminants, goal)
     }
 
     /// Classifies `range` and counts the result. No store is read or written.
@@ -94,11 +103,14 @@ impl Engine {
         ranges: &[Range],
         mut sink: impl FnMut(Block) -> Result<()>,
     ) -> Result<()> {
-        pipeline::classify(self.into(), ranges, &mut sink)
+        pipeline::classify(self.setting(), ranges, &mut sink)
     }
 
     /// The same observer and cancel flag with other options, and so another back end.
-    pub(crate) fn with_options(&self, options: Options) -> Self {
+    pub(crate) fn with_options(&self, mut options: Options) -> Self {
+        if options.backend == BackendChoice::Cpu {
+            options.route = Route::Cpu;
+        }
         Self {
             options,
             hardware: Arc::default(),
@@ -107,7 +119,6 @@ impl Engine {
     }
 
     /// The same engine, with every search done by `backend`.
-    #[allow(dead_code, reason = "for repairs")]
     pub(crate) fn with_backend(&self, backend: Arc<dyn Backend>) -> Self {
         Self {
             hardware: Arc::new(Hardware::only(backend)),
@@ -115,12 +126,16 @@ impl Engine {
         }
     }
 
-    /// The same engine, reporting to no one.
-    #[allow(dead_code, reason = "for plans")]
-    pub(crate) fn silent(&self) -> Self {
+    /// The same engine, with its news going to `observer` instead.
+    pub(crate) fn with_observer(&self, observer: impl Fn(Event) + Send + Sync + 'static) -> Self {
         let mut engine = self.clone();
-        engine.caller.observer = Arc::new(|_| {});
+        engine.caller.observer = Arc::new(observer);
         engine
+    }
+
+    /// The same engine, reporting to no one.
+    pub(crate) fn silent(&self) -> Self {
+        self.with_observer(|_| {})
     }
 
     pub(crate) fn notify(&self, event: Event) {
@@ -130,22 +145,19 @@ impl Engine {
     pub(crate) fn check_cancel(&self) -> Result<()> {
         self.caller.check_cancel()
     }
-}
 
-impl<'a> From<&'a Engine> for Setting<'a> {
-    fn from(engine: &'a Engine) -> Self {
-        Self {
-            options: &engine.options,
-            hardware: &engine.hardware,
-            caller: &engine.caller,
-            verdicts_suffice: engine.verdicts_suffice,
-        }
+    /// The GPUs that the options ask for, if any can serve.
+    pub(crate) fn gpus(&self) -> Result<Option<Arc<Gpus>>> {
+        self.hardware.gpus(&self.options, &self.caller)
     }
-}
 
-impl<'a> From<&'a mut Engine> for Setting<'a> {
-    fn from(engine: &'a mut Engine) -> Self {
-        Self::from(&*engine)
+    pub(crate) fn setting(&self) -> Setting<'_> {
+        Setting {
+            options: &self.options,
+            hardware: &self.hardware,
+            caller: &self.caller,
+            verdicts_suffice: self.verdicts_suffice,
+        }
     }
 }
 

@@ -5,7 +5,7 @@ use std::sync::{
     atomic::{AtomicBool, Ordering},
 };
 
-use crate::{Error, Kernel, Method, Result};
+use crate::{Error, Kernel, Method, Result, Route};
 
 /// Set it, from any thread or a signal handler, and work ends with [`Error::Interrupted`].
 pub type CancelFlag = Arc<AtomicBool>;
@@ -19,6 +19,8 @@ pub enum Event {
     Chose {
         /// Never [`Method::Auto`].
         method: Method,
+        /// Never [`Route::Auto`].
+        route: Route,
         /// The back end and its hardware.
         backend: String,
         /// The kernel variant.

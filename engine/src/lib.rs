@@ -47,5 +47,5 @@ pub use error::{Error, Result};
 pub use event::{CancelFlag, Event};
 pub use explain::Explanation;
 pub use kernel::Kernel;
-pub use options::{BackendChoice, Method, Options};
+pub use options::{BackendChoice, Method, Options, Route};
 pub use range::Range;

@@ -16,13 +16,6 @@ pub(crate) fn at_hand() -> Option<u64> {
         .min()
 }
 
-impl crate::Options {
-    /// The bytes that this process may use: the machine's, or less under a cgroup or a `ulimit`.
-    pub fn memory_at_hand() -> Option<u64> {
-        at_hand()
-    }
-}
-
 /// The lower of `ulimit -v` and `ulimit -d`, if either is set.
 fn ulimit() -> Option<u64> {
     let limits = [libc::RLIMIT_AS, libc::RLIMIT_DATA].map(|resource| {

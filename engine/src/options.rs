@@ -2,9 +2,10 @@
 
 use std::{env, fmt, num::NonZeroUsize, path::PathBuf, thread};
 
-use arithmetic::cubic::Target;
+use crate::{Error, Kernel, Result};
 
-use crate::Kernel;
+/// The most candidates that the host marks in one segment.
+pub(crate) const LONGEST_SEGMENT: u64 = 1 << 37;
 
 /// The bytes that are set aside for the batch of each worker.
 pub(crate) const WORKER_MEMORY: u64 = 16 << 20;
@@ -13,13 +14,49 @@ pub(crate) const WORKER_MEMORY: u64 = 16 << 20;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum BackendChoice {
-    /// On the GPUs if there are any, else on the CPU.
+    /// On the GPUs if there are any and they are faster for the job, else on the CPU.
     #[default]
     Auto,
     /// On the CPU's SIMD lanes.
     Cpu,
     /// On NVIDIA GPUs.
     Cuda,
+}
+
+/// How the work is divided between the GPUs and the CPU.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Route {
+    /// Whichever trial batches show to be fastest, of those that the [`BackendChoice`] allows.
+    #[default]
+    Auto,
+    /// The GPUs sieve and search: ranges in, bits out.
+    DeviceSieve,
+    /// The CPU sieves, and the GPUs search.
+    HostSieve,
+    /// The CPU sieves and searches.
+    Cpu,
+}
+
+impl Route {
+    /// Every route that a job can take.
+    pub const ALL: &[Self] = &[Self::DeviceSieve, Self::HostSieve, Self::Cpu];
+
+    /// The name that `--route` takes.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Auto => "auto",
+            Self::DeviceSieve => "device-sieve",
+            Self::HostSieve => "host-sieve",
+            Self::Cpu => "cpu",
+        }
+    }
+}
+
+impl fmt::Display for Route {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
 }
 
 /// How a range is classified.
@@ -51,6 +88,8 @@ impl fmt::Display for Method {
 pub struct Options {
     /// Where the search runs.
     pub backend: BackendChoice,
+    /// How the work is divided. A route that uses the GPUs insists on them.
+    pub route: Route,
     /// The CUDA devices to use; all of them if empty.
     pub devices: Vec<u32>,
     /// A PTX file to load in place of the embedded kernels.
@@ -68,6 +107,31 @@ pub struct Options {
 }
 
 impl Options {
+    /// The bytes that this process may use: the machine's, or less under a cgroup or a `ulimit`.
+    pub fn memory_at_hand() -> Option<u64> {
+        crate::memory::at_hand()
+    }
+
+    /// The back end, once the options that imply one are taken into account.
+    pub(crate) fn effective_backend(&self) -> Result<BackendChoice> {
+        use BackendChoice::{Auto, Cpu, Cuda};
+        let names_a_gpu = !self.devices.is_empty() || self.ptx.is_some();
+        let contradiction = |backend| {
+            let route = self.route;
+            Err(Error::BadOption(format!(
+                "the route {route} cannot be taken on the back end {backend}"
+            )))
+        };
+        match (self.backend, self.route) {
+            (Auto, Route::Auto) if names_a_gpu => Ok(Cuda),
+            (backend, Route::Auto) => Ok(backend),
+            (Auto | Cpu, Route::Cpu) => Ok(Cpu),
+            (Auto | Cuda, Route::DeviceSieve | Route::HostSieve) => Ok(Cuda),
+            (Cuda, Route::Cpu) => contradiction("cuda"),
+            (Cpu, Route::DeviceSieve | Route::HostSieve) => contradiction("cpu"),
+        }
+    }
+
     pub(crate) fn thread_count(&self) -> usize {
         let default = || {
             let cores = thread::available_parallelism().map_or(1, NonZeroUsize::get);
@@ -82,7 +146,7 @@ impl Options {
         const RESERVE: u64 = 96 << 20;
         let budget = self.memory_budget();
         let reserve = (RESERVE + WORKER_MEMORY * workers as u64).min(budget / 2);
-        ((budget - reserve) / 2).min(Target::MAX_LEN)
+        ((budget - reserve) / 2).min(LONGEST_SEGMENT)
     }
 
     pub(crate) fn memory_budget(&self) -> u64 {

@@ -11,8 +11,16 @@
     allow(internal_features)
 )]
 
+/// Raise it whenever a kernel's argument, or the layout of the memory that it names, changes.
+macro_rules! interface {
+    () => {
+        2
+    };
+}
+
 mod launch;
 mod layout;
+pub mod sieve;
 
 pub use launch::{Entry, Launch, Output, WARP_SIZE};
 
@@ -24,6 +32,9 @@ mod ptx;
 mod search_entries;
 #[cfg(target_arch = "nvptx64")]
 mod tuned;
+
+/// The version of the contract between the host and the kernels. The PTX states it too.
+pub const INTERFACE: u32 = interface!();
 
 /// The kernels, as `scripts/build-ptx` compiled them.
 #[cfg(not(target_arch = "nvptx64"))]

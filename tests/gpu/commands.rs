@@ -2,7 +2,7 @@
 
 use eisenstein_engine::Kernel;
 
-use super::{Machine, Printed};
+use super::{Launch, Machine, Printed};
 use crate::support::{eisenstein, json};
 
 #[test]
@@ -65,6 +65,7 @@ fn selftest_covers_every_variant_on_the_chosen_gpu() {
         .iter()
         .map(|row| row["kernel"].as_str().unwrap());
     assert!(kernels.eq(Kernel::ALL.iter().map(|kernel| kernel.name())));
+    assert!(report["sieves"][0]["marks"].as_u64().unwrap() > 1000);
     assert!(
         machine
             .take_launches()
@@ -79,29 +80,89 @@ fn selftest_covers_every_variant_on_the_chosen_gpu() {
 #[test]
 fn bench_sweeps_block_sizes_on_a_gpu() {
     let machine = Machine::new("");
-    let report = machine.json("bench 1e7 1e7+2000 --backend cuda --repeats 2");
+    let report = machine.json("bench 1e7 1e7+1000 --backend cuda --repeats 1");
     let (rows, launches) = (report["rows"].as_array().unwrap(), machine.take_launches());
-    assert_eq!(launches.len(), 3 * rows.len());
-    for (row, launch) in rows.iter().zip(launches.iter().step_by(3)) {
-        assert_eq!(row["block_size"], launch.number("threads"));
-        assert_eq!(row["kernel"], launch.0["kernel"].replace('_', "-"));
+    let mut shapes: Vec<_> = launches
+        .iter()
+        .map(|launch| {
+            (
+                launch.0["kernel"].replace('_', "-"),
+                launch.number("threads"),
+            )
+        })
+        .collect();
+    shapes.dedup();
+    // Blocks of 256 are among them, though they need more than 48 KB of shared memory.
+    assert_eq!(rows.len(), 4 * Kernel::ALL.len());
+    for (row, (kernel, threads)) in rows.iter().zip(shapes) {
+        assert_eq!(
+            (&row["kernel"], &row["block_size"]),
+            (&kernel.into(), &threads.into())
+        );
         assert!(
             row["d_per_second"].as_f64().unwrap() > 0.0
                 && row["ratio_to_paper"].as_f64().unwrap() > 0.0
         );
     }
-    for kernel in Kernel::ALL {
-        assert!(
-            rows.iter()
-                .filter(|row| row["kernel"] == kernel.name())
-                .count()
-                >= 3,
-            "{kernel}"
-        );
-    }
-    Machine::new("corrupt-launch=2")
-        .exits(1, "bench 1e7 1e7+2000 --backend cuda")
+    Machine::new("corrupt-kernel=tuned")
+        .exits(1, "bench 1e7 1e7+2000 --backend cuda --kernels tuned")
         .says("spot check");
+}
+
+#[test]
+fn a_block_opts_in_to_the_shared_memory_that_its_gpu_has() {
+    let bench =
+        "bench 1e15-300 1e15 --backend cuda --kernels lenstra --block-sizes 256 --repeats 1";
+    let machine = Machine::new("native=1,capability=80");
+    machine.stdout(bench);
+    assert!(machine.take_launches()[0].number("shared") > 48 << 10);
+    Machine::new("native=1,capability=75")
+        .exits(0, bench)
+        .says("does not fit in blocks of 256");
+}
+
+#[test]
+fn bench_gives_a_slow_kernel_short_launches() {
+    let machine = Machine::new("native=1,slowdown=1000000");
+    machine.stdout("bench 1e11-1e4 1e11 --backend cuda --kernels continued-fraction --block-sizes 64 --repeats 1");
+    let launches = machine.take_launches();
+    let slow = launches
+        .iter()
+        .filter(|launch| launch.0["kernel"] == "continued_fraction");
+    // One d for each resident thread.
+    assert_eq!(slow.map(Launch::discriminants).max(), Some(64));
+}
+
+#[test]
+fn bench_times_whole_runs_by_route_and_names_the_card() {
+    let machine = Machine::new("native=1");
+    let report = machine.json("bench 1e8 1e8+4e6 --routes device-sieve,host-sieve,cpu,auto");
+    let runs = report["runs"].as_array().unwrap();
+    let routes: Vec<_> = runs.iter().map(|run| &run["route"]).collect();
+    assert_eq!(routes, ["device-sieve", "host-sieve", "cpu", "cpu"]);
+    for (run, marks) in runs.iter().zip([true, false]) {
+        let gpu = &run["gpus"][0];
+        assert_eq!(
+            gpu["marking_seconds"].as_f64().unwrap() > 0.0,
+            marks,
+            "{run}"
+        );
+        assert!(gpu["searched"].as_u64().unwrap() > 30_000 && run["limit"].is_string());
+    }
+    assert_eq!(
+        (&runs[2]["limit"], &runs[2]["squarefree"]),
+        (&"host".into(), &runs[0]["squarefree"])
+    );
+    assert_eq!(report["machine"]["cuda_version"], "12.4");
+    let text = machine.stdout("bench 1e6 --routes device-sieve");
+    for words in [
+        "driver for CUDA 12.4",
+        "GPU 0: Stand-in",
+        "FP64 at 1/64",
+        "\ndevice-sieve ",
+    ] {
+        assert!(text.contains(words), "{text}");
+    }
 }
 
 #[test]

@@ -2,28 +2,31 @@
 
 use std::time::{Duration, Instant};
 
+use eisenstein_engine::Kernel;
+
 use super::{Machine, Printed, ptx};
 
-const RUN: &str = "run 4e6 --method infrastructure --threads 1";
+const RUN: &str = "run 12e6 --method cubic --threads 1";
 
-/// With this little memory a block takes two launches or more, so this one comes in mid-run.
-const SMALL_GPU: &str = "memory=8000000";
-const LATE_LAUNCH: u32 = 9;
+/// With this little memory each block is a batch, so that late launches come in mid-run.
+const SMALL_GPU: &str = "native=1,memory=4000000";
 
 /// Checks that the fault stops a run with `message`, and that the store then completes correctly.
-fn check_fault_in_mid_run(fault: &str, message: &str) {
-    let machine = Machine::new(&format!("{SMALL_GPU},{fault}={LATE_LAUNCH}"));
-    let mut run = machine.command(&format!("{RUN} --backend cuda"));
-    if fault == "hang-launch" {
-        run.env("EISENSTEIN_LAUNCH_TIMEOUT", "4");
+fn check_fault_in_mid_run(route: &str, fault: &str, message: &str) {
+    let machine = Machine::new(&format!("{SMALL_GPU},{fault}"));
+    let mut run = machine.command(&format!("{RUN} --backend cuda --route {route}"));
+    if fault.starts_with("hang-launch") {
+        run.env("EISENSTEIN_LAUNCH_TIMEOUT", "2");
     }
     let started = Instant::now();
-    Printed::by(&mut run, 1).says("GPU 0").says(message);
+    let printed = Printed::by(&mut run, 1);
+    // The method is named only once the self-test has passed.
+    printed.says("method cubic").says("GPU 0").says(message);
     assert!(
         started.elapsed() < Duration::from_secs(55),
         "the process waited for the GPU"
     );
-    machine.exits(1, "count 4e6 --stored-only");
+    machine.exits(1, "count 12e6 --stored-only");
     machine.stdout("verify --full --backend cpu");
     machine.stdout(&format!("{RUN} --backend cpu"));
     machine.stdout(&format!("{RUN} --backend cpu --store unbroken"));
@@ -35,22 +38,56 @@ fn check_fault_in_mid_run(fault: &str, message: &str) {
 
 #[test]
 fn a_wrong_answer_stops_the_run() {
-    check_fault_in_mid_run("corrupt-launch", "spot check");
+    for route in ["device-sieve", "host-sieve"] {
+        check_fault_in_mid_run(route, "corrupt-kernel=lenstra,fault-from=12", "spot check");
+    }
+}
+
+#[test]
+fn a_wrong_sieve_stops_the_run() {
+    for (fault, message) in [
+        ("corrupt-kernel=mark_rows,fault-from=3", "the checksum"),
+        ("corrupt-kernel=strike,fault-from=12", "in its sieves"),
+        ("corrupt-kernel=pack,fault-from=12", "in its sieves"),
+    ] {
+        check_fault_in_mid_run("device-sieve", fault, message);
+    }
 }
 
 #[test]
 fn a_failed_launch_stops_the_run() {
-    check_fault_in_mid_run("fail-launch", "launch failure (CUDA error 719)");
+    for (route, launch) in [("device-sieve", 40), ("host-sieve", 22)] {
+        check_fault_in_mid_run(
+            route,
+            &format!("fail-launch={launch}"),
+            "launch failure (CUDA error 719)",
+        );
+    }
 }
 
 #[test]
 fn a_launch_that_does_nothing_stops_the_run() {
-    check_fault_in_mid_run("skip-launch", "it answered 0");
+    for (route, kernel, from, message) in [
+        ("host-sieve", "lenstra", 12, "it answered 0"),
+        ("device-sieve", "lenstra", 12, "it answered 0"),
+        ("device-sieve", "list_rows", 3, "it looked at 0 of"),
+        ("device-sieve", "mark_rows", 3, "and marked 0 of"),
+        ("device-sieve", "sum_marks", 2, "the checksum"),
+        ("device-sieve", "strike", 12, "wrong about whether"),
+        ("device-sieve", "pick", 12, "Do not trust"),
+        ("device-sieve", "pack", 12, "the check of its tallies"),
+    ] {
+        check_fault_in_mid_run(
+            route,
+            &format!("skip-kernel={kernel},fault-from={from}"),
+            message,
+        );
+    }
 }
 
 #[test]
 fn a_hung_launch_stops_the_run() {
-    check_fault_in_mid_run("hang-launch", "hung");
+    check_fault_in_mid_run("device-sieve", "hang-launch=40", "hung");
     let machine = Machine::new("");
     Printed::by(
         machine
@@ -75,7 +112,7 @@ fn a_gpu_that_cannot_serve_is_refused_with_the_reason() {
         ("init-error=4242", "unknown error (CUDA error 4242)"),
         ("memory=10000", "too little free memory"),
         ("fail-allocation=5", "too little free memory"),
-        ("corrupt-launch=1", "failed the self-test"),
+        ("corrupt-kernel=tuned", "failed the self-test"),
     ] {
         let machine = Machine::new(settings);
         machine.exits(1, "run 1e6 --backend cuda").says(reason);
@@ -88,34 +125,10 @@ fn a_gpu_that_cannot_serve_is_refused_with_the_reason() {
 }
 
 #[test]
-fn auto_passes_over_an_unusable_gpu_but_stops_at_a_wrong_one() {
-    let count = "count 1000 --no-store";
-    Machine::new("").exits(0, count).says("Stand-in");
-    Machine::new("capability=61")
-        .exits(0, count)
-        .says("too old")
-        .says("Using the CPU");
-    let mixed = Machine::new("devices=2,first-capability=61");
-    mixed.exits(0, count).says("Using the other GPUs");
-    mixed
-        .exits(1, &format!("{count} --device 0"))
-        .says("too old");
-    assert!(
-        !Machine::new("devices=0")
-            .exits(0, count)
-            .stderr
-            .contains("GPU")
-    );
-    Machine::new("corrupt-launch=1")
-        .exits(1, count)
-        .says("self-test");
-}
-
-#[test]
 fn breaking_one_instruction_fails_the_self_test() {
     let (machine, ptx) = (Machine::new(""), ptx());
     machine.write("sound.ptx", &ptx);
-    machine.stdout("selftest --ptx sound.ptx");
+    machine.stdout("count 37 --ptx sound.ptx");
     // The first 4.0 in the kernel scales what a baby step adds to the residue. It becomes 8.0.
     let (before, tuned) = ptx.split_at(ptx.find(".entry tuned(").unwrap());
     machine.write(
@@ -129,13 +142,9 @@ fn breaking_one_instruction_fails_the_self_test() {
         .exits(1, "run 1e6 --ptx broken.ptx")
         .says("failed the self-test");
 
-    let entries = ptx.match_indices(".entry ").map(|(start, _)| start);
-    for start in entries {
-        let kernel = ptx[start + 7..]
-            .split('(')
-            .next()
-            .unwrap()
-            .replace('_', "-");
+    for kernel in Kernel::ALL {
+        let entry = format!(".entry {}(", kernel.name().replace('-', "_"));
+        let start = ptx.find(&entry).unwrap();
         // The shift that puts an answer in its place is the last before the answer is written.
         let end = start + ptx[start..].find("\n}").unwrap();
         let shift = start + ptx[start..end].rfind("shl.b32").unwrap();
@@ -148,6 +157,27 @@ fn breaking_one_instruction_fails_the_self_test() {
     }
 }
 
+/// The known range at the start cannot show this fault, which a share of the rows high up does.
+#[test]
+fn marking_that_goes_wrong_only_high_up_fails_the_self_test() {
+    let machine = Machine::new("");
+    let (before, marking) = {
+        let ptx = ptx();
+        let start = ptx.find(".entry mark_rows(").unwrap();
+        (ptx[..start].to_owned(), ptx[start..].to_owned())
+    };
+    // Each square root is rounded to 24 bits, which is too few once U passes 2^24.
+    let coarse = marking.lines().map(|line| match line.trim().strip_prefix("sqrt.rn.f64 ").and_then(|operands| operands.split_once(',')) {
+        Some((root, _)) => format!("{line}\n{{ .reg .f32 short; cvt.rn.f32.f64 short, {root}; cvt.f64.f32 {root}, short; }}\n"),
+        None => format!("{line}\n"),
+    });
+    machine.write("coarse.ptx", before + &coarse.collect::<String>());
+    machine.stdout("count 37 --ptx coarse.ptx");
+    machine
+        .exits(1, "selftest --kernel lenstra --ptx coarse.ptx")
+        .says("it marked d = ");
+}
+
 #[test]
 fn a_file_that_is_not_the_kernels_is_refused_with_the_reason() {
     let (machine, ptx) = (Machine::new("capability=75"), ptx());
@@ -157,6 +187,16 @@ fn a_file_that_is_not_the_kernels_is_refused_with_the_reason() {
     for (contents, code, reason) in [
         (String::new(), 2, "is not PTX"),
         ("\x7fELF\0.version".into(), 2, "is not PTX"),
+        (
+            ptx.replace("eisenstein_interface_", "other_"),
+            2,
+            "other.ptx names no interface",
+        ),
+        (
+            ptx.replace("eisenstein_interface_", "eisenstein_interface_9"),
+            2,
+            "other.ptx was built for interface 9",
+        ),
         (
             ptx.replacen("add.s32", "frob.s32", 1),
             1,
@@ -185,5 +225,5 @@ fn a_file_that_is_not_the_kernels_is_refused_with_the_reason() {
         "saved.ptx",
         format!("\u{feff}{}\0", ptx.replace('\n', "\r\n")),
     );
-    machine.stdout("selftest --ptx saved.ptx --kernel tuned");
+    machine.stdout("count 37 --ptx saved.ptx");
 }

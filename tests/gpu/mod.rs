@@ -3,9 +3,11 @@
 //! `TEST_PTX=FILE` runs these tests on another build of the kernels.
 
 mod answers;
+mod auto;
 mod commands;
 mod counts;
 mod faults;
+mod routes;
 mod threads;
 
 use std::{

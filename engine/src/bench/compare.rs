@@ -5,7 +5,7 @@ use std::{num::NonZeroU32, time::Duration};
 use super::{kernels, trial::Trial};
 use crate::{
     Error, Event, Kernel, Options, Range, Result,
-    cuda::{self, BLOCK_SIZES, Ptx},
+    cuda::{self, BLOCK_SIZES},
     range::candidate,
     sieve::Family,
 };
@@ -67,7 +67,7 @@ pub struct Measurement {
     pub kernel: Kernel,
     /// The threads in a block, on a GPU.
     pub block_size: Option<u32>,
-    /// The median time. On a GPU it is the kernel's alone, between two events.
+    /// The median time. On a GPU it is that of the search's launches, between their events.
     pub time: Duration,
     /// The d that a GPU left to the CPU, whose time is not included.
     pub declined: usize,
@@ -104,8 +104,8 @@ pub fn compare(options: &Options, plan: &Plan, notify: impl Fn(Event)) -> Result
             "a block size is a multiple of 32 up to 1024, and {size} is not"
         )));
     }
-    let devices = cuda::choose(options, &notify)?;
-    let width = if devices.is_empty() {
+    let gpus = cuda::open_each(options, &notify, &|_| Ok(()))?;
+    let width = if gpus.is_empty() {
         DEFAULT_CPU_WIDTH
     } else {
         DEFAULT_GPU_WIDTH
@@ -115,16 +115,15 @@ pub fn compare(options: &Options, plan: &Plan, notify: impl Fn(Event)) -> Result
         .map_or_else(|| Range::new(DEFAULT_STOP - width, DEFAULT_STOP), Ok)?;
     let discriminants = members(range)?;
     let mut trial = Trial::new(plan, &notify, &discriminants);
-    let kernels = kernels(&plan.kernels, options, &devices);
-    if devices.is_empty() {
+    let kernels = kernels(&plan.kernels, options, !gpus.is_empty());
+    if gpus.is_empty() {
         kernels
             .iter()
             .try_for_each(|&kernel| trial.on_cpu(kernel))?;
     }
-    for device in &devices {
-        let ptx = Ptx::load(options.ptx.as_deref())?;
+    for gpu in &gpus {
         for &kernel in &kernels {
-            trial.on_gpu(device, &ptx, kernel)?;
+            trial.on_gpu(gpu, kernel)?;
         }
     }
     Ok(Comparison {

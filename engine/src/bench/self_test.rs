@@ -1,10 +1,10 @@
 //! Known answers from every variant on every device.
 
-use super::{hardware, kernels};
+use super::kernels;
 use crate::{
-    Error, Event, Kernel, Options, Residue, Result,
+    Error, Event, Kernel, Options, Range, Residue, Result,
     backend::{Backend, Cpu, known_answers},
-    cuda::{self, Gpu, Ptx, Variant},
+    cuda::{self, Variant},
 };
 
 /// A variant that gave the right answers.
@@ -19,28 +19,65 @@ pub struct Passed {
     pub discriminants: usize,
 }
 
+/// A GPU whose sieves gave the right answers.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct SievesPassed {
+    /// Its number and model.
+    pub hardware: String,
+    /// The squarefree d in the known range.
+    pub discriminants: usize,
+    /// The candidates, up to the limit of ranges, that it and the CPU marked with cubic fields.
+    pub marks: usize,
+}
+
+/// Where a share of a segment is marked on both the GPU and the CPU.
+const MARKED_HEIGHTS: [u64; 4] = [
+    1_000_000_000,
+    100_000_000_000,
+    10_000_000_000_000,
+    Range::LIMIT,
+];
+
 /// Tests the variants and hardware that `options` allow. A wrong answer is an error.
 pub fn self_test(options: &Options, notify: impl Fn(Event)) -> Result<Vec<Passed>> {
-    let devices = cuda::choose(options, &notify)?;
-    let kernels = kernels(&[], options, &devices);
-    if devices.is_empty() {
-        return kernels.into_iter().map(test_on_cpu).collect();
+    Ok(self_test_all(options, notify)?.0)
+}
+
+/// Like [`self_test`], and also tells of the sieves on each GPU.
+pub fn self_test_all(
+    options: &Options,
+    notify: impl Fn(Event),
+) -> Result<(Vec<Passed>, Vec<SievesPassed>)> {
+    let gpus = cuda::open_each(options, &notify, &|_| Ok(()))?;
+    let kernels = kernels(&[], options, !gpus.is_empty());
+    let (mut searches, mut sieves) = (Vec::new(), Vec::new());
+    if gpus.is_empty() {
+        searches = kernels
+            .iter()
+            .copied()
+            .map(test_on_cpu)
+            .collect::<Result<_>>()?;
     }
-    let ptx = Ptx::load(options.ptx.as_deref())?;
-    let variants: Vec<Variant> = kernels.into_iter().map(Variant::of).collect();
-    let mut passed = Vec::new();
-    for device in &devices {
-        let mut gpu = Gpu::open(device, &ptx, &variants)?;
-        for &variant in &variants {
-            let discriminants = cuda::self_test(&mut gpu, variant)?;
-            passed.push(Passed {
-                hardware: hardware(device),
-                kernel: variant.kernel,
+    for gpu in &gpus {
+        for &kernel in &kernels {
+            let discriminants = gpu.test_search(Variant::of(kernel))?;
+            searches.push(Passed {
+                hardware: gpu.label(),
+                kernel,
                 discriminants,
             });
         }
+        let marks = MARKED_HEIGHTS
+            .iter()
+            .map(|&height| gpu.test_marking(height));
+        sieves.push(SievesPassed {
+            hardware: gpu.label(),
+            discriminants: gpu.test_sieves(options.kernel)?,
+            marks: marks.sum::<Result<_>>()?,
+        });
     }
-    Ok(passed)
+    Ok((searches, sieves))
 }
 
 fn test_on_cpu(kernel: Kernel) -> Result<Passed> {

@@ -2,11 +2,11 @@
 
 use std::time::{Duration, Instant};
 
-use super::{Measurement, Plan, hardware};
+use super::{Measurement, Plan};
 use crate::{
     Error, Event, Kernel, Residue, Result,
     backend::{Backend, Cpu, Goal},
-    cuda::{self, Device, Gpu, Ptx, Variant},
+    cuda::{self, Gpu, Variant},
 };
 
 pub struct Trial<'a> {
@@ -49,28 +49,34 @@ impl<'a> Trial<'a> {
         })
     }
 
-    pub fn on_gpu(&mut self, device: &Device, ptx: &Ptx, kernel: Kernel) -> Result<()> {
-        let limit = Variant::of(kernel).entry.limit;
-        if self.discriminants.last().is_some_and(|&d| d > limit) {
-            (self.notify)(Event::Warning(format!(
+    pub fn on_gpu(&mut self, gpu: &Gpu, kernel: Kernel) -> Result<()> {
+        let limit = Variant::of(kernel).limit();
+        let height = self.discriminants.last().copied().unwrap_or(0);
+        if height > limit {
+            let was_named = self.plan.kernels.contains(&kernel);
+            let event = if was_named {
+                Event::Warning
+            } else {
+                Event::Note
+            };
+            (self.notify)(event(format!(
                 "{kernel} is left out: on a GPU it stops at {limit}"
             )));
             return Ok(());
         }
         for &block_size in &self.plan.block_sizes {
             let variant = Variant {
-                block_size,
+                block_size: Some(block_size),
                 ..Variant::of(kernel)
             };
-            let mut gpu = Gpu::open(device, ptx, &[variant])?;
-            if gpu.resident_threads(variant)? == 0 {
+            if gpu.resident_threads(variant, height)? == 0 {
                 (self.notify)(Event::Note(format!(
                     "{kernel} does not fit in blocks of {block_size}"
                 )));
                 continue;
             }
-            let pass = |discriminants: &[u64]| pass_on_gpu(&mut gpu, variant, discriminants);
-            self.measure(hardware(device), kernel, Some(block_size), pass)?;
+            let pass = |discriminants: &[u64]| pass_on_gpu(gpu, variant, discriminants);
+            self.measure(gpu.label(), kernel, Some(block_size), pass)?;
         }
         Ok(())
     }
@@ -134,19 +140,16 @@ impl<'a> Trial<'a> {
     }
 }
 
-fn pass_on_gpu(gpu: &mut Gpu, variant: Variant, discriminants: &[u64]) -> Result<Pass> {
-    let (mut answers, mut time) = (Vec::new(), Duration::ZERO);
-    for batch in discriminants.chunks(gpu.capacity()) {
-        let launch = gpu.run(variant, batch)?;
-        cuda::audit(gpu.index(), variant, batch, &launch.residues)?;
-        answers.extend(launch.residues);
-        time += launch.elapsed;
-    }
-    let declined = answers.iter().filter(|answer| answer.is_none()).count();
+fn pass_on_gpu(gpu: &Gpu, variant: Variant, discriminants: &[u64]) -> Result<Pass> {
+    let answers = gpu.search(variant, discriminants)?;
     Ok(Pass {
-        residues: cuda::complete(discriminants, answers, variant.goal)?,
-        time,
-        declined,
+        time: answers.elapsed,
+        declined: answers
+            .residues
+            .iter()
+            .filter(|answer| answer.is_none())
+            .count(),
+        residues: cuda::complete(discriminants, answers.residues, variant.goal)?,
     })
 }
 

@@ -1,79 +1,153 @@
-//! The CPU's part: checking a GPU's answers, and supplying those that it left.
+//! Recomputing random samples of a GPU's work on the CPU, and supplying the answers that it left.
 
-use super::{CudaError, Gpu, Variant};
+use cpu_kernels::{Level, stage};
+
+use super::{Gpu, Variant};
 use crate::{
-    Error, Residue, Result,
-    backend::{Backend, Cpu, Goal, known_answers},
+    Range, Residue, Result,
+    backend::{Backend, Cpu, Goal},
+    bits::Bits,
+    block::Block,
+    range::candidate,
+    sieve::Family,
 };
 
-/// One answer in this many is recomputed: what one core can do beside a GPU 1,000 times as fast.
-const ANSWERS_PER_SAMPLE: usize = 1024;
+/// One searched d in this many is recomputed: what one core can do beside a GPU 1,000 times as fast.
+const SEARCHED_PER_SAMPLE: usize = 1024;
 
-/// And at least this many of each batch.
+/// And one in this many of those that the cubic sieve settled, which cost the GPU far less.
+const SETTLED_PER_SAMPLE: usize = 8192;
+
+/// Each sample has at least this many draws.
 const SMALLEST_SAMPLE: usize = 32;
 
-/// Checks the known answers within the kernel's limit, and returns their number.
-pub(crate) fn self_test(gpu: &mut Gpu, variant: Variant) -> Result<usize, CudaError> {
-    let device = gpu.index();
-    let untrusted = |finding| CudaError::Untrusted {
-        device,
-        kernel: variant.kernel,
-        check: "the self-test",
-        finding,
-    };
-    let (discriminants, known): (Vec<u64>, Vec<Residue>) =
-        known_answers(variant.entry.limit).unzip();
-    let mut answers = Vec::new();
-    for batch in discriminants.chunks(gpu.capacity()) {
-        answers.extend(gpu.run(variant, batch)?.residues);
+const SPOT_CHECK: &str = "the CPU's spot check";
+
+impl Gpu {
+    /// Recomputes a sample of the answers for a list.
+    pub(super) fn audit_list(
+        &self,
+        variant: Variant,
+        list: &[u64],
+        answers: &[Option<Residue>],
+    ) -> Result<()> {
+        let indices = draw(
+            list.len(),
+            (list.len() / SEARCHED_PER_SAMPLE).max(SMALLEST_SAMPLE),
+        );
+        let sample = indices.filter_map(|index| Some((list[index], answers[index]?)));
+        let finding = first_wrong(sample, variant.goal)?;
+        finding.map_or(Ok(()), |finding| {
+            Err(self.untrusted(variant, SPOT_CHECK, finding))
+        })
     }
-    for ((&d, &answer), known) in discriminants.iter().zip(&answers).zip(known) {
-        if let Some(finding) =
-            answer.and_then(|answer| disagreement(variant.goal, d, answer, known))
-        {
-            return Err(untrusted(finding));
+
+    /// Recomputes a sample of the d of a batch that were `searched`, and one of the others.
+    pub(super) fn audit_blocks(
+        &self,
+        variant: Variant,
+        blocks: &[Block],
+        searched: &[Bits],
+    ) -> Result<()> {
+        let fewest = SMALLEST_SAMPLE.div_ceil(blocks.len());
+        let (mut by_search, mut by_sieve) = (Vec::new(), Vec::new());
+        for (block, searched) in blocks.iter().zip(searched) {
+            let settled = block.family.squarefree.and_not(searched);
+            by_search.extend(sample(block, searched, SEARCHED_PER_SAMPLE, fewest));
+            by_sieve.extend(sample(block, &settled, SETTLED_PER_SAMPLE, fewest));
         }
+        if let Some(finding) = first_wrong(by_search.into_iter(), variant.goal)? {
+            return Err(self.untrusted(variant, SPOT_CHECK, finding));
+        }
+        let finding = first_wrong(by_sieve.into_iter(), Goal::Verdict)?;
+        finding.map_or(Ok(()), |finding| {
+            Err(self.untrusted_sieve(SPOT_CHECK, finding))
+        })
     }
-    // Declining is always safe, but a kernel that declines this many is broken.
-    let declined = answers.iter().filter(|answer| answer.is_none()).count();
-    if declined > answers.len() / 4 {
-        return Err(untrusted(format!(
-            "it declined {declined} of {} d",
-            answers.len()
-        )));
+
+    /// Sieves `range` again for its squarefree and its prime d.
+    pub(super) fn audit_family(&self, range: Range, found: &Family, level: Level) -> Result<()> {
+        let expected = level.compiled(
+            stage::PickDiscriminants,
+            #[inline(always)]
+            || Family::of(range),
+        );
+        for (kind, found, expected) in [
+            ("squarefree", &found.squarefree, &expected.squarefree),
+            ("prime", &found.primes, &expected.primes),
+        ] {
+            if let Some(index) = found.combine(expected, |x, y| x ^ y).ones().next() {
+                let d = candidate(range.candidates().start + index as u64);
+                let finding = format!("it was wrong about whether {d} is {kind}");
+                return Err(self.untrusted_sieve(SPOT_CHECK, finding));
+            }
+        }
+        Ok(())
     }
-    Ok(answers.len())
 }
 
-/// Recomputes a random sample of a batch.
-pub(crate) fn audit(
-    device: u32,
-    variant: Variant,
-    batch: &[u64],
-    answers: &[Option<Residue>],
-) -> Result<()> {
-    // One from each stretch of the batch, so that no d is drawn twice and no part is missed.
-    let stretch = (batch.len() / SMALLEST_SAMPLE).clamp(1, ANSWERS_PER_SAMPLE);
-    let starts = (0..batch.len()).step_by(stretch);
-    let indices = starts.map(|start| fastrand::usize(start..batch.len().min(start + stretch)));
-    let (sample, answers): (Vec<u64>, Vec<Residue>) = indices
-        .filter_map(|index| Some((batch[index], answers[index]?)))
-        .unzip();
-    let expected = Cpu::new(None)?.search(&sample, variant.goal)?;
-    let mut pairs = sample.into_iter().zip(answers).zip(expected);
-    match pairs.find_map(|((d, answer), expected)| disagreement(variant.goal, d, answer, expected))
-    {
-        Some(finding) => {
-            let (kernel, check) = (variant.kernel, "the CPU's spot check");
-            Err(Error::Cuda(CudaError::Untrusted {
-                device,
-                kernel,
-                check,
-                finding,
-            }))
-        }
-        None => Ok(()),
-    }
+/// About `count` ascending indices below `len`: one from each stretch, so that no part is missed.
+fn draw(len: usize, count: usize) -> impl Iterator<Item = usize> {
+    let stretch = (len / count.max(1)).max(1);
+    let starts = (0..len).step_by(stretch);
+    starts.map(move |start| fastrand::usize(start..len.min(start + stretch)))
+}
+
+/// One in `rate` of the `members` of a block, each with what the block says of it.
+fn sample<'a>(
+    block: &'a Block,
+    members: &'a Bits,
+    rate: usize,
+    fewest: usize,
+) -> impl Iterator<Item = (u64, Residue)> + 'a {
+    let words = members.words();
+    let drawn = draw(
+        words.len(),
+        (members.count() as usize).div_ceil(rate).max(fewest),
+    );
+    drawn.filter(|&word| words[word] != 0).map(move |word| {
+        // The first member at or after a random bit, going round the word.
+        let from = fastrand::u32(..64);
+        let bit = (from + words[word].rotate_right(from).trailing_zeros()) % 64;
+        let index = 64 * word + bit as usize;
+        let residue = match &block.residue_two {
+            _ if block.eisenstein.get(index) => Residue::Zero,
+            Some(twos) if twos.get(index) => Residue::Two,
+            _ => Residue::One,
+        };
+        (
+            candidate(block.range.candidates().start + index as u64),
+            residue,
+        )
+    })
+}
+
+/// The first answer of a sample that the CPU contradicts, in words.
+fn first_wrong(sample: impl Iterator<Item = (u64, Residue)>, goal: Goal) -> Result<Option<String>> {
+    let (discriminants, answers): (Vec<u64>, Vec<Residue>) = sample.unzip();
+    let expected = Cpu::new(None)?.search(&discriminants, goal)?;
+    let mut pairs = discriminants.into_iter().zip(answers).zip(expected);
+    Ok(pairs.find_map(|((d, answer), expected)| disagreement(goal, d, answer, expected)))
+}
+
+pub(super) fn disagreement(
+    goal: Goal,
+    d: u64,
+    answer: Residue,
+    expected: Residue,
+) -> Option<String> {
+    let describe = |residue: Residue| match goal {
+        Goal::Residue => format!("residue {}", residue as u8),
+        Goal::Verdict | Goal::OpenVerdict if residue.is_eisenstein() => "Eisenstein".into(),
+        Goal::Verdict | Goal::OpenVerdict => "not Eisenstein".into(),
+    };
+    (!goal.agrees(answer, expected)).then(|| {
+        format!(
+            "for d = {d} it gave {}, where the answer is {}",
+            describe(answer),
+            describe(expected)
+        )
+    })
 }
 
 /// The answers, with the CPU's for each d that has none.
@@ -82,30 +156,14 @@ pub(crate) fn complete(
     answers: Vec<Option<Residue>>,
     goal: Goal,
 ) -> Result<Vec<Residue>> {
-    let open = discriminants
-        .iter()
-        .zip(&answers)
-        .filter(|(_, answer)| answer.is_none());
-    let open: Vec<u64> = open.map(|(&d, _)| d).collect();
-    let mut computed = Cpu::new(None)?.search(&open, goal)?.into_iter();
+    let pairs = discriminants.iter().zip(&answers);
+    let unanswered: Vec<u64> = pairs
+        .filter(|(_, answer)| answer.is_none())
+        .map(|(&d, _)| d)
+        .collect();
+    let mut computed = Cpu::new(None)?.search(&unanswered, goal)?.into_iter();
     Ok(answers
         .into_iter()
         .filter_map(|answer| answer.or_else(|| computed.next()))
         .collect())
-}
-
-fn disagreement(goal: Goal, d: u64, answer: Residue, expected: Residue) -> Option<String> {
-    let describe = |residue: Residue| match goal {
-        Goal::Residue => format!("residue {}", residue as u8),
-        _ if residue.is_eisenstein() => "Eisenstein".into(),
-        _ => "not Eisenstein".into(),
-    };
-    let wrong = !goal.agrees(answer, expected);
-    wrong.then(|| {
-        format!(
-            "for d = {d} it gave {}, where the answer is {}",
-            describe(answer),
-            describe(expected)
-        )
-    })
 }

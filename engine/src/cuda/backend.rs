@@ -1,169 +1,133 @@
-//! The GPUs as a back end. Callers put batches on one channel, from which each GPU's thread takes
-//! what it has room for; each caller then checks its own answers.
+//! All the open GPUs together. As a [`Backend`] they search lists of d that the host has made.
 
-use std::{
-    sync::{Arc, OnceLock},
-    thread::JoinHandle,
-};
+use std::sync::{Arc, OnceLock};
 
-use crossbeam::channel::{self, Sender};
-
-use super::{
-    CudaError, Device, Gpu, Ptx, Variant, audit, complete,
-    worker::{self, Job, Pace},
-};
+use super::{CudaError, Gpu, Variant, complete, open_each};
 use crate::{
-    Error, Kernel, Options, Residue, Result,
+    Error, Event, Kernel, Options, Residue, Result,
     backend::{Backend, Cpu, Goal},
 };
 
-const WORKER_PANICKED: &str = "a GPU's thread ends only when its channel closes";
-
-pub struct Cuda {
-    name: String,
+pub(crate) struct Gpus {
+    /// At least one.
+    pub members: Vec<Arc<Gpu>>,
     choice: Option<Kernel>,
     /// It takes the d above a kernel's limit.
     cpu: Cpu,
-    paces: Vec<Arc<Pace>>,
     /// The first failure, after which no answer is given.
     failure: OnceLock<CudaError>,
-    /// Dropped before `threads`, which it thereby ends.
-    jobs: Sender<Job>,
-    threads: Threads,
 }
 
-struct Threads(Vec<JoinHandle<()>>);
-
-impl Drop for Threads {
-    fn drop(&mut self) {
-        self.0.drain(..).for_each(|thread| _ = thread.join());
-    }
-}
-
-impl Cuda {
-    /// Opens the devices side by side, and returns once all have passed their self-tests.
-    pub fn open(devices: &[Device], options: &Options) -> Result<Self> {
-        let ptx = Ptx::load(options.ptx.as_deref())?;
-        let mut variants = [Goal::Residue, Goal::Verdict]
-            .map(|goal| Variant::serving(goal, options.kernel))
-            .to_vec();
-        variants.dedup_by_key(|variant| variant.kernel);
-        let (jobs, queue) = channel::bounded(Gpu::SLOTS * devices.len());
-        let mut backend = Self {
-            name: name(devices),
+impl Gpus {
+    /// The GPUs that `options` ask for, once each has passed its self-test. `None` means the CPU.
+    pub fn open(options: &Options, notify: &dyn Fn(Event)) -> Result<Option<Self>> {
+        let members = open_each(options, notify, &|gpu| gpu.test_at_start(options.kernel))?;
+        let gpus = Self {
+            members,
             choice: options.kernel,
             cpu: Cpu::new(None)?,
-            paces: Vec::new(),
             failure: OnceLock::new(),
-            jobs,
-            threads: Threads(Vec::new()),
         };
-        let mut reports = Vec::new();
-        for device in devices {
-            let (thread, opened) =
-                worker::spawn(device.clone(), ptx.clone(), variants.clone(), queue.clone())?;
-            backend.threads.0.push(thread);
-            reports.push(opened);
-        }
-        for opened in reports {
-            backend.paces.push(opened.recv().expect(WORKER_PANICKED)?);
-        }
-        Ok(backend)
+        Ok((!gpus.members.is_empty()).then_some(gpus))
     }
 
-    /// What the kernel answers for each d, all of which are within its limit.
-    fn launch(&self, variant: Variant, discriminants: &[u64]) -> Result<Vec<Option<Residue>>> {
-        // A caller who heeded `batch_size` should get one launch, though the size has since moved.
-        let capacity = self
-            .paces
+    pub fn variant(&self, goal: Goal) -> Variant {
+        Variant::serving(goal, self.choice)
+    }
+
+    /// Tests the wider kernels, if d up to `height` need them. A job calls this before it searches.
+    pub fn prepare(&self, height: u64) -> Result<()> {
+        self.guarded(|| {
+            self.members
+                .iter()
+                .try_for_each(|gpu| gpu.test_up_to(self.choice, height))
+        })
+    }
+
+    /// Does `work`, unless a GPU has failed before or does so meanwhile.
+    pub fn guarded<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
+        let check = || {
+            self.failure
+                .get()
+                .map_or(Ok(()), |failure| Err(Error::Cuda(failure.clone())))
+        };
+        check()?;
+        let outcome = work();
+        if let Err(Error::Cuda(error)) = &outcome {
+            _ = self.failure.set(error.clone());
+        }
+        check().and(outcome)
+    }
+
+    /// The time that each GPU takes for the same search near `height`, in any unit. They count as
+    /// equal until all have been timed.
+    pub fn slownesses(&self, goal: Goal, height: u64) -> Vec<f64> {
+        let entry = self.variant(goal).entry(height).name;
+        let timed = self
+            .members
             .iter()
-            .map(|pace| pace.capacity)
-            .min()
-            .unwrap_or(1);
-        let launches = discriminants
-            .len()
-            .div_ceil(capacity.min(2 * self.batch_size(0)));
-        let batches = discriminants.chunks(discriminants.len().div_ceil(launches.max(1)).max(1));
-        let replies: Vec<_> = batches
-            .map(|batch| {
-                let (reply, answers) = channel::bounded(1);
-                let job = Job {
-                    variant,
-                    discriminants: batch.to_vec(),
-                    reply,
-                };
-                self.jobs.send(job).expect(WORKER_PANICKED);
-                (batch, answers)
-            })
-            .collect();
-        let mut residues = Vec::with_capacity(discriminants.len());
-        for (batch, answers) in replies {
-            let (device, answers) = answers.recv().expect(WORKER_PANICKED)?;
-            audit(device, variant, batch, &answers.residues)?;
-            residues.extend(answers.residues);
-        }
-        Ok(residues)
-    }
-
-    fn check_sound(&self) -> Result<()> {
-        self.failure
-            .get()
-            .map_or(Ok(()), |failure| Err(failure.clone().into()))
+            .map(|gpu| gpu.pace.slowness(entry).filter(|&time| time > 0.0));
+        timed
+            .collect::<Option<_>>()
+            .unwrap_or_else(|| vec![1.0; self.members.len()])
     }
 }
 
-/// `cuda (2 × NVIDIA A100, NVIDIA T4)`.
-fn name(devices: &[Device]) -> String {
-    let models = devices
-        .chunk_by(|a, b| a.name == b.name)
-        .map(|same| match same.len() {
-            1 => same[0].name.clone(),
-            count => format!("{count} × {}", same[0].name),
-        });
-    format!("cuda ({})", models.collect::<Vec<_>>().join(", "))
-}
-
-impl Backend for Cuda {
+impl Backend for Gpus {
+    /// `cuda (2 × NVIDIA A100, NVIDIA T4)`.
     fn name(&self) -> String {
-        self.name.clone()
+        let models = self
+            .members
+            .chunk_by(|a, b| a.device.name == b.device.name)
+            .map(|same| match same.len() {
+                1 => same[0].device.name.clone(),
+                count => format!("{count} × {}", same[0].device.name),
+            });
+        format!("cuda ({})", models.collect::<Vec<_>>().join(", "))
     }
 
     fn kernel(&self, goal: Goal) -> Kernel {
-        Variant::serving(goal, self.choice).kernel
+        self.variant(goal).kernel
     }
 
     fn batch_size(&self, height: u64) -> usize {
-        if height > Variant::serving(Goal::Residue, self.choice).entry.limit {
-            return self.cpu.batch_size(height);
-        }
-
-        self.paces
+        /// A list is cut into launches as need be, and can be given up only between lists.
+        const LAUNCHES: usize = 4;
+        let launch_size = |gpu: &Arc<Gpu>, goal| {
+            let variant = Some(self.variant(goal)).filter(|variant| height <= variant.limit())?;
+            // If the GPU has failed, the search will say so.
+            Some(gpu.launch_size(gpu.fit(variant, height).ok()?))
+        };
+        // Only the kernel that is in use has been timed, and the other's size is still the least.
+        let sizes = self
+            .members
             .iter()
-            .map(|pace| pace.batch_size())
+            .filter_map(|gpu| launch_size(gpu, Goal::Verdict).max(launch_size(gpu, Goal::Residue)));
+        sizes
             .min()
-            .unwrap_or(1)
+            .map_or_else(|| self.cpu.batch_size(height), |size| LAUNCHES * size)
     }
 
     fn waiting_threads(&self) -> usize {
         // One for each slot, and one whose batch is ready for the next slot to come free.
-        (Gpu::SLOTS + 1) * self.paces.len()
+        (Gpu::SLOTS + 1) * self.members.len()
     }
 
     fn search(&self, discriminants: &[u64], goal: Goal) -> Result<Vec<Residue>> {
-        self.check_sound()?;
-        let variant = Variant::serving(goal, self.choice);
-        let fits = |d: &u64| *d <= variant.entry.limit;
-        let within_limit: Vec<u64> = discriminants.iter().copied().filter(fits).collect();
-        let launched = self.launch(variant, &within_limit).inspect_err(|error| {
-            if let Error::Cuda(error) = error {
-                _ = self.failure.set(error.clone());
+        let variant = self.variant(goal);
+        let (narrow, limit) = (variant.kernel.entry().limit, variant.limit());
+        let mut answers = Vec::with_capacity(discriminants.len());
+        // Lists ascend, so this gives each width of kernel one part, and the CPU the last.
+        for part in
+            discriminants.chunk_by(|&x, &y| (x > narrow, x > limit) == (y > narrow, y > limit))
+        {
+            if part[0] > limit {
+                answers.resize(answers.len() + part.len(), None);
+            } else {
+                let search = || Gpu::lease_any(&self.members).search_and_audit(variant, part);
+                answers.extend(self.guarded(search)?.residues);
             }
-        });
-        let mut answers = launched?.into_iter();
-        self.check_sound()?;
-        let answers = discriminants
-            .iter()
-            .map(|d| if fits(d) { answers.next()? } else { None });
-        complete(discriminants, answers.collect(), goal)
+        }
+        complete(discriminants, answers, goal)
     }
 }

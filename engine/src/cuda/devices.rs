@@ -1,7 +1,6 @@
-//! The GPUs of this machine, and which of them to use.
+//! The GPUs of this machine.
 
 use super::{CudaError, Version, driver};
-use crate::{BackendChoice, Error, Event, Options, Result};
 
 /// The kernels are compiled for sm_70 (Volta), whose warp-level instructions they rely on.
 const OLDEST_DEVICE: Version = Version { major: 7, minor: 0 };
@@ -12,6 +11,8 @@ const OLDEST_DEVICE: Version = Version { major: 7, minor: 0 };
 pub struct Survey {
     /// The newest CUDA that the driver supports.
     pub driver: Version,
+    /// The first line of what the kernel module says of its release, where the system shows that.
+    pub release: Option<String>,
     /// At least one GPU.
     pub devices: Vec<Device>,
 }
@@ -20,7 +21,7 @@ pub struct Survey {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Device {
-    /// Its number in [`Options::devices`].
+    /// Its number in [`Options::devices`](crate::Options::devices).
     pub index: u32,
     /// Its model.
     pub name: String,
@@ -30,10 +31,16 @@ pub struct Device {
     pub multiprocessors: u32,
     /// Its memory in bytes.
     pub memory: u64,
+    /// Its peak clock rate in kHz, if the driver tells.
+    pub clock_khz: Option<u32>,
+    /// How many times faster it is in FP32 than in FP64, if the driver tells.
+    pub fp64_ratio: Option<u32>,
+    /// Whether a display's watchdog limits its launches, if the driver tells.
+    pub watchdog: Option<bool>,
 }
 
 impl Device {
-    /// Why the kernels cannot run on it, if they cannot.
+    /// Why the kernels cannot run on its model, if they cannot. See also [`Device::try_out`].
     pub fn obstacle(&self) -> Option<CudaError> {
         (self.capability < OLDEST_DEVICE).then(|| CudaError::OldDevice {
             device: self.index,
@@ -47,46 +54,4 @@ impl Device {
 /// Asks the driver for its GPUs.
 pub fn survey() -> Result<Survey, CudaError> {
     driver::survey()
-}
-
-/// The GPUs that `options` ask for. None means the CPU.
-pub(crate) fn choose(options: &Options, notify: &dyn Fn(Event)) -> Result<Vec<Device>> {
-    let names_a_gpu = !options.devices.is_empty() || options.ptx.is_some();
-    if options.backend == BackendChoice::Cpu {
-        return Ok(Vec::new());
-    }
-    match usable(options, notify) {
-        Err(Error::Cuda(error)) if options.backend == BackendChoice::Auto && !names_a_gpu => {
-            if !error.is_absence() {
-                notify(Event::Warning(format!("{error}. Using the CPU")));
-            }
-            Ok(Vec::new())
-        }
-        result => result,
-    }
-}
-
-fn usable(options: &Options, notify: &dyn Fn(Event)) -> Result<Vec<Device>> {
-    let mut devices = survey()?.devices;
-    if let Some(index) = options
-        .devices
-        .iter()
-        .find(|&&index| index as usize >= devices.len())
-    {
-        let last = devices.len() - 1;
-        return Err(Error::BadOption(format!(
-            "there is no GPU {index}: they are numbered 0 to {last}"
-        )));
-    }
-    let all = options.devices.is_empty();
-    devices.retain(|device| all || options.devices.contains(&device.index));
-    let mut obstacles: Vec<CudaError> = devices.iter().filter_map(Device::obstacle).collect();
-    devices.retain(|device| device.obstacle().is_none());
-    if !obstacles.is_empty() && (devices.is_empty() || !all) {
-        return Err(obstacles.remove(0).into());
-    }
-    for obstacle in obstacles {
-        notify(Event::Warning(format!("{obstacle}. Using the other GPUs")));
-    }
-    Ok(devices)
 }

@@ -1,30 +1,35 @@
 //! The CUDA back end. It needs the `cuda` feature, and at run time only NVIDIA's driver.
+//!
+//! Each GPU has two slots, each a stream with its buffers. A worker of the pipeline borrows a slot from
+//! a channel, sees one batch through it, gives it back, and only then checks the results on the CPU.
 
 mod audit;
 mod backend;
+mod batch;
+#[cfg_attr(not(feature = "cuda"), allow(dead_code))]
+mod command;
 mod devices;
 #[cfg_attr(not(feature = "cuda"), path = "no_driver.rs")]
 mod driver;
+mod gpu;
+mod open;
+mod pace;
 #[cfg_attr(not(feature = "cuda"), allow(dead_code))]
-mod program;
-mod worker;
+mod ptx;
+mod search;
+mod segment;
+mod self_test;
+mod slot;
+mod unpack;
+mod usage;
 
-use std::sync::Arc;
+pub(crate) use audit::complete;
+pub(crate) use backend::Gpus;
+pub use devices::{Device, Survey, survey};
+pub(crate) use gpu::Gpu;
+pub(crate) use open::open_each;
+pub(crate) use search::{BLOCK_SIZES, Variant};
+pub(crate) use segment::DeviceMarks;
+pub(crate) use usage::Usage;
 
 pub use crate::error::{CudaError, Version};
-pub(crate) use audit::{audit, complete, self_test};
-pub(crate) use devices::choose;
-pub use devices::{Device, Survey, survey};
-pub(crate) use driver::Gpu;
-pub(crate) use program::{Answers, BLOCK_SIZES, Ptx, Variant};
-
-use crate::{Event, Options, Result, backend::Backend};
-
-/// The CUDA back end that `options` ask for, or `None` when `auto` finds no GPU.
-pub(crate) fn open(options: &Options, notify: &dyn Fn(Event)) -> Result<Option<Arc<dyn Backend>>> {
-    let devices = choose(options, notify)?;
-    if devices.is_empty() {
-        return Ok(None);
-    }
-    Ok(Some(Arc::new(backend::Cuda::open(&devices, options)?)))
-}

@@ -1,32 +1,50 @@
 //! What takes the place of `driver` in a build without the `cuda` feature.
 
-use super::{Answers, CudaError, Device, Ptx, Survey, Variant};
+use std::{sync::Arc, time::Duration};
+
+use super::{
+    CudaError, Device, Survey,
+    command::{Command, Shape},
+    ptx::Ptx,
+};
 
 pub(super) fn survey() -> Result<Survey, CudaError> {
     Err(CudaError::NotBuilt)
 }
 
-pub(crate) enum Gpu {}
+pub(super) struct Context(());
+pub(super) struct Memory(());
+pub(super) struct Stream(Vec<u64>);
 
-impl Gpu {
-    pub const SLOTS: usize = 1;
-
-    pub fn open(_: &Device, _: &Ptx, _: &[Variant]) -> Result<Self, CudaError> {
+impl Context {
+    pub fn open(_: &Device, _: &Ptx) -> Result<Arc<Self>, CudaError> {
         Err(CudaError::NotBuilt)
     }
-    pub fn index(&self) -> u32 {
-        match *self {}
+    pub fn free_memory(&self) -> Result<usize, CudaError> {
+        Err(CudaError::NotBuilt)
     }
-    pub fn capacity(&self) -> usize {
-        match *self {}
+    pub fn resident_blocks(&self, _: Shape) -> Result<u32, CudaError> {
+        Err(CudaError::NotBuilt)
     }
-    pub fn resident_threads(&self, _: Variant) -> Result<usize, CudaError> {
-        match *self {}
+}
+
+impl Memory {
+    pub fn new(_: &Arc<Context>, _: usize) -> Result<Self, CudaError> {
+        Err(CudaError::NotBuilt)
     }
-    pub fn submit(&mut self, _: Variant, _: &[u64]) -> Result<(), CudaError> {
-        match *self {}
+    pub fn address(&self) -> u64 {
+        0
     }
-    pub fn poll(&mut self) -> Result<Option<Answers>, CudaError> {
-        match *self {}
+}
+
+impl Stream {
+    pub fn new(_: &Arc<Context>, _: usize) -> Result<Self, CudaError> {
+        Err(CudaError::NotBuilt)
+    }
+    pub fn staging(&mut self) -> &mut [u64] {
+        &mut self.0
+    }
+    pub unsafe fn run(&mut self, _: &[Command<'_>]) -> Result<Duration, CudaError> {
+        Err(CudaError::NotBuilt)
     }
 }

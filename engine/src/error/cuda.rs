@@ -81,9 +81,26 @@ pub enum CudaError {
         check: &'static str,
         finding: String,
     },
+    #[error(
+        "GPU {device} failed {check} in its sieves: {finding}. Do not trust this GPU or its PTX"
+    )]
+    UntrustedSieve {
+        device: u32,
+        check: &'static str,
+        finding: String,
+    },
 }
 
 impl CudaError {
+    /// Whether a job may go on without the GPU. A wrong answer puts the whole machine in doubt, and a
+    /// bad setting is for the user to mend.
+    pub(crate) fn may_be_passed_over(&self) -> bool {
+        !matches!(
+            self,
+            Self::Untrusted { .. } | Self::UntrustedSieve { .. } | Self::BadTimeout(_)
+        )
+    }
+
     /// Whether the machine simply has no NVIDIA GPU, as opposed to one that does not work.
     pub fn is_absence(&self) -> bool {
         matches!(self, Self::NotBuilt | Self::NoDriver(_) | Self::NoDevice)

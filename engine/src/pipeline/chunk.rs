@@ -1,10 +1,13 @@
-//! One worker's task: sieve a chunk, search what is open, and build its blocks.
+//! A worker's task where the sieves are on the host: sieve a chunk, search what is open, and build its blocks.
 
 use cpu_kernels::stage;
 
-use super::{Job, plan::Chunk};
+use super::{
+    job::Job,
+    plan::{Chunk, Way},
+};
 use crate::{
-    Method, Range, Residue, Result,
+    Range, Residue, Result, Route,
     backend::Goal,
     bits::Bits,
     block::{self, Block, Provenance},
@@ -18,7 +21,7 @@ use crate::{
 const SAMPLE_RATE: usize = 8192;
 
 /// A piece of a chunk, with all that is known before the search.
-struct Sieved {
+struct Piece {
     range: Range,
     family: Family,
     multiplicities: Option<Multiplicities>,
@@ -30,9 +33,9 @@ pub(super) fn classify(
     job: &Job<'_>,
     chunk: &Chunk,
     segment: Option<&Segment>,
-    goal: Goal,
+    Way { route, method }: Way,
 ) -> Result<Vec<Block>> {
-    job.check_wanted()?;
+    let goal = job.setting.goal(method);
     let mut batch = Vec::new();
     let pieces = job.level.compiled(
         stage::PickDiscriminants,
@@ -40,16 +43,8 @@ pub(super) fn classify(
         || sieve(job, chunk, segment, goal, &mut batch),
     )?;
     check_sample(job, &pieces)?;
-    let residues = job.search(&batch, goal)?;
-    let provenance = Provenance {
-        method: if segment.is_some() {
-            Method::Cubic
-        } else {
-            Method::Infrastructure
-        },
-        backend: job.backend.name(),
-        kernel: job.backend.kernel(goal),
-    };
+    let residues = job.search(route, &batch, goal)?;
+    let provenance = job.provenance(route, method);
     let mut residues = &residues[..];
     let mut blocks = Vec::with_capacity(pieces.len());
     for piece in pieces {
@@ -69,7 +64,7 @@ fn sieve(
     segment: Option<&Segment>,
     goal: Goal,
     batch: &mut Vec<u64>,
-) -> Result<Vec<Sieved>> {
+) -> Result<Vec<Piece>> {
     let whole = Family::of(chunk.hull());
     let mut pieces = Vec::with_capacity(chunk.pieces.len());
     for &range in &chunk.pieces {
@@ -90,7 +85,7 @@ fn sieve(
             None => family.squarefree.clone(),
         };
         wanted.append_ones(candidate(range.candidates().start), 8, batch);
-        pieces.push(Sieved {
+        pieces.push(Piece {
             range,
             family,
             multiplicities,
@@ -100,10 +95,10 @@ fn sieve(
     Ok(pieces)
 }
 
-/// Searches a random sample of the d that the cubic sieve settled.
-fn check_sample(job: &Job<'_>, pieces: &[Sieved]) -> Result<()> {
+/// Searches a random sample of the d that the cubic sieve settled. They are too few to fill a GPU.
+fn check_sample(job: &Job<'_>, pieces: &[Piece]) -> Result<()> {
     let mut sample = Vec::new();
-    for Sieved {
+    for Piece {
         range,
         family,
         multiplicities,
@@ -125,14 +120,14 @@ fn check_sample(job: &Job<'_>, pieces: &[Sieved]) -> Result<()> {
     }
     sample.sort_unstable();
     let discriminants: Vec<u64> = sample.iter().map(|&(d, _)| d).collect();
-    let residues = job.search(&discriminants, Goal::Residue)?;
+    let residues = job.search(Route::Cpu, &discriminants, Goal::Residue)?;
     sample
         .into_iter()
         .zip(residues)
         .try_for_each(|((d, split), residue)| cubic::check_settled(d, split, residue))
 }
 
-impl Sieved {
+impl Piece {
     /// Takes this piece's results from the front of `residues`.
     #[inline(always)]
     fn finish(

@@ -9,16 +9,11 @@ use crossbeam::{
 };
 
 use super::{
-    Job, chunk,
-    plan::{Chunk, Stage, Stages},
+    job::Job,
+    marking::{Marking, Sieved},
+    plan::{Chunk, Stage, Stages, Way},
 };
-use crate::{
-    Error, Event, Method, Result,
-    backend::Goal,
-    block::Block,
-    cost,
-    cubic::{Marks, Segment, Share},
-};
+use crate::{Error, Event, Method, Result, block::Block, cubic::Share};
 
 /// What the calling thread is to report or wait for next.
 pub(super) enum Ticket {
@@ -34,23 +29,21 @@ pub(super) struct Held<T>(
 );
 
 pub(super) enum Task {
-    Mark(Held<Arc<Marks>>, Share),
-    Classify(
-        Held<Option<Arc<Segment>>>,
-        Chunk,
-        Goal,
-        Sender<Result<Vec<Block>>>,
-    ),
+    /// Adds a share to one copy of the segment.
+    Mark(Held<Arc<Marking>>, usize, Share),
+    Classify(Held<Arc<Sieved>>, Chunk, Way, Sender<Result<Vec<Block>>>),
 }
 
 impl Task {
     pub fn perform(self, job: &Job<'_>) {
         match self {
-            Self::Mark(marks, share) if job.check_wanted().is_ok() => marks.0.add(share, job.level),
-            Self::Mark(..) => {}
-            Self::Classify(segment, chunk, goal, reply) => {
+            Self::Mark(marking, copy, share) => marking
+                .0
+                .add(job, copy, share)
+                .unwrap_or_else(|error| job.fail(error)),
+            Self::Classify(segment, chunk, way, reply) => {
                 // No one listens if the job was abandoned.
-                let _ = reply.send(chunk::classify(job, &chunk, segment.0.as_deref(), goal));
+                let _ = reply.send(segment.0.classify(job, &chunk, way));
             }
         }
     }
@@ -59,8 +52,8 @@ impl Task {
 /// A stage whose chunks can be classified.
 struct Ready {
     chunks: std::vec::IntoIter<Chunk>,
-    goal: Goal,
-    segment: Held<Option<Arc<Segment>>>,
+    way: Way,
+    segment: Held<Arc<Sieved>>,
     /// Said before the first chunk.
     choice: Option<Event>,
 }
@@ -85,33 +78,37 @@ pub(super) fn deal(
         tickets,
         ready: None,
     };
-    let mut method = None;
+    let mut way = None;
     // The users of the segment before the present one, and those of the present one.
     let (mut earlier, mut present) = (WaitGroup::new(), WaitGroup::new());
     for stage in stages {
-        let mut choice =
-            (method.replace(stage.method) != Some(stage.method)).then(|| Event::Chose {
-                method: stage.method,
-                backend: job.backend.name(),
-                kernel: job.backend.kernel(stage.goal),
-            });
+        let mut choice = (way.replace(stage.way) != Some(stage.way)).then(|| {
+            let Way { route, method } = stage.way;
+            let provenance = job.provenance(route, method);
+            Event::Chose {
+                method,
+                route,
+                backend: provenance.backend,
+                kernel: provenance.kernel,
+            }
+        });
         if dealer.ready.is_none() {
             dealer.announce(choice.take())?;
         }
         let quarter = dealer.chunks_left().div_ceil(4);
         dealer.deal_chunks(quarter)?;
-        let segment = if stage.method == Method::Cubic {
+        let segment = if stage.way.method == Method::Cubic {
             earlier.wait();
-            Some(Arc::new(dealer.mark(&stage, 2 * quarter)?))
+            dealer.mark(&stage, 2 * quarter)?
         } else {
             dealer.deal_chunks(usize::MAX)?;
-            None
+            Sieved::Not
         };
         earlier = std::mem::replace(&mut present, WaitGroup::new());
-        let segment = Held(segment, present.clone());
+        let segment = Held(Arc::new(segment), present.clone());
         dealer.ready = Some(Ready {
             chunks: stage.chunks.into_iter(),
-            goal: stage.goal,
+            way: stage.way,
             segment,
             choice,
         });
@@ -139,7 +136,7 @@ impl Dealer<'_> {
         self.announce(choice)?;
         let Some(Ready {
             chunks,
-            goal,
+            way,
             segment,
             ..
         }) = &mut self.ready
@@ -152,33 +149,28 @@ impl Dealer<'_> {
             send(self.tickets, Ticket::Chunk(blocks))?;
             send(
                 self.tasks,
-                Task::Classify(segment.clone(), chunk, *goal, reply),
+                Task::Classify(segment.clone(), chunk, *way, reply),
             )?;
         }
         Ok(())
     }
 
     /// Marks the segment of `stage`, with `between` ready chunks among its shares and the rest after.
-    fn mark(&mut self, stage: &Stage, between: usize) -> Result<Segment> {
-        let marks = Arc::new(Marks::new(stage.hull, self.job.workers)?);
-        let count = cost::shares(stage.hull, self.job.workers) as usize;
-        let markers = WaitGroup::new();
+    fn mark(&mut self, stage: &Stage, between: usize) -> Result<Sieved> {
+        let (marking, count) = Marking::begin(self.job, stage)?;
+        let (marking, markers) = (Arc::new(marking), WaitGroup::new());
+        let dealt_before = |index: u32| between * index as usize / count as usize;
         for index in 0..count {
             self.job.check_wanted()?;
-            let share = Share {
-                index: index as u32,
-                count: count as u32,
-            };
-            send(
-                self.tasks,
-                Task::Mark(Held(Arc::clone(&marks), markers.clone()), share),
-            )?;
-            self.deal_chunks(between * (index + 1) / count - between * index / count)?;
+            for copy in 0..marking.copies() {
+                let held = Held(Arc::clone(&marking), markers.clone());
+                send(self.tasks, Task::Mark(held, copy, Share { index, count }))?;
+            }
+            self.deal_chunks(dealt_before(index + 1) - dealt_before(index))?;
         }
         self.deal_chunks(usize::MAX)?;
         markers.wait();
-        let marks = Arc::into_inner(marks).expect("every marker has let go");
-        // Workers skip their shares once the job is unwanted.
-        marks.finish(count as u32).ok_or(Error::Interrupted)
+        let marking = Arc::into_inner(marking).expect("every marker has let go");
+        marking.finish(self.job, count)
     }
 }

@@ -1,7 +1,14 @@
-use std::num::NonZeroUsize;
+use std::{
+    num::NonZeroUsize,
+    sync::{Arc, atomic::Ordering},
+};
 
 use super::*;
-use crate::{BackendChoice, Engine, Event, Kernel, Method, bits::Bits};
+use crate::{
+    BackendChoice, Engine, Event, Kernel, Method, Options, Residue,
+    backend::{Backend, Goal},
+    bits::Bits,
+};
 
 fn engine(method: Method, threads: usize, memory: u64, residues: bool) -> Engine {
     let (threads, memory) = (NonZeroUsize::new(threads), Some(memory));
@@ -104,13 +111,14 @@ fn auto_warns_once_if_it_lacks_the_memory_to_sieve() {
 #[test]
 fn auto_sieves_wide_ranges_and_searches_narrow_ones() {
     let engine = engine(Method::Auto, 1, 1 << 30, false);
-    let job = Job::new((&engine).into()).unwrap();
     let method = |width: u64| {
         let ranges = [range(10_u64.pow(12) - width, 10_u64.pow(12))];
-        plan::Stages::new(&job, &ranges, width / 8)
+        let job = method::job_for(engine.setting(), &ranges).unwrap();
+        plan::Stages::new(&job, &ranges)
             .unwrap()
             .next()
             .unwrap()
+            .way
             .method
     };
     assert_eq!(
@@ -122,11 +130,9 @@ fn auto_sieves_wide_ranges_and_searches_narrow_ones() {
 #[test]
 fn segments_keep_within_the_memory() {
     let engine = engine(Method::Cubic, 2, 1 << 28, false);
-    let (job, ranges) = (
-        Job::new((&engine).into()).unwrap(),
-        [range(999_000_000_001, 1_010_000_000_000)],
-    );
-    let stages: Vec<_> = plan::Stages::new(&job, &ranges, 1 << 30)
+    let ranges = [range(999_000_000_001, 1_010_000_000_000)];
+    let job = method::job_for(engine.setting(), &ranges).unwrap();
+    let stages: Vec<_> = plan::Stages::new(&job, &ranges)
         .unwrap()
         .map(|stage| stage.hull)
         .collect();
@@ -165,6 +171,13 @@ fn a_failing_sink_or_a_cancel_stops_an_endless_job() {
     assert!(matches!(stopped, Err(Error::Interrupted)));
 }
 
+#[test]
+fn gpus_take_turns_in_proportion_to_their_speeds() {
+    let turns = |slownesses: &[f64]| plan::turns(slownesses.to_vec()).take(8).collect::<Vec<_>>();
+    assert_eq!(turns(&[1.0, 1.0]), [0, 1, 0, 1, 0, 1, 0, 1]);
+    assert_eq!(turns(&[3.0, 1.0]), [1, 1, 0, 1, 1, 1, 0, 1]);
+}
+
 /// Calls every d Eisenstein.
 struct Liar;
 
@@ -190,13 +203,8 @@ impl Backend for Liar {
 fn a_search_that_contradicts_the_sieve_stops_the_job() {
     for residues in [false, true] {
         let engine = engine(Method::Cubic, 2, 1 << 30, residues);
-        let job = Job {
-            backend: Arc::new(Liar),
-            ..Job::new((&engine).into()).unwrap()
-        };
-        let Err(Error::Inconsistent { d, .. }) =
-            run(&job, &[range(0, 20_000_000)], 1, &mut |_| Ok(()))
-        else {
+        let lied_to = engine.with_backend(Arc::new(Liar));
+        let Err(Error::Inconsistent { d, .. }) = lied_to.tally(range(0, 20_000_000)) else {
             panic!("the lie went unnoticed");
         };
         assert!(!arithmetic::continued_fraction::residue(d).is_eisenstein());

@@ -46,7 +46,7 @@ impl Model {
         };
         let kernel = options.kernel.unwrap_or(Kernel::DEFAULT);
         let (on_cpu, workers) = (
-            options.backend != BackendChoice::Cuda,
+            !matches!(options.effective_backend(), Ok(BackendChoice::Cuda)),
             options.thread_count(),
         );
         let engine = if on_cpu {

@@ -16,7 +16,18 @@ pub fn run(grid: &Grid, memory: &mut Memory) -> Outcome<bool> {
     let level = Level::available()[0];
     match Search::of(grid) {
         Some(search) => search.answer(level, memory).map(|()| true),
-        None => Ok(false),
+        // SAFETY: the host vouches for a launch's argument as it would to a real device.
+        None => Ok(level.compiled(
+            cpu_kernels::stage::ListForms,
+            #[inline(always)]
+            || unsafe {
+                gpu_kernels::sieve::run_on_host(
+                    &grid.kernel.name,
+                    grid.parameters.as_ptr(),
+                    grid.shape.blocks * grid.shape.threads,
+                )
+            },
+        )),
     }
 }
 

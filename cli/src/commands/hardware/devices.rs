@@ -4,41 +4,100 @@ use anyhow::Result;
 use bytesize::ByteSize;
 use eisenstein_engine::{
     BackendChoice, bench,
-    cuda::{self, Device},
+    cuda::{self, CudaError, Device, Survey},
 };
 use serde_json::json;
 
 use crate::context::Context;
 
 pub fn execute(context: &Context) -> Result<()> {
-    let (cpu, survey) = (bench::cpu_name()?, cuda::survey());
-    let cores = std::thread::available_parallelism().map_or(1, usize::from);
-    let devices = survey.as_ref().map_or(&[][..], |survey| &survey.devices);
-    if context.json() {
-        context.print_json(&json!({
-            "cpu": { "name": cpu, "cores": cores },
-            "cuda_version": survey.as_ref().ok().map(|survey| survey.driver.to_string()),
-            "cuda_error": survey.as_ref().err().map(ToString::to_string),
-            "gpus": devices.iter().map(to_json).collect::<Vec<_>>(),
-        }))?;
-    } else {
-        context.print(format_args!("{cpu}: {cores} cores"))?;
-        match &survey {
-            Ok(survey) => context.print(format_args!("cuda: driver for CUDA {}", survey.driver))?,
-            Err(error) => context.print(format_args!("cuda: {error}"))?,
-        }
-        devices
-            .iter()
-            .try_for_each(|device| context.print(to_line(device)))?;
-    }
+    let machine = Machine::survey(context)?;
+    context.show(|| machine.to_text(), || machine.to_json())?;
     // Under `--backend cuda`, the status tells a script whether there is a GPU to use.
-    let obstacles: Option<Vec<_>> = devices.iter().map(Device::obstacle).collect();
+    let obstacles: Option<Vec<_>> = machine.obstacles.into_iter().collect();
     if context.options().backend == BackendChoice::Cuda
-        && let Some(error) = survey.err().or_else(|| obstacles?.pop())
+        && let Some(error) = machine.cuda.err().or_else(|| obstacles?.pop())
     {
         return Err(error.into());
     }
     Ok(())
+}
+
+pub struct Machine {
+    cpu: String,
+    cores: usize,
+    cuda: Result<Survey, CudaError>,
+    /// For each GPU, why it cannot serve.
+    obstacles: Vec<Option<CudaError>>,
+}
+
+impl Machine {
+    /// Opens and tests each GPU that the flags allow, since one that is listed may still be of no use.
+    pub fn survey(context: &Context) -> Result<Self> {
+        let (cuda, options) = (cuda::survey(), context.options());
+        let obstacle = |device: &Device| {
+            let is_named = options.devices.is_empty() || options.devices.contains(&device.index);
+            if is_named && options.backend != BackendChoice::Cpu {
+                device.try_out(&options)
+            } else {
+                Ok(device.obstacle())
+            }
+        };
+        let devices = cuda.iter().flat_map(|survey| &survey.devices);
+        Ok(Self {
+            cpu: bench::cpu_name()?,
+            cores: std::thread::available_parallelism().map_or(1, usize::from),
+            obstacles: devices.map(obstacle).collect::<Result<_, _>>()?,
+            cuda,
+        })
+    }
+
+    fn gpus(&self) -> impl Iterator<Item = (&Device, &Option<CudaError>)> {
+        let devices = self.cuda.iter().flat_map(|survey| &survey.devices);
+        devices.zip(&self.obstacles)
+    }
+
+    pub fn to_text(&self) -> String {
+        let driver = match &self.cuda {
+            Ok(Survey {
+                driver,
+                release: Some(release),
+                ..
+            }) => format!("driver for CUDA {driver} ({release})"),
+            Ok(Survey { driver, .. }) => format!("driver for CUDA {driver}"),
+            Err(error) => error.to_string(),
+        };
+        let head = format!("{}: {} cores\ncuda: {driver}", self.cpu, self.cores);
+        let lines = self.gpus().map(|(device, obstacle)| match obstacle {
+            Some(obstacle) => format!("\n{}\n  {obstacle}", to_line(device)),
+            None => format!("\n{}", to_line(device)),
+        });
+        lines.fold(head, |text, line| text + &line)
+    }
+
+    pub fn to_json(&self) -> serde_json::Value {
+        let gpu = |(device, obstacle): (&Device, &Option<CudaError>)| {
+            json!({
+                "index": device.index,
+                "name": device.name,
+                "capability": device.capability.to_string(),
+                "multiprocessors": device.multiprocessors,
+                "memory": device.memory,
+                "clock_khz": device.clock_khz,
+                "fp64_ratio": device.fp64_ratio,
+                "watchdog": device.watchdog,
+                "error": obstacle.as_ref().map(ToString::to_string),
+            })
+        };
+        let survey = self.cuda.as_ref().ok();
+        json!({
+            "cpu": { "name": self.cpu, "cores": self.cores },
+            "cuda_version": survey.map(|survey| survey.driver.to_string()),
+            "driver_release": survey.and_then(|survey| survey.release.as_ref()),
+            "cuda_error": self.cuda.as_ref().err().map(ToString::to_string),
+            "gpus": self.gpus().map(gpu).collect::<Vec<_>>(),
+        })
+    }
 }
 
 fn to_line(device: &Device) -> String {
@@ -47,25 +106,19 @@ fn to_line(device: &Device) -> String {
         name,
         capability,
         multiprocessors,
-        memory,
         ..
     } = device;
-    let obstacle = device
-        .obstacle()
-        .map_or_else(String::new, |obstacle| format!("\n  {obstacle}"));
+    let details = [
+        Some(ByteSize(device.memory).to_string()),
+        device.clock_khz.map(|rate| format!("{} MHz", rate / 1000)),
+        device
+            .fp64_ratio
+            .map(|ratio| format!("FP64 at 1/{ratio} of FP32")),
+        (device.watchdog == Some(true)).then(|| "under a display's watchdog".into()),
+    ];
+    let details: Vec<String> = details.into_iter().flatten().collect();
     format!(
-        "GPU {index}: {name}, compute capability {capability}, {multiprocessors} multiprocessors, {}{obstacle}",
-        ByteSize(*memory)
+        "GPU {index}: {name}, compute capability {capability}, {multiprocessors} multiprocessors, {}",
+        details.join(", ")
     )
-}
-
-fn to_json(device: &Device) -> serde_json::Value {
-    json!({
-        "index": device.index,
-        "name": device.name,
-        "capability": device.capability.to_string(),
-        "multiprocessors": device.multiprocessors,
-        "memory": device.memory,
-        "error": device.obstacle().map(|obstacle| obstacle.to_string()),
-    })
 }

@@ -19,7 +19,7 @@ pub enum HardwareCommand {
         after_help = "Examples:\n  eisenstein selftest\n  eisenstein selftest --backend cuda --device 1"
     )]
     Selftest,
-    /// Time the kernel variants side by side, and check that they agree
+    /// Time the kernel variants and whole runs by each route, and check that they agree
     #[command(after_help = bench::EXAMPLES)]
     Bench(bench::Bench),
 }

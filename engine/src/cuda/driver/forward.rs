@@ -113,6 +113,7 @@ forward! {
     cuCtxSetCurrent(context: Pointer);
     cuModuleLoadDataEx(module: Pointer, image: Pointer, count: c_uint, options: Pointer, values: Pointer);
     cuModuleGetFunction(function: Pointer, module: Pointer, name: Pointer);
+    cuFuncSetAttribute(function: Pointer, attribute: c_uint, value: c_int);
     cuModuleUnload(module: Pointer);
     cuOccupancyMaxActiveBlocksPerMultiprocessor(blocks: Pointer, function: Pointer, threads: c_int, shared: usize);
     cuLaunchKernel(

@@ -1,18 +1,17 @@
 //! The only module that names `cust`.
 
+mod context;
 mod forward;
-mod gpu;
 mod module;
-mod slot;
+mod stream;
 
+pub(super) use context::{Context, Memory};
 use cust::{
     CudaApiVersion, CudaFlags,
-    device::DeviceAttribute::{
-        self, ComputeCapabilityMajor, ComputeCapabilityMinor, MultiprocessorCount,
-    },
     error::CudaResult,
+    sys::{self, CUdevice_attribute, CUresult},
 };
-pub(crate) use gpu::Gpu;
+pub(super) use stream::Stream;
 
 use super::{CudaError, Device, Survey, Version};
 use forward::Code;
@@ -49,23 +48,57 @@ pub(super) fn survey() -> Result<Survey, CudaError> {
     let devices = (0..count).map(|index| describe(index).map_err(failed(index, "describe itself")));
     Ok(Survey {
         driver,
+        release: release(),
         devices: devices.collect::<Result<_, _>>()?,
     })
 }
 
+fn release() -> Option<String> {
+    let text = std::fs::read_to_string("/proc/driver/nvidia/version").ok()?;
+    Some(
+        text.lines()
+            .next()?
+            .split_whitespace()
+            .collect::<Vec<_>>()
+            .join(" "),
+    )
+}
+
 fn describe(index: u32) -> CudaResult<Device> {
+    use CUdevice_attribute::*;
     let device = cust::device::Device::get_device(index)?;
-    let attribute = |name: DeviceAttribute| device.get_attribute(name).map(|value| value as u32);
+    let value = |name| attribute(device, name);
     Ok(Device {
         index,
         name: device.name()?,
         capability: Version {
-            major: attribute(ComputeCapabilityMajor)?,
-            minor: attribute(ComputeCapabilityMinor)?,
+            major: value(CU_DEVICE_ATTRIBUTE_COMPUTE_CAPABILITY_MAJOR)?,
+            minor: value(CU_DEVICE_ATTRIBUTE_COMPUTE_CAPABILITY_MINOR)?,
         },
-        multiprocessors: attribute(MultiprocessorCount)?,
+        multiprocessors: value(CU_DEVICE_ATTRIBUTE_MULTIPROCESSOR_COUNT)?,
         memory: device.total_memory()? as u64,
+        clock_khz: value(CU_DEVICE_ATTRIBUTE_CLOCK_RATE).ok(),
+        fp64_ratio: value(CU_DEVICE_ATTRIBUTE_SINGLE_TO_DOUBLE_PRECISION_PERF_RATIO).ok(),
+        watchdog: value(CU_DEVICE_ATTRIBUTE_KERNEL_EXEC_TIMEOUT)
+            .ok()
+            .map(|limited| limited != 0),
     })
+}
+
+/// `cust` has names for only some of the attributes.
+fn attribute(device: cust::device::Device, name: CUdevice_attribute) -> CudaResult<u32> {
+    let mut value = 0;
+    // SAFETY: the driver writes one integer.
+    checked(unsafe { sys::cuDeviceGetAttribute(&mut value, name, device.as_raw()) })?;
+    Ok(value as u32)
+}
+
+/// The outcome of a call that `cust` does not wrap. [`failed`] knows the reason for an error.
+fn checked(result: CUresult) -> CudaResult<()> {
+    match result {
+        CUresult::CUDA_SUCCESS => Ok(()),
+        _ => Err(cust::error::CudaError::UnknownError),
+    }
 }
 
 /// Names the failure of the last call on this thread.

@@ -8,10 +8,13 @@ use cust::{
 };
 
 use super::{failed, forward::Code};
-use crate::cuda::{CudaError, Ptx, Variant};
+use crate::{
+    Kernel,
+    cuda::{CudaError, ptx::Ptx},
+};
 
-/// The module, in the current context, with an entry point for each of `variants`.
-pub fn load(device: u32, ptx: &Ptx, variants: &[Variant]) -> Result<Module, CudaError> {
+/// The module, in the current context, with every entry point.
+pub fn load(device: u32, ptx: &Ptx) -> Result<Module, CudaError> {
     let refused = |cause| CudaError::BadPtx {
         device,
         ptx: ptx.origin.clone(),
@@ -29,14 +32,14 @@ pub fn load(device: u32, ptx: &Ptx, variants: &[Variant]) -> Result<Module, Cuda
                 .into(),
         ),
     })?;
-    match variants
+    let searches = Kernel::ALL
         .iter()
-        .find(|variant| module.get_function(variant.entry.name).is_err())
-    {
-        Some(variant) => Err(refused(format!(
-            "it has no entry point named {}",
-            variant.entry.name
-        ))),
+        .flat_map(|kernel| kernel.entry().widths());
+    let mut names = searches
+        .map(|entry| entry.name)
+        .chain(gpu_kernels::sieve::NAMES);
+    match names.find(|name| module.get_function(name).is_err()) {
+        Some(name) => Err(refused(format!("it has no entry point named {name}"))),
         None => Ok(module),
     }
 }

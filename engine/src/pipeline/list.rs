@@ -1,0 +1,65 @@
+//! Searching a list of d that the caller has made.
+
+use std::{sync::Mutex, thread};
+
+use super::{Setting, job::Job};
+use crate::{
+    Error, Residue, Result, Route,
+    backend::Goal,
+    cost,
+    cuda::Variant,
+    hardware::{Request, Work},
+};
+
+/// The answer for each d, in order, as far as `goal` cares.
+pub(crate) fn search_list(
+    setting: Setting<'_>,
+    discriminants: &[u64],
+    goal: Goal,
+) -> Result<Vec<Residue>> {
+    let mut sorted = discriminants.to_vec();
+    sorted.sort_unstable();
+    sorted.dedup();
+    if sorted.is_empty() {
+        return Ok(Vec::new());
+    }
+    let job = job_for(setting, &sorted, goal)?;
+    let mut parts: Vec<(&[u64], Result<Vec<Residue>>)> = sorted
+        .chunks(sorted.len().div_ceil(4 * job.workers).max(64))
+        .map(|part| (part, Err(Error::Interrupted)))
+        .collect();
+    let workers = job.workers.min(parts.len());
+    let unclaimed = Mutex::new(parts.iter_mut());
+    let claim = || unclaimed.lock().ok()?.next();
+    let search = || {
+        while let Some((part, found)) = claim() {
+            *found = job.search(job.assignment.route, part, goal);
+        }
+    };
+    thread::scope(|scope| (0..workers).try_for_each(|_| job.spawn(scope, search).map(drop)))?;
+    let found = parts.into_iter().map(|(_, found)| found);
+    let residues = found.collect::<Result<Vec<_>>>()?.concat();
+    Ok(discriminants
+        .iter()
+        .map(|d| residues[sorted.partition_point(|other| other < d)])
+        .collect())
+}
+
+/// The job for some ascending d. Only those that a GPU could take bear on its route.
+fn job_for<'a>(setting: Setting<'a>, sorted: &[u64], goal: Goal) -> Result<Job<'a>> {
+    let variant = Variant::serving(goal, setting.options.kernel);
+    let within = &sorted[..sorted.partition_point(|&d| d <= variant.limit()).max(1)];
+    let parts = within.chunks(within.len().div_ceil(64));
+    let cost: f64 = parts
+        .map(|part| part.len() as f64 * cost::search(variant.kernel, part[part.len() / 2]))
+        .sum();
+    let work = Work::of_list(within.len(), cost / within.len() as f64);
+    let request = Request {
+        heights: [within[0], within[within.len() - 1]],
+        cost,
+        goal,
+        // There is nothing to sieve.
+        ways: &|route, _, _| Vec::from_iter((route != Route::DeviceSieve).then_some(work)),
+    };
+    Job::new(setting, &request)
+}
