@@ -11,9 +11,7 @@ use std::{
     env,
     error::Error,
     fs::{self, File},
-    io,
     path::{Path, PathBuf},
-    thread,
     time::SystemTime,
 };
 
@@ -41,7 +39,11 @@ fn main() -> Result<()> {
         println!("cargo::rerun-if-env-changed={name}");
         env::var_os(name).map(PathBuf::from)
     });
-    let Some(folder) = ours.filter(|ours| Some(ours) == linked.as_ref()) else {
+    // With this, `librocksdb-sys` compiles its own after all.
+    println!("cargo::rerun-if-env-changed=ROCKSDB_COMPILE");
+    let is_wanted = !env::var("ROCKSDB_COMPILE")
+        .is_ok_and(|value| value == "1" || value.eq_ignore_ascii_case("true"));
+    let Some(folder) = ours.filter(|ours| is_wanted && Some(ours) == linked.as_ref()) else {
         return Ok(());
     };
     let package = PathBuf::from(env::var("DEP_ROCKSDB_CARGO_MANIFEST_DIR")?);
@@ -74,9 +76,10 @@ fn configure(package: &Path) -> Result<cc::Build> {
         "linux" => LINUX_DEFINES,
         "macos" => &["OS_MACOSX"],
         other => {
-            return Err(
-                format!("on {other}, set ROCKSDB_COMPILE=1 and ROCKSDB_LIB_DIR=none").into(),
-            );
+            return Err(format!(
+                "the quick build of RocksDB does not know {other}: set ROCKSDB_COMPILE=1"
+            )
+            .into());
         }
     };
     let mut build = cc::Build::new();
@@ -119,7 +122,7 @@ fn recipe(build: &cc::Build, groups: &[sources::Group]) -> Result<String> {
 /// Compiles as many groups at once as cargo allows, and returns the archive.
 fn compile(build: &cc::Build, groups: &[sources::Group]) -> Result<PathBuf> {
     let scratch = PathBuf::from(env::var("OUT_DIR")?);
-    let compile_all = |optimisation: u32| -> io::Result<Vec<PathBuf>> {
+    let compile_all = |optimisation: u32| -> Result<Vec<PathBuf>> {
         let mut build = build.clone();
         for (index, group) in groups.iter().enumerate() {
             if group.optimisation == optimisation {
@@ -128,22 +131,9 @@ fn compile(build: &cc::Build, groups: &[sources::Group]) -> Result<PathBuf> {
                 build.file(file);
             }
         }
-        build
-            .opt_level(optimisation)
-            .try_compile_intermediates()
-            .map_err(io::Error::other)
+        Ok(build.opt_level(optimisation).try_compile_intermediates()?)
     };
-    let mut objects = Vec::new();
-    thread::scope(|scope| {
-        for compiling in [2, 1, 0].map(|level| scope.spawn(move || compile_all(level))) {
-            objects.extend(
-                compiling
-                    .join()
-                    .expect("cc reports failures without a panic")?,
-            );
-        }
-        io::Result::Ok(())
-    })?;
+    let objects = [compile_all(2)?, compile_all(1)?].concat();
     build.clone().objects(objects).try_compile("rocksdb")?;
     Ok(scratch.join("librocksdb.a"))
 }

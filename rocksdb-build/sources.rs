@@ -32,56 +32,9 @@ const REFERRED_TO: &[&str] = &[
 /// Checksums, which see every stored byte.
 const HOT: &[&str] = &["util/crc32c", "util/hash.cc", "util/xxhash"];
 
-/// Features that must link, but that a store does not use.
-const COLD: &[&str] = &[
-    "cache/charged",
-    "cache/compressed_secondary",
-    "cache/secondary",
-    "cache/tiered",
-    "db/attribute_group",
-    "db/blob/",
-    "db/coalescing",
-    "db/compaction/compaction_picker_fifo",
-    "db/compaction/compaction_service",
-    "db/db_filesnapshot",
-    "db/db_impl/compacted",
-    "db/db_impl/db_impl_experimental",
-    "db/db_impl/db_impl_follower",
-    "db/experimental",
-    "db/external_sst",
-    "db/forward_iterator",
-    "db/import_column",
-    "db/merge_",
-    "db/repair",
-    "db/transaction_log",
-    "db/wide/",
-    "env/env_chroot",
-    "env/env_encryption",
-    "env/file_system_tracer",
-    "env/fs_on_demand",
-    "env/fs_remap",
-    "env/mock_env",
-    "memtable/hash",
-    "memtable/vector",
-    "memtable/wbwi",
-    "monitoring/",
-    "table/adaptive/",
-    "table/block_based/filter_policy",
-    "table/block_based/partitioned_",
-    "table/cuckoo/",
-    "table/external",
-    "table/plain/",
-    "table/sst_file_",
-    "trace_replay/",
-    "util/auto_tune",
-    "util/ribbon",
-    "util/simple_mixed",
-    "utilities/",
-];
-
 /// The bytes of source in one group. Each group parses the headers anew, so larger ones are quicker,
-/// but at this size the compiler already takes up to 1.7 GB, and two must fit in 4 GB.
-const GROUP_BYTES: u64 = 1_000_000;
+/// but at this size the compiler already takes about 1.7 GB, and two must fit in 4 GB.
+const GROUP_BYTES: u64 = 1_400_000;
 
 /// Source files that are compiled as one.
 pub struct Group {
@@ -97,12 +50,10 @@ pub fn groups(package: &Path) -> io::Result<Vec<Group>> {
     let mut groups: Vec<Group> = Vec::new();
     for file in list.split_whitespace() {
         let is_in = |prefixes: &[&str]| prefixes.iter().any(|prefix| file.starts_with(prefix));
-        let optimisation = match () {
-            () if is_in(UNUSED) && !is_in(REFERRED_TO) => continue,
-            () if is_in(HOT) => 2,
-            () if is_in(COLD) => 0,
-            () => 1,
-        };
+        if is_in(UNUSED) && !is_in(REFERRED_TO) {
+            continue;
+        }
+        let optimisation = if is_in(HOT) { 2 } else { 1 };
         let bytes = fs::metadata(package.join("rocksdb").join(file))?.len();
         let line = format!("#include \"{file}\"\n");
         let has_room =

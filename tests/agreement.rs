@@ -68,6 +68,39 @@ fn awkward_d_have_their_known_residues() {
     assert_residues(&known_residues());
 }
 
+/// Each row has a d and whether it is Eisenstein.
+fn hard_verdicts() -> Vec<(u64, bool)> {
+    let rows = include_str!("fixtures/hard.tsv")
+        .lines()
+        .filter(|line| !line.starts_with('#'));
+    let mut rows: Vec<(u64, bool)> = rows
+        .map(|row| {
+            let fields: Vec<_> = row.split('\t').collect();
+            (fields[0].parse().unwrap(), fields[1] == "1")
+        })
+        .collect();
+    rows.sort_unstable();
+    rows
+}
+
+#[test]
+fn hard_d_have_their_known_verdicts_in_both_searches_at_every_level() {
+    // In lists of one size, as the back end makes them.
+    for rows in hard_verdicts().chunk_by(|x, y| x.0.ilog(16) == y.0.ilog(16)) {
+        let (discriminants, expected): (Vec<u64>, Vec<bool>) = rows.iter().copied().unzip();
+        for level in Level::available() {
+            for search in [cpu_kernels::residues, cpu_kernels::verdicts] {
+                let found = search(level, &discriminants, 1);
+                let found: Vec<bool> = found
+                    .iter()
+                    .map(|residue| residue.is_eisenstein())
+                    .collect();
+                assert_eq!(found, expected, "{level:?}, from {}", discriminants[0]);
+            }
+        }
+    }
+}
+
 #[test]
 fn the_continued_fraction_has_the_known_residues() {
     for (d, residue) in known_residues()
@@ -177,6 +210,6 @@ fn both_methods_store_the_same_bits() {
 fn both_methods_store_the_same_bits_on_long_ranges() {
     assert_same_bits("1e9");
     assert_same_bits("1e12-1e8 1e12");
-    // Beyond the limit of `f32`.
-    assert_same_bits("1e13-1e7 1e13");
+    // Across the limit of `f32`.
+    assert_same_bits("2^44-5e6 2^44+5e6");
 }
