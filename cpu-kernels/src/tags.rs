@@ -1,7 +1,7 @@
 //! A 16-bit tag for each stored ideal, laid out so that a few vector comparisons scan one lane's
 //! table. A tag only says where to compare exactly.
 
-use arithmetic::{lanes::Lanes, search::SPACING};
+use arithmetic::{cubic::low_bit_of_each_byte, lanes::Lanes, search::SPACING};
 
 use crate::vector::{Float, InstructionSet, Vector};
 
@@ -108,9 +108,7 @@ pub fn next_match<V: Vector>(rows: &[TagRow], keys: [Tag; SPACING], from: usize)
 /// Bit i is byte i, which is 0 or 1.
 #[inline(always)]
 pub fn lanes_where(flags: &[u8; 64]) -> u64 {
-    // The multiplication gathers the lowest bit of each byte.
-    let gather =
-        |bytes: &[u8; 8]| u64::from_le_bytes(*bytes).wrapping_mul(0x0102_0408_1020_4080) >> 56;
+    let gather = |bytes: &[u8; 8]| low_bit_of_each_byte(u64::from_le_bytes(*bytes));
     flags
         .as_chunks()
         .0

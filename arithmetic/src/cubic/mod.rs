@@ -4,9 +4,11 @@
 //! A [`Row`] holds the forms with one a and b, and a [`Run`] those with one c as well.
 
 mod form;
+mod marks;
 mod rows;
 mod run;
 
 pub use form::Form;
+pub use marks::{Reading, low_bit_of_each_byte};
 pub use rows::{Class, Multiple, Row, Share, Target};
 pub use run::{Roots, Run, RunFinder, Side};

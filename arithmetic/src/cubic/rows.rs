@@ -80,7 +80,7 @@ pub struct Row {
 }
 
 /// The classes of (c, e) in which 2 splits as the fields of this discriminant require.
-#[inline]
+#[inline(always)]
 fn classes(multiple: Multiple, a: i64, b: i64) -> [Option<(Class, Class)>; 2] {
     let class = |first, step| Class { first, step };
     let (even, odd) = (class(0, 2), class(1, 2));
@@ -167,7 +167,7 @@ impl Target {
     }
 
     /// The rows with this a > 0 and b ≥ 0.
-    #[inline]
+    #[inline(always)]
     pub fn rows_with(self, a: i64, b: i64, root: i64) -> [Option<Row>; 2] {
         let [first, second] = classes(self.multiple, a, b);
         if first.is_none() {

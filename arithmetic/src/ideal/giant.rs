@@ -61,6 +61,31 @@ impl<L: Lanes> Field<L> {
     /// principal ideal with its right residue, and **its distance is NaN**.
     #[inline(always)]
     pub fn giant_step(&self, first: &Ideal<L>, second: &Ideal<L>) -> Ideal<L> {
+        // The trouble is nearly always a large common factor, so the ideal after `first` gets one try.
+        // Its growth shares the one logarithm. A further try could overflow that.
+        let (mut first, mut growth, mut may_retry) = (*first, L::splat(1.0), is_single::<L>());
+        loop {
+            let (product, inexact) = self.compose(&first, second, growth);
+            let Some(inexact) = inexact.filter(|_| may_retry) else {
+                return product;
+            };
+            let mut next = first;
+            let factor = self.reduction_step(&mut next, first.a.recip());
+            first = Ideal::select(inexact, &next, &first);
+            growth = L::select(inexact, factor, growth);
+            may_retry = false;
+        }
+    }
+
+    /// The product, whose generator has grown by `head_start` beyond what the distances say, and
+    /// the lanes, if any, in which it is not exact.
+    #[inline(always)]
+    fn compose(
+        &self,
+        first: &Ideal<L>,
+        second: &Ideal<L>,
+        head_start: L,
+    ) -> (Ideal<L>, Option<L::Mask>) {
         let (zero, one) = (L::splat(0.0), L::splat(1.0));
         let (h, n) = (first.half_b + second.half_b, second.half_b - first.half_b);
         // u·a₂ ≡ F (mod a₁), and x·h + y·F = ±S.
@@ -86,7 +111,7 @@ impl<L: Lanes> Field<L> {
             k: L::select(signed_common.less(zero), zero - k, k),
             bound: (first.a * self.half_s * second.a.rough_recip()).sqrt(),
         };
-        self.reduce::<false>(&product, first, second)
+        self.reduce::<false>(&product, first, second, head_start)
     }
 
     /// [`Field::giant_step`] with two equal factors, where F = a and n = 0 leave one gcd.
@@ -110,7 +135,7 @@ impl<L: Lanes> Field<L> {
             k,
             bound: self.half_s.sqrt(),
         };
-        self.reduce::<true>(&product, ideal, ideal)
+        self.reduce::<true>(&product, ideal, ideal, one).0
     }
 
     #[inline(always)]
@@ -119,7 +144,8 @@ impl<L: Lanes> Field<L> {
         product: &Product<L>,
         first: &Ideal<L>,
         second: &Ideal<L>,
-    ) -> Ideal<L> {
+        head_start: L,
+    ) -> (Ideal<L>, Option<L::Mask>) {
         let Product {
             common,
             v1,
@@ -160,11 +186,13 @@ impl<L: Lanes> Field<L> {
         let rational = v2.mul_add(x, second.half_b * y);
         let larger = y.abs().mul_add(self.half_root(), rational.abs());
         let conjugate_is_smaller = zero.less(rational * y);
-        let mut growth = L::select(conjugate_is_smaller, a.value, larger)
+        let mut growth = head_start
+            * L::select(conjugate_is_smaller, a.value, larger)
             * (L::select(conjugate_is_smaller, larger, v1.value * v2) * common).recip();
 
         let mut distance = second.distance;
-        if let Some(inexact) = oversized(k, [m1, m2], [y_m2, a.value, z]) {
+        let oversized = oversized(k, [m1, m2], [y_m2, a.value, z]);
+        if let Some(inexact) = oversized {
             a = Modulus::new(L::select(inexact, one, a.value));
             half_b = L::select(inexact, L::splat(0.5), half_b);
             residue = L::select(inexact, zero, residue);
@@ -189,8 +217,13 @@ impl<L: Lanes> Field<L> {
         }
         ideal.residue = super::least_residue(ideal.residue);
         ideal.distance = first.distance + (distance + growth.abs().log2());
-        ideal
+        (ideal, oversized)
     }
+}
+
+#[inline(always)]
+fn is_single<L: Lanes>() -> bool {
+    L::INTEGRAL == (1 << 23) as f32
 }
 
 /// The lanes, if any, in which a value passes the size up to which the giant step is proved exact
@@ -198,7 +231,7 @@ impl<L: Lanes> Field<L> {
 #[inline(always)]
 fn oversized<L: Lanes>(k: L, [m1, m2]: [L; 2], others: [L; 3]) -> Option<L::Mask> {
     // Every value is below 10·s, which for `f64` is nowhere near the corresponding sizes.
-    if L::INTEGRAL > (1 << 23) as f32 {
+    if !is_single::<L>() {
         return None;
     }
     let scaled = (k.abs() * L::splat(4.0 / 3.0)).max(m1.abs().max(m2.abs()) * L::splat(8.0));

@@ -75,7 +75,7 @@ fn drift<L: Lanes>(top: L, entries: u32, span: L) -> L {
     let each = top.mul_add(L::splat(f32::EPSILON), L::splat(LOG_ERROR));
     each.mul_add(
         L::splat((2 * entries + 4) as f32),
-        span * L::splat(2.0 * f32::EPSILON),
+        span * L::splat(2.0 / L::INTEGRAL),
     )
 }
 

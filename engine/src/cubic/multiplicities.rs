@@ -1,5 +1,7 @@
 //! What the marks say about each squarefree d: its 3-rank, and whether it has fields of discriminant 4d.
 
+use arithmetic::cubic::Reading;
+
 use crate::{
     CubicCell, CubicTally, Error, Range, Result, ThreeRank, bits::Bits, range::candidate,
     sieve::Family,
@@ -22,6 +24,20 @@ impl Shape {
                 d,
                 reason: format!("no 3-rank gives m(d) = {fields_d} and m(4d) = {fields_4d}"),
             })
+    }
+
+    /// The shape that the mark of `d` stands for. One that no rank within a byte explains must agree
+    /// with `recount`.
+    pub fn read(d: u64, mark: u8, recount: impl Fn(u64) -> Result<Self>) -> Result<Self> {
+        let shape = Self::of_mark(mark.into(), BYTE_RANKS).map_or_else(|| recount(d), Ok)?;
+        if shape.mark() as u8 != mark {
+            let reason = format!(
+                "the cubic sieve counted 2·m(d) + m(4d) = {mark}, and a recount {}",
+                shape.mark()
+            );
+            return Err(Error::Inconsistent { d, reason });
+        }
+        Ok(shape)
     }
 
     fn of_mark(mark: u64, ranks: usize) -> Option<Self> {
@@ -53,29 +69,6 @@ pub(crate) struct Multiplicities {
     high_ranks: Vec<(usize, Shape)>,
 }
 
-/// Gathers the lowest bit of each byte.
-#[inline(always)]
-fn gather(bytes: u64) -> u64 {
-    (bytes & 0x0101_0101_0101_0101).wrapping_mul(0x0102_0408_1020_4080) >> 56
-}
-
-/// For 64 marks: bits 0, 1 and 2, and whether any higher bit is set.
-#[inline(always)]
-fn planes(marks: &[u8; 64]) -> [u64; 4] {
-    let mut planes = [0; 4];
-    for (index, bytes) in marks.as_chunks::<8>().0.iter().enumerate() {
-        let bytes = u64::from_le_bytes(*bytes);
-        let large = ((bytes >> 3) & 0x1f1f_1f1f_1f1f_1f1f) + 0x1f1f_1f1f_1f1f_1f1f;
-        for (plane, source) in planes
-            .iter_mut()
-            .zip([bytes, bytes >> 1, bytes >> 2, large >> 5])
-        {
-            *plane |= gather(source) << (8 * index);
-        }
-    }
-    planes
-}
-
 impl Multiplicities {
     /// Reads the `marks` of `range`. A mark that no low rank explains must agree with `recount`.
     #[inline(always)]
@@ -90,29 +83,20 @@ impl Multiplicities {
         last[..rest.len()].copy_from_slice(rest);
         let [mut odd, mut positive, mut unusual] =
             [(); 3].map(|()| vec![0; squarefree.words().len()]);
-        for (word, mask) in squarefree.words().iter().enumerate() {
-            let [one, two, four, more] = planes(whole.get(word).unwrap_or(&last));
-            odd[word] = mask & one;
-            positive[word] = mask & (two | four | more);
-            // Ranks 0 and 1 give 0, 1, 2 and 5.
-            unusual[word] = mask & (more | two & (one | four) | four & !one);
+        for (word, &squarefree) in squarefree.words().iter().enumerate() {
+            let groups = whole.get(word).unwrap_or(&last).as_chunks().0;
+            let reading = Reading::of(
+                |group| u64::from_le_bytes(groups[group as usize]),
+                squarefree,
+            );
+            (odd[word], positive[word], unusual[word]) =
+                (reading.split, reading.ranked, reading.unusual);
         }
         let [split, ranked, unusual] =
             [odd, positive, unusual].map(|words| Bits::from_words(words, marks.len()));
         let high_ranks = unusual.ones().map(|index| {
-            let (d, mark) = (
-                candidate(range.candidates().start + index as u64),
-                marks[index],
-            );
-            let shape = Shape::of_mark(mark.into(), BYTE_RANKS).map_or_else(|| recount(d), Ok)?;
-            if shape.mark() as u8 != mark {
-                let reason = format!(
-                    "the cubic sieve counted 2·m(d) + m(4d) = {mark}, and a recount {}",
-                    shape.mark()
-                );
-                return Err(Error::Inconsistent { d, reason });
-            }
-            Ok((index, shape))
+            let d = candidate(range.candidates().start + index as u64);
+            Ok((index, Shape::read(d, marks[index], &recount)?))
         });
         Ok(Self {
             open: ranked.and_not(&split),
