@@ -1,0 +1,186 @@
+"""The queries, written once for the package's functions and for `Store`."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any, overload
+
+from . import _native, _results
+from ._numbers import Number, ends, flag, whole, whole_array, whole_or_none
+from ._runner import Options, Runner
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+    from typing_extensions import Unpack
+
+
+class Queries:
+    """Queries that compute every answer."""
+
+    def __init__(self) -> None:
+        self._runner = Runner(None, {})
+
+    def count(
+        self,
+        start: Number | None = None,
+        stop: Number | None = None,
+        primes: bool = False,
+        **options: Unpack[Options],
+    ) -> int:
+        """count([start,] stop): the number of Eisenstein d in the range, both ends included.
+
+        With `primes`, only prime d count. `count(x)` is π_E(x).
+        """
+        asked = *ends(start, stop), flag(primes, "primes")
+        return self._runner.call(lambda session: session.count(*asked), options)
+
+    def nth(self, n: Number, primes: bool = False, **options: Unpack[Options]) -> int:
+        """The n-th Eisenstein d, or with `primes` the n-th prime one. `nth(1)` is 37."""
+        asked = whole(n, "n"), flag(primes, "primes")
+        return self._runner.call(lambda session: session.nth(*asked), options)
+
+    def discriminants(
+        self,
+        start: Number | None = None,
+        stop: Number | None = None,
+        primes: bool = False,
+        **options: Unpack[Options],
+    ) -> NDArray[np.int64]:
+        """discriminants([start,] stop): the Eisenstein d in the range, ascending.
+
+        With `primes`, only the prime ones. Raises MemoryError at once if they would not fit.
+        """
+        asked = *ends(start, stop), flag(primes, "primes")
+        column = self._runner.call(lambda session: session.discriminants(*asked), options)
+        return _results.array(column)
+
+    # An array has `__index__` too, so its overload comes first.
+    @overload
+    def residue(self, d: Iterable[Any], **options: Unpack[Options]) -> NDArray[np.int8]: ...
+    @overload
+    def residue(self, d: Number, **options: Unpack[Options]) -> int: ...
+    def residue(self, d: Any, **options: Unpack[Options]) -> Any:
+        """The fundamental unit of Q(√d) mod 2: 0 if it is 1, 1 if ω = (1+√d)/2, and 2 if ω+1.
+
+        `d` is a squarefree integer ≡ 5 (mod 8) up to 10**18, or an array or iterable of them, which
+        gives an array of the same shape and is far quicker than a call for each. Any other d raises
+        ValueError.
+        """
+        values = whole_array(d)
+        column = self._runner.call(lambda session: session.residues(values.tobytes()), options)
+        return _results.shaped_like(values, column)
+
+    @overload
+    def is_eisenstein(self, d: Iterable[Any], **options: Unpack[Options]) -> NDArray[np.bool_]: ...
+    @overload
+    def is_eisenstein(self, d: Number, **options: Unpack[Options]) -> bool: ...
+    def is_eisenstein(self, d: Any, **options: Unpack[Options]) -> Any:
+        """Whether the fundamental unit of Q(√d) is 1 mod 2. It takes the same d as `residue`."""
+        values = whole_array(d)
+        column = self._runner.call(lambda session: session.verdicts(values.tobytes()), options)
+        return _results.shaped_like(values, column)
+
+    def fields(
+        self,
+        start: Number | None = None,
+        stop: Number | None = None,
+        primes: bool = False,
+        *,
+        h3: Number | None = None,
+        min_h3: Number | None = None,
+        split: bool | None = None,
+        eisenstein: bool | None = None,
+        residues: bool = False,
+        **options: Unpack[Options],
+    ) -> dict[str, NDArray[Any]]:
+        """fields([start,] stop): a row for each squarefree d ≡ 5 (mod 8) in the range.
+
+        The columns are `d`, `prime`, `h3` (the size h* of the class group's 3-torsion), `split`
+        (whether a cubic field has discriminant 4d), `eisenstein`, and with `residues` also
+        `residue`. The other arguments keep only the rows that match.
+        """
+        bounds = ends(start, stop)
+        wanted = {
+            "primes": flag(primes, "primes"),
+            "h3": whole_or_none(h3, "h3"),
+            "min_h3": whole_or_none(min_h3, "min_h3"),
+            "split": None if split is None else flag(split, "split"),
+            "eisenstein": None if eisenstein is None else flag(eisenstein, "eisenstein"),
+        }
+        columns = self._runner.call(
+            lambda session: session.fields(*bounds, wanted),
+            options,
+            residues=flag(residues, "residues"),
+        )
+        return _results.arrays(columns)
+
+    def series(
+        self,
+        stop: Number,
+        step: Number | None = None,
+        *,
+        per_decade: Number | None = None,
+        cubic: bool = False,
+        theta: bool = False,
+        predicted: bool = False,
+        **options: Unpack[Options],
+    ) -> dict[str, NDArray[Any]]:
+        """The counts up to each x = step, 2·step, ..., or each x = 10**(k/per_decade) from 100 on.
+
+        The columns are `x`, `squarefree`, `eisenstein`, `primes` and `eisenstein_primes`.
+        `cubic` adds `cubic_fields_d` and `cubic_fields_4d`, the sums of m(d) and m(4d).
+        `theta` adds `theta_chi`, Σ χ(p) log p with χ = 1 for Eisenstein p and −1/2 for the others.
+        `predicted` adds the count that cubic fields predict and what it leaves, as `predicted`,
+        `remainder`, `predicted_primes` and `remainder_primes`.
+        """
+        end = whole(stop, "stop")
+        wanted = {
+            "step": whole_or_none(step, "step"),
+            "per_decade": whole_or_none(per_decade, "per_decade"),
+            "cubic": flag(cubic, "cubic"),
+            "theta": flag(theta, "theta"),
+            "predicted": flag(predicted, "predicted"),
+        }
+        columns = self._runner.call(lambda session: session.series(end, wanted), options)
+        return _results.arrays(columns)
+
+    def table(
+        self, start: Number | None = None, stop: Number | None = None, **options: Unpack[Options]
+    ) -> dict[str, NDArray[np.int64]]:
+        """table([start,] stop): Table 1 of Breuer and Punch, with a row for each h*.
+
+        The columns are `h3`, and how many d with that h* are `eisenstein`, `split`, `squarefree`.
+        """
+        bounds = ends(start, stop)
+        return _results.table(self._runner.call(lambda session: session.table(*bounds), options))
+
+    def fit(
+        self,
+        start: Number | None = None,
+        stop: Number | None = None,
+        *,
+        bin_width: Number | None = None,
+        **options: Unpack[Options],
+    ) -> dict[str, Any]:
+        """fit([start,] stop): the fitted x**(5/6) term of each count, with 95% intervals.
+
+        The result's `fits` has a dict for each `quantity`, whose `coefficient` has a `value`, `low`
+        and `high`. The bins grow with x, unless `bin_width` makes them equal.
+        """
+        asked = *ends(start, stop), whole_or_none(bin_width, "bin_width")
+        fits = _results.data(self._runner.call(lambda session: session.fit(*asked), options))
+        if not fits["cubic"]:
+            advice = "what needs cubic tallies is left out; method='cubic' computes them"
+            warnings.warn(advice, RuntimeWarning, stacklevel=2)
+        return fits
+
+
+def constants() -> dict[str, float]:
+    """The proved coefficients of x and x**(5/6), from their Euler products.
+
+    π_c(x) has `density` and `c`, and Σ m(d) has `c_star`. The bounds on π_E(x) have `lower_bound`,
+    and `upper_bound_density` with `upper_bound`.
+    """
+    return _results.data(_native.constants())
