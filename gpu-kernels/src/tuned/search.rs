@@ -23,6 +23,10 @@ const SPREAD: f32 = 0.15;
 /// The odd primes in the Euler product, for each entry of the table.
 const PRIMES_PER_ENTRY: u32 = 3;
 
+/// Where Lenstra's search finds a cube, it starts again from the cube root if that is this many times
+/// the table's top away. The whole warp waits for that one ladder, so it must save hundreds of steps.
+const RESTART_BEYOND: f32 = 600.0;
+
 /// The giant steps of one d. It is made of plain numbers, and all zeros are a value of it.
 pub trait Search<R: Real>: Copy {
     /// Whether each probe must measure its own length.
@@ -33,7 +37,12 @@ pub trait Search<R: Real>: Copy {
     /// Where to probe.
     fn moving(&mut self) -> &mut Ideal<R>;
     /// Judges the probe there. `None` means that the search goes on.
-    fn conclude(&mut self, probe: &Probe<R>, slot: Slot<R>) -> Option<Conclusion<R>>;
+    fn conclude(
+        &mut self,
+        field: &Field<R>,
+        probe: &Probe<R>,
+        slot: Slot<R>,
+    ) -> Option<Conclusion<R>>;
     /// What to multiply the moving ideal by for the next probe, if anything.
     fn next_factor(&mut self) -> (Ideal<R>, bool);
 }
@@ -52,7 +61,7 @@ impl<R: Real> Search<R> for Shanks<R> {
     }
 
     #[inline(always)]
-    fn conclude(&mut self, probe: &Probe<R>, _: Slot<R>) -> Option<Conclusion<R>> {
+    fn conclude(&mut self, _: &Field<R>, probe: &Probe<R>, _: Slot<R>) -> Option<Conclusion<R>> {
         Some(Self::conclude(self, probe)).filter(|conclusion| !conclusion.continues)
     }
 
@@ -62,14 +71,39 @@ impl<R: Real> Search<R> for Shanks<R> {
     }
 }
 
-/// Lenstra's search, and Shanks's for a d that it gives up. That needs no new table or stride, so
-/// the lane keeps in step with its warp.
+/// Lenstra's search, and what follows when it gives a d up. All of that uses the same table and
+/// stride, so the lane keeps in step with its warp.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct Lenstra<R> {
+    stage: Stage<R>,
+    next: Next,
+}
+
 #[derive(Clone, Copy)]
 #[repr(C, u32)]
-pub enum Lenstra<R> {
-    Near(search::Lenstra<R>),
-    /// With whether its first probe is still to come.
-    FromStart(Shanks<R>, u32),
+enum Stage<R> {
+    NearEstimate(search::Lenstra<R>),
+    FromStart(Shanks<R>),
+}
+
+/// A `bool` would leave padding, which the compiler copies through local memory.
+#[derive(Clone, Copy, PartialEq)]
+#[repr(u32)]
+enum Next {
+    GiantStep,
+    /// A stage has just begun, and its moving ideal is to be probed as it is.
+    FirstProbe,
+}
+
+impl<R: Real> Stage<R> {
+    #[inline(always)]
+    fn near(field: &Field<R>, table: &Stored<R>, estimate: R) -> Self {
+        let (search, anchor) =
+            search::Lenstra::start::<Inlined>(field, table, MARGIN, estimate, SPREAD);
+        table.slot.save(Part::Anchor, anchor);
+        Self::NearEstimate(search)
+    }
 }
 
 impl<R: Real> Search<R> for Lenstra<R> {
@@ -81,47 +115,55 @@ impl<R: Real> Search<R> for Lenstra<R> {
         let bits =
             core::f32::consts::LOG2_E * (ptx::opaque(launch.class_factor) as f32).rough_recip();
         let l_value = euler::l_value_per_genus(d, PRIMES_PER_ENTRY * table.slot.entries);
-        let estimate = R::splat(l_value * bits) * field.half_s;
-        let (search, anchor) =
-            search::Lenstra::start::<Inlined>(field, table, MARGIN, estimate, SPREAD);
-        table.slot.save(Part::Anchor, anchor);
-        Self::Near(search)
+        Self {
+            stage: Stage::near(field, table, R::splat(l_value * bits) * field.half_s),
+            next: Next::GiantStep,
+        }
     }
 
     #[inline(always)]
     fn moving(&mut self) -> &mut Ideal<R> {
-        match self {
-            Self::Near(search) => &mut search.moving,
-            Self::FromStart(search, _) => &mut search.moving,
+        match &mut self.stage {
+            Stage::NearEstimate(search) => &mut search.moving,
+            Stage::FromStart(search) => &mut search.moving,
         }
     }
 
     #[inline(always)]
-    fn conclude(&mut self, probe: &Probe<R>, slot: Slot<R>) -> Option<Conclusion<R>> {
-        match self {
-            Self::FromStart(search, _) => Search::conclude(search, probe, slot),
-            Self::Near(search) if search.is_routine(probe) => None,
-            Self::Near(search) => {
-                // SAFETY: `start` saved it.
-                let anchor: Anchor<R> = unsafe { slot.load(Part::Anchor) };
-                let conclusion = search.conclude(&anchor, probe);
-                if !conclusion.proved && !conclusion.continues {
-                    *self = Self::FromStart(search.into_shanks(&anchor), 1);
-                }
-                conclusion.proved.then_some(conclusion)
-            }
+    fn conclude(
+        &mut self,
+        field: &Field<R>,
+        probe: &Probe<R>,
+        slot: Slot<R>,
+    ) -> Option<Conclusion<R>> {
+        let search = match &mut self.stage {
+            Stage::FromStart(search) => return Search::conclude(search, field, probe, slot),
+            Stage::NearEstimate(search) if search.is_routine(probe) => return None,
+            Stage::NearEstimate(search) => search,
+        };
+        // SAFETY: `Stage::near` saved it.
+        let anchor: Anchor<R> = unsafe { slot.load(Part::Anchor) };
+        let conclusion = search.conclude(&anchor, probe);
+        if !conclusion.proved && !conclusion.continues {
+            let table = Stored::new(field, slot);
+            let is_far = (table.reach.top * R::splat(RESTART_BEYOND)).less(conclusion.nearer_unit);
+            self.stage = match is_far {
+                true => Stage::near(field, &table, conclusion.nearer_unit),
+                false => Stage::FromStart(search.into_shanks(&anchor)),
+            };
+            self.next = Next::FirstProbe;
         }
+        conclusion.proved.then_some(conclusion)
     }
 
     #[inline(always)]
     fn next_factor(&mut self) -> (Ideal<R>, bool) {
-        match self {
-            Self::Near(search) => search.next_factor(),
-            Self::FromStart(search, first @ 1) => {
-                *first = 0;
-                (search.moving, false)
-            }
-            Self::FromStart(search, _) => Search::next_factor(search),
+        if core::mem::replace(&mut self.next, Next::GiantStep) == Next::FirstProbe {
+            return (*self.moving(), false);
+        }
+        match &mut self.stage {
+            Stage::NearEstimate(search) => search.next_factor(),
+            Stage::FromStart(search) => Search::next_factor(search),
         }
     }
 }

@@ -3,7 +3,7 @@
 use core::marker::PhantomData;
 
 use arithmetic::{
-    ideal::Ideal,
+    ideal::{Field, Ideal},
     search::{Entry, Reach, Table},
 };
 
@@ -101,6 +101,17 @@ impl<R: Real> Slot<R> {
                 (R::WIDTH.header_bytes() + R::WIDTH.entry_bytes() * self.entries) as usize,
             )
             .cast()
+    }
+}
+
+impl<R: Real> Stored<R> {
+    #[inline(always)]
+    pub fn new(field: &Field<R>, slot: Slot<R>) -> Self {
+        let last = slot.entry(slot.entries - 1).ideal(field);
+        Self {
+            slot,
+            reach: Reach::new(field, &last),
+        }
     }
 }
 

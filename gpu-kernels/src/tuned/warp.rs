@@ -9,7 +9,7 @@ use core::marker::PhantomData;
 use arithmetic::{
     Residue,
     ideal::{Field, Growth, Ideal, least_residue, root_and_rest},
-    search::{Probe, Reach, SPACING, Unit, Walk},
+    search::{Probe, SPACING, Unit, Walk},
 };
 
 use super::{
@@ -146,10 +146,9 @@ impl<R: Real, S: Search<R>, T: TableIndex<R>> Warp<R, S, T> {
             let walk = fill::<R, T>(slot, &field);
             needs_giant_steps = walk.unfinished;
             if needs_giant_steps {
-                let reach = Reach::new(&field, &walk.ideal);
                 let task = Task {
                     field,
-                    search: S::start(&self.launch, d, &field, &Stored { slot, reach }),
+                    search: S::start(&self.launch, d, &field, &Stored::new(&field, slot)),
                     index,
                     steps: 0,
                 };
@@ -171,7 +170,7 @@ impl<R: Real, S: Search<R>, T: TableIndex<R>> Warp<R, S, T> {
             return false;
         }
         task.steps += 1;
-        let conclusion = search.conclude(&probe, self.slot(self.running));
+        let conclusion = search.conclude(field, &probe, self.slot(self.running));
         if conclusion.is_some() || task.steps == STEP_LIMIT {
             let proved = conclusion.filter(|conclusion| conclusion.proved);
             self.batch
