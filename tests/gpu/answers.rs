@@ -1,4 +1,5 @@
-//! The GPU gives the CPU's answers.
+//! The searches give the CPU's answers through the binary. `tests/driver/src/kernels` launches each
+//! alone, on more d.
 
 use eisenstein_engine::Kernel;
 
@@ -16,19 +17,9 @@ fn tuned_kernels() -> impl Iterator<Item = Kernel> {
         .filter(move |kernel| !exact.contains(kernel))
 }
 
-fn check_known_residues(kernel: Kernel, largest: u64, settings: &str) {
-    let machine = Machine::new(settings);
-    let known: Vec<_> = known_residues()
-        .into_iter()
-        .filter(|&(d, _)| d <= largest)
-        .collect();
-    machine.write(
-        "list",
-        known
-            .iter()
-            .map(|(d, _)| format!("{d}\n"))
-            .collect::<String>(),
-    );
+/// Each d with the residue that `kernel` finds.
+fn classify(machine: &Machine, ds: impl Iterator<Item = u64>, kernel: Kernel) -> Vec<(u64, u8)> {
+    machine.write("list", ds.map(|d| format!("{d}\n")).collect::<String>());
     let printed = machine.stdout(&format!(
         "classify --file list --backend cuda --kernel {kernel}"
     ));
@@ -36,19 +27,25 @@ fn check_known_residues(kernel: Kernel, largest: u64, settings: &str) {
         let fields: Vec<_> = line.split('\t').collect();
         (fields[0].parse().unwrap(), fields[1].parse().unwrap())
     };
+    printed.lines().map(parse).collect()
+}
+
+fn check_known_residues(kernel: Kernel, largest: u64) {
+    let machine = Machine::new("approx=mixed,resident-threads=64");
+    let mut known = known_residues();
+    known.retain(|&(d, _)| d <= largest);
     assert_eq!(
-        printed.lines().map(parse).collect::<Vec<(u64, u8)>>(),
+        classify(&machine, known.iter().map(|(d, _)| *d), kernel),
         known,
-        "{kernel}, {settings}"
+        "{kernel}"
     );
 }
 
 #[test]
-fn every_variant_finds_the_known_residues() {
-    check_known_residues(Kernel::ContinuedFraction, 10_u64.pow(10), "");
-    check_known_residues(Kernel::Paper, u64::MAX, "");
-    for kernel in tuned_kernels() {
-        check_known_residues(kernel, u64::MAX, "approx=mixed");
+fn every_kernel_for_residues_finds_the_known_ones() {
+    check_known_residues(Kernel::ContinuedFraction, 10_u64.pow(10));
+    for kernel in [Kernel::Paper, Kernel::Tuned, Kernel::TunedHash] {
+        check_known_residues(kernel, u64::MAX);
     }
 }
 
@@ -63,7 +60,7 @@ fn the_tuned_kernels_agree_with_the_paper_kernel_at_the_edges_of_approximation()
         "1e12-3e3 1e12",
     ];
     for (approximation, range) in APPROXIMATIONS.into_iter().zip(ranges) {
-        let machine = Machine::new(&format!("approx={approximation}"));
+        let machine = Machine::new(&format!("approx={approximation},resident-threads=32"));
         let flags = format!(
             "--backend cuda --repeats 1 --block-sizes 32 --kernels paper,{}",
             kernels.join(",")
@@ -81,94 +78,41 @@ fn the_tuned_kernels_agree_with_the_paper_kernel_at_the_edges_of_approximation()
 }
 
 #[test]
-fn a_run_on_two_gpus_stores_the_bits_of_the_cpu() {
-    for method in ["--method infrastructure --residues", "--method cubic"] {
-        let machine = Machine::new("devices=2,memory=8000000");
-        let counts = ["cpu", "cuda"].map(|backend| {
-            machine.json(&format!(
-                "run 2e6 {method} --backend {backend} --store {backend}"
-            ))
-        });
-        assert_eq!(counts[0], counts[1]);
-        let [on_cpu, on_gpu] =
-            ["cpu", "cuda"].map(|store| machine.json(&format!("info --store {store}")));
-        assert!(on_cpu["digest"].is_string());
-        assert_eq!(on_cpu["digest"], on_gpu["digest"]);
-        assert!(
-            on_gpu.to_string().contains("cuda (2 × Stand-in"),
-            "{on_gpu}"
+fn the_hard_cases_are_right_and_go_to_the_gpu_up_to_ten_to_the_fifteenth() {
+    let rows = include_str!("../fixtures/hard.tsv").lines();
+    let hard: Vec<(u64, bool)> = rows
+        .filter(|row| !row.starts_with('#'))
+        .map(|row| row.split('\t').collect::<Vec<_>>())
+        .map(|fields| (fields[0].parse().unwrap(), fields[1] == "1"))
+        .filter(|&(d, _)| d <= 10_u64.pow(15))
+        .collect();
+    let machine = Machine::new("approx=mixed,resident-threads=64");
+    let residues = classify(&machine, hard.iter().map(|(d, _)| *d), Kernel::TunedHash);
+    let verdicts = residues.into_iter().map(|(d, residue)| (d, residue == 0));
+    assert_eq!(verdicts.collect::<Vec<_>>(), hard);
+    let launched: u64 = machine
+        .take_launches()
+        .iter()
+        .map(Launch::discriminants)
+        .sum();
+    assert!(launched >= hard.len() as u64);
+}
+
+#[test]
+fn the_wide_kernels_take_over_at_two_to_the_forty_fourth() {
+    let machine = Machine::new("approx=mixed,resident-threads=64");
+    for (range, wide) in [("2^44-600 2^44", false), ("2^44-300 2^44+300", true)] {
+        let list = format!("list {range} --no-store --method infrastructure --backend");
+        assert_eq!(
+            machine.stdout(&format!("{list} cuda")),
+            machine.stdout(&format!("{list} cpu"))
         );
-        // Merging compares the blocks bit by bit, residues included.
-        machine.stdout("merge cuda --store cpu");
-
-        // Two launches on each are its self-test.
         let launches = machine.take_launches();
-        for device in [0, 1] {
-            let own = launches
-                .iter()
-                .filter(|launch| launch.number("device") == device);
-            assert!(own.count() > 2, "{method}, device {device}");
-        }
+        let ran_wide = launches
+            .iter()
+            .any(|launch| launch.0["kernel"] == "lenstra_wide");
+        assert_eq!(ran_wide, wide, "{range}");
     }
-}
-
-/// The stand-in does a stream's work late, so a buffer shared by the two would give wrong counts.
-#[test]
-fn two_batches_are_in_flight_on_one_gpu() {
-    let machine = Machine::new("approx=mixed");
-    let line = "count 1e11-4e6 1e11 --no-store --method cubic";
-    assert_eq!(
-        machine.stdout(&format!("{line} --backend cuda")),
-        machine.stdout(&format!("{line} --backend cpu"))
-    );
-    let launches = machine.take_launches();
-    assert_eq!(
-        launches
-            .iter()
-            .map(|launch| launch.number("in_flight"))
-            .max(),
-        Some(2)
-    );
-}
-
-#[test]
-fn the_cpu_takes_over_exactly_at_the_limit_of_the_tuned_kernels() {
-    let machine = Machine::new("approx=mixed");
-    let list = |range: &str, backend| {
-        machine.stdout(&format!(
-            "list {range} --no-store --method infrastructure --backend {backend}"
-        ))
-    };
-    let launched = || {
-        machine
-            .take_launches()
-            .iter()
-            .map(Launch::discriminants)
-            .sum::<u64>()
-    };
-    list("2^40 2^40+4000", "cuda");
-    let self_test = launched();
-    assert_eq!(
-        list("2^40-4000 2^40+4000", "cuda"),
-        list("2^40-4000 2^40+4000", "cpu")
-    );
-    let below = machine.json("count 2^40-4000 2^40 --no-store --backend cpu");
-    assert_eq!(below["squarefree"], launched() - self_test);
-}
-
-#[test]
-fn batches_and_grids_fit_a_small_memory() {
-    let machine = Machine::new("memory=4000000,multiprocessors=64");
-    let line = "count 1e9 1e9+3e5 --no-store --method infrastructure";
-    let count = machine.stdout(&format!("{line} --backend cuda"));
-    assert_eq!(count, machine.stdout(&format!("{line} --backend cpu")));
-    let launches = machine.take_launches();
-    assert!(launches.iter().map(Launch::discriminants).sum::<u64>() > 30_000);
-    assert!(
-        launches
-            .iter()
-            .all(|launch| launch.discriminants() < 32_000 && launch.number("blocks") < 64)
-    );
 }
 
 #[test]

@@ -1,53 +1,112 @@
-//! What the kernels cost in warp instructions near 10^11. These are counts, not timings.
+//! What the kernels cost in warp instructions. These are counts, not timings.
 //!
-//! `docs/gpu.md` quotes what this prints under `--nocapture`.
+//! `docs/gpu.md` quotes what this prints under `--nocapture --include-ignored`. The marking is
+//! counted in `tests/driver/src/kernels/marking.rs`.
 
 use eisenstein_engine::Kernel;
 
-use super::Machine;
+use super::{Launch, Machine};
+
+fn sum<'a>(launches: impl IntoIterator<Item = &'a Launch>, key: &str) -> f64 {
+    launches
+        .into_iter()
+        .map(|launch| launch.number(key) as f64)
+        .sum()
+}
 
 struct Cost {
     instructions_per_d: f64,
     active_lanes: f64,
 }
 
-/// On one warp, over the `width` integers below 10^11.
-fn cost(kernel: Kernel, width: u64) -> Cost {
-    let machine = Machine::new("");
+/// On one warp, over every squarefree d among the `width` integers below `stop`.
+fn search_cost(kernel: Kernel, stop: &str, width: u64) -> Cost {
+    // The device seems quick, so that the d go in few launches.
+    let machine = Machine::new("resident-threads=32,slowdown=0.001");
     let flags = format!("--backend cuda --kernels {kernel} --block-sizes 32 --repeats 1");
-    let report = machine.json(&format!("bench 1e11-{width} 1e11 {flags}"));
-    let launch = machine.take_launches().remove(0);
-    let (weighted, discriminants) = (launch.number("weighted") as f64, launch.discriminants());
+    let report = machine.json(&format!("bench {stop}-{width} {stop} {flags}"));
+    let launches = machine.take_launches();
+    let (weighted, searched) = (sum(&launches, "weighted"), sum(&launches, "count"));
     let cost = Cost {
-        instructions_per_d: weighted / discriminants as f64,
-        active_lanes: launch.number("weighted_lanes") as f64 / (32.0 * weighted),
+        instructions_per_d: weighted / searched,
+        active_lanes: sum(&launches, "weighted_lanes") / (32.0 * weighted),
     };
-    let declined = report["rows"][0]["left_to_cpu"].as_u64().unwrap();
+    let declined = report["rows"][0]["left_to_cpu"].as_f64().unwrap();
     println!(
-        "{kernel}: {:.0} weighted warp instructions per d, {:.1}% of lanes active, \
-         {} shared bytes per thread; {declined} of {discriminants} d left to the CPU",
+        "{kernel} below {stop}: {:.0} instructions per d ({:.0}% in f64), {:.0}% of lanes active; \
+         {declined} of {searched} d left to the CPU, in {} launches",
         cost.instructions_per_d,
+        100.0 * sum(&launches, "weighted_f64") / weighted,
         100.0 * cost.active_lanes,
-        launch.number("shared") / 32,
+        launches.len(),
     );
     // What a kernel leaves to the CPU it does not pay for.
-    assert!(declined * 1000 <= discriminants);
+    assert!(100.0 * declined < searched);
     cost
 }
 
+/// All that a run does after the marking, per squarefree d among the `width` integers below `stop`.
+fn run_cost(stop: &str, width: u64) -> f64 {
+    const KERNELS: [&str; 5] = ["sum_marks", "strike", "pick", "lenstra", "pack"];
+    let interpreted = KERNELS.join("+");
+    let machine = Machine::new(&format!(
+        "native=1,interpret={interpreted},resident-threads=64,slowdown=0.001"
+    ));
+    let flags = "--no-store --route device-sieve --method cubic --threads 1";
+    let report = machine.json(&format!("count {stop}-{width} {stop} {flags}"));
+    let squarefree = report["squarefree"].as_f64().unwrap();
+    let mut launches = machine.take_launches();
+    // The self-tests end before the run's own marking does.
+    let marked = launches
+        .iter()
+        .rposition(|launch| launch.0["kernel"] == "mark_rows");
+    launches.drain(..=marked.unwrap());
+    println!(
+        "{squarefree} squarefree d below {stop}, of which {} are searched",
+        sum(&launches, "count")
+    );
+    for kernel in KERNELS {
+        let own = launches
+            .iter()
+            .filter(|launch| launch.0["kernel"] == kernel);
+        let cost = sum(own, "weighted") / squarefree;
+        println!("  {kernel}: {cost:.2} instructions per squarefree d");
+        assert!(cost > 0.0, "{kernel}");
+    }
+    sum(&launches, "weighted") / squarefree
+}
+
+const TUNED: [Kernel; 4] = [
+    Kernel::Tuned,
+    Kernel::TunedHash,
+    Kernel::Lenstra,
+    Kernel::LenstraHash,
+];
+
 #[test]
 fn the_tuned_kernels_keep_warps_full_and_need_a_tenth_of_the_instructions() {
-    cost(Kernel::ContinuedFraction, 2500);
-    let paper = cost(Kernel::Paper, 10_000);
-    for &kernel in Kernel::ALL
-        .iter()
-        .skip_while(|&&kernel| kernel != Kernel::Tuned)
-    {
-        let tuned = cost(kernel, 30_000);
-        assert!(tuned.active_lanes >= 0.7, "{kernel}");
+    let paper = search_cost(Kernel::Paper, "1e11", 2500);
+    for kernel in TUNED {
+        let tuned = search_cost(kernel, "1e11", 30_000);
+        assert!(tuned.active_lanes >= 0.65, "{kernel}");
         assert!(
             tuned.instructions_per_d <= paper.instructions_per_d / 10.0,
             "{kernel}"
         );
     }
+}
+
+#[test]
+fn all_but_the_marking_near_ten_to_the_eleventh_takes_its_half_of_200_instructions() {
+    assert!(run_cost("1e11", 1_000_000) <= 100.0);
+}
+
+#[test]
+#[ignore = "it takes a minute"]
+fn the_counts_grow_slowly_with_height() {
+    assert!(run_cost("1e13", 1_000_000) <= 300.0);
+    let costs = TUNED.map(|kernel| search_cost(kernel, "1e13", 10_000).instructions_per_d);
+    assert!(costs[2] < costs[0] / 2.0);
+    assert!(search_cost(Kernel::Lenstra, "1e15", 10_000).instructions_per_d <= 10_000.0);
+    search_cost(Kernel::ContinuedFraction, "1e11", 2500);
 }

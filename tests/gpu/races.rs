@@ -1,6 +1,6 @@
 //! Every atomic and every barrier in the PTX is needed, and the stand-in notices its loss.
 
-use super::{Machine, Printed, ptx};
+use super::{Machine, ptx};
 
 /// What an instruction becomes without its synchronisation, if it has any.
 fn weakened(line: &str) -> Option<String> {
@@ -27,47 +27,60 @@ fn weakened(line: &str) -> Option<String> {
     ))
 }
 
-/// Weakens each such instruction of each chosen entry point in turn, and returns how many there were.
-fn check_entries(chosen: impl Fn(&str) -> bool, kernel: &str) -> usize {
-    let (machine, ptx) = (Machine::new(""), ptx());
+/// Weakens each such instruction of an entry point in turn, and expects `command` to stop at a race.
+fn check_entry(entry: &str, command: &str) {
+    let (machine, ptx) = (Machine::new(&format!("native=1,interpret={entry}")), ptx());
     let lines: Vec<&str> = ptx.lines().collect();
-    let (mut entry, mut count) = ("", 0);
-    for (index, line) in lines.iter().enumerate() {
-        if let Some((_, name)) = line.split_once(".entry ") {
-            entry = name.split('(').next().unwrap();
-        }
-        let Some(weak) = weakened(line).filter(|_| chosen(entry)) else {
-            continue;
-        };
-        let mutant = [&lines[..index], &[&*weak], &lines[index + 1..]].concat();
-        // The name makes a failure say which instruction it was.
-        let file = format!("line-{}.ptx", index + 1);
-        machine.write(&file, mutant.join("\n"));
-        let mut selftest = machine.command(&format!("selftest --ptx {file} --kernel {kernel}"));
-        Printed::by(&mut selftest, 1)
-            .says("violation: a race")
-            .says(&format!("of {entry}\n"));
-        count += 1;
-    }
-    count
-}
-
-#[test]
-fn losing_any_atomic_or_barrier_of_a_search_fails_the_self_test() {
-    for search in gpu_kernels::Entry::ALL {
-        let chosen = |name: &str| search.widths().any(|entry| entry.name == name);
-        // At the least it draws d and reports answers.
-        assert!(check_entries(chosen, &search.name.replace('_', "-")) >= 2);
-    }
-}
-
-#[test]
-fn losing_any_atomic_of_the_sieve_fails_the_self_test() {
-    let searches = || {
-        gpu_kernels::Entry::ALL
-            .into_iter()
-            .flat_map(|search| search.widths())
+    let start = lines
+        .iter()
+        .position(|line| line.contains(&format!(".entry {entry}(")));
+    let body = (start.unwrap()..).take_while(|&index| lines[index] != "}");
+    let mutants: Vec<_> = body
+        .filter_map(|index| Some((index, weakened(lines[index])?)))
+        .collect();
+    assert!(!mutants.is_empty(), "{entry}");
+    let goes_unnoticed = |(index, weak): &&(usize, String)| {
+        let mutant = [&lines[..*index], &[&**weak], &lines[index + 1..]].concat();
+        machine.write("mutant.ptx", mutant.join("\n"));
+        let output = machine
+            .command(&format!("{command} --ptx mutant.ptx"))
+            .output()
+            .unwrap();
+        let errors = String::from_utf8(output.stderr).unwrap();
+        let reported =
+            errors.contains("violation: a race") && errors.contains(&format!("of {entry}\n"));
+        !reported || output.status.code() != Some(1)
     };
-    let chosen = |name: &str| searches().all(|entry| entry.name != name);
-    assert!(check_entries(chosen, "lenstra") > 0);
+    let unnoticed = mutants.iter().filter(goes_unnoticed);
+    let unnoticed: Vec<_> = unnoticed
+        .map(|(index, _)| (index + 1, lines[*index]))
+        .collect();
+    assert!(unnoticed.is_empty(), "{entry}: {unnoticed:?}");
+}
+
+#[test]
+fn losing_any_atomic_or_barrier_of_a_search_is_a_race() {
+    for search in gpu_kernels::Entry::ALL {
+        let kernel = search.name.replace('_', "-");
+        let mut start = 1_000_000_000;
+        for entry in search.widths() {
+            // The self-test has the short cycles, and the range makes lanes trade slots.
+            let range = format!("{start} {start}+1e4 --no-store --method infrastructure");
+            check_entry(
+                entry.name,
+                &format!("count {range} --kernel {kernel} --route host-sieve"),
+            );
+            start = entry.limit;
+        }
+    }
+}
+
+#[test]
+fn losing_any_atomic_of_the_sieves_is_a_race() {
+    for entry in gpu_kernels::sieve::NAMES {
+        check_entry(
+            entry,
+            "count 1e9 1e9+1e6 --no-store --method cubic --route device-sieve",
+        );
+    }
 }

@@ -53,8 +53,9 @@ impl Launch {
         if self.number == SETTINGS.hang_launch {
             return Ok(false);
         }
-        let over = SETTINGS.native && native::run(&self.grid, memory)?
-            || self.grid.run(memory, TIME_SLICE)?;
+        let native = SETTINGS.native && !SETTINGS.interpret.contains(&self.grid.kernel.name);
+        let over =
+            native && native::run(&self.grid, memory)? || self.grid.run(memory, TIME_SLICE)?;
         if over && self.corrupted {
             swap_neighbouring_bits(self.output(memory)?);
         }

@@ -9,13 +9,13 @@
 mod api;
 mod driver;
 mod error;
+#[cfg(test)]
+mod kernels;
 mod launch;
 mod memory;
 mod native;
 mod ordering;
 mod own_time;
 mod ptx;
-#[cfg(test)]
-mod searches;
 mod settings;
 mod stream;

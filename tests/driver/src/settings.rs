@@ -28,6 +28,8 @@ pub struct Settings {
     pub seed: u64,
     /// `native=1`: the project's kernels run as host code, unchecked, and not in the interpreter.
     pub native: bool,
+    /// `interpret=NAME+NAME`: these kernels are interpreted even then.
+    pub interpret: Vec<String>,
     /// `slowdown=X`: events report X times the time that the work took.
     pub slowdown: f64,
     /// `slow-kernel=NAME`: only that kernel has the slowdown.
@@ -73,10 +75,11 @@ impl Default for Settings {
             version: 12040,
             memory: 1 << 30,
             multiprocessors: 1,
-            resident_threads: 64,
+            resident_threads: 256,
             approximation: Approximation::Nearest,
             seed: 1,
             native: false,
+            interpret: Vec::new(),
             slowdown: 1.0,
             slow_kernel: None,
             init_error: 0,
@@ -126,6 +129,7 @@ impl Settings {
             "approx" => self.approximation = Approximation::named(value)?,
             "seed" => self.seed = number(value)?,
             "native" => self.native = number::<u8>(value)? != 0,
+            "interpret" => self.interpret = value.split('+').map(Into::into).collect(),
             "slowdown" => self.slowdown = number(value)?,
             "slow-kernel" => self.slow_kernel = Some(value.into()),
             "open-error" => self.open_error = number(value)?,

@@ -41,7 +41,8 @@ pub struct Grid {
     /// The numbers of the blocks that have not started, the next last.
     pending: Vec<u32>,
     resident: Vec<ThreadBlock>,
-    global_shadows: Vec<Shadow>,
+    /// The accesses to each allocation. Without it, races in global memory are not looked for.
+    pub global_shadows: Option<Vec<Shadow>>,
 }
 
 /// Instructions issued to warps, each counted by its weight.
@@ -67,7 +68,7 @@ impl Grid {
             random,
             pending,
             resident: Vec::new(),
-            global_shadows: Vec::new(),
+            global_shadows: Some(Vec::new()),
         }
     }
 
@@ -102,7 +103,7 @@ impl Grid {
         let mut machine = Machine {
             warp: &mut running.warp,
             global,
-            global_shadows: &mut self.global_shadows,
+            global_shadows: self.global_shadows.as_mut(),
             shared: &mut block.shared,
             parameters: &mut self.parameters,
             first_lane: self.random.u32(..LANES as u32),
@@ -119,7 +120,7 @@ impl Grid {
 
     /// What the launch has done to global memory.
     pub fn touches(&self) -> Vec<Touch> {
-        let shadows = self.global_shadows.iter().enumerate();
+        let shadows = self.global_shadows.iter().flatten().enumerate();
         let touches = shadows.flat_map(|(allocation, shadow)| {
             shadow.extents().map(move |(access, bytes)| Touch {
                 allocation,

@@ -15,7 +15,7 @@ use crate::{
 /// Threads are numbered so that two are in one block if they differ only in these bits.
 const BLOCK_SPAN: u32 = 1024;
 
-const PAGE_BYTES: usize = 512;
+const PAGE_BYTES: usize = 128;
 const WORD_BYTES: usize = 4;
 
 /// A thread, and the barriers that it has passed.

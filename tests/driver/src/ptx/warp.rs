@@ -29,7 +29,7 @@ pub struct Machine<'a> {
     pub warp: &'a mut Warp,
     pub global: &'a mut Memory,
     /// The launch's accesses to each allocation of global memory.
-    pub global_shadows: &'a mut Vec<Shadow>,
+    pub global_shadows: Option<&'a mut Vec<Shadow>>,
     pub shared: &'a mut SharedMemory,
     pub parameters: &'a mut [u8],
     /// The lane whose atomic is done first. A GPU promises no order.

@@ -74,7 +74,9 @@ impl Address {
             Space::Generic | Space::Global => {
                 let place = machine.global.locate(address);
                 let bytes = machine.global.bytes_at(place, length)?;
-                let shadows = &mut *machine.global_shadows;
+                let Some(shadows) = &mut machine.global_shadows else {
+                    return Ok(bytes);
+                };
                 if shadows.len() <= place.allocation {
                     shadows.resize_with(place.allocation + 1, Shadow::default);
                 }

@@ -78,7 +78,7 @@ fn under_one_ordinary_d_in_a_hundred_is_left_to_the_cpu() {
     let stops = [
         1e6 as u64,
         1e11 as u64,
-        1 << 40,
+        narrow_limit,
         narrow_limit + 10_000,
         1e15 as u64,
     ];
@@ -90,7 +90,7 @@ fn under_one_ordinary_d_in_a_hundred_is_left_to_the_cpu() {
         ] {
             let entry = narrow.reaching(stop).unwrap();
             // A wrong guess at the class number, as most of these are, must only cost time.
-            let ds = ordinary(stop, 128);
+            let ds = ordinary(stop, 201);
             let declined = check(entry, &ds, class_factor, approximation);
             assert!(
                 100 * declined < ds.len(),

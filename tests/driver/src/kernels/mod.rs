@@ -1,16 +1,21 @@
-//! The tuned kernels of the committed PTX, or of `TEST_PTX`, each launched alone on one warp.
+//! The kernels of the committed PTX, or of `TEST_PTX`, launched with no host program around them.
 
 mod answers;
+mod marking;
 mod occupancy;
 
-use std::{env, fs, sync::LazyLock, time::Duration};
+use std::{
+    env, fs,
+    sync::{Arc, LazyLock},
+    time::Duration,
+};
 
 use arithmetic::Residue;
 use gpu_kernels::{Entry, Output, WARP_SIZE};
 
 use crate::{
     memory::Memory,
-    ptx::{Approximation, Grid, Module, Shape},
+    ptx::{Approximation, Grid, Kernel, Module, Shape},
 };
 
 static PTX: LazyLock<String> = LazyLock::new(|| match env::var_os("TEST_PTX") {
@@ -22,12 +27,33 @@ const SHANKS: [Entry; 2] = [Entry::TUNED, Entry::TUNED_HASH];
 const LENSTRA: [Entry; 2] = [Entry::LENSTRA, Entry::LENSTRA_HASH];
 
 /// The text of one kernel, from its name to its closing brace.
-fn text_of(entry: Entry) -> &'static str {
-    let start = PTX.find(&format!(".entry {}(", entry.name)).unwrap();
+fn text_of(name: &str) -> &'static str {
+    let start = PTX.find(&format!(".entry {name}(")).unwrap();
     &PTX[start..start + PTX[start..].find("\n}").unwrap() + 2]
 }
 
-/// The answer for each d, or `None` where the kernel left it to the CPU.
+/// One kernel, with the module's variables in `memory`. The others are not decoded, to save time.
+fn load(name: &str, memory: &mut Memory, approximation: Approximation) -> Arc<Kernel> {
+    let starts = [".version", ".target", ".extern", ".global"];
+    let head = PTX
+        .lines()
+        .filter(|line| starts.iter().any(|start| line.starts_with(start)));
+    let text = head.chain([text_of(name)]).collect::<Vec<_>>().join("\n");
+    Module::load(&text, memory, approximation)
+        .unwrap()
+        .kernel(name)
+        .unwrap()
+}
+
+/// A kernel's one argument.
+fn bytes_of<T: Copy>(argument: T) -> Vec<u8> {
+    let mut bytes = vec![0_u8; size_of::<T>()];
+    // SAFETY: there is room for it, and a kernel reads no padding.
+    unsafe { bytes.as_mut_ptr().cast::<T>().write_unaligned(argument) };
+    bytes
+}
+
+/// On one warp: the answer for each d, or `None` where the kernel left it to the CPU.
 fn search(
     entry: Entry,
     discriminants: &[u64],
@@ -35,19 +61,12 @@ fn search(
     approximation: Approximation,
 ) -> Vec<Option<Residue>> {
     let mut memory = Memory::default();
-    let lines = PTX.lines().filter(|line| {
-        [".version", ".target", ".extern", ".global"]
-            .iter()
-            .any(|start| line.starts_with(start))
-    });
-    let text = lines.chain([text_of(entry)]).collect::<Vec<_>>().join("\n");
-    let module = Module::load(&text, &mut memory, approximation).unwrap();
-
+    let kernel = load(entry.name, &mut memory, approximation);
     let (count, largest) = (discriminants.len(), *discriminants.iter().max().unwrap());
     assert!(largest <= entry.limit);
     let table_size = (entry.table_size)(largest, class_factor);
     let listed: Vec<u8> = discriminants.iter().flat_map(|d| d.to_le_bytes()).collect();
-    let launch = gpu_kernels::Launch {
+    let argument = gpu_kernels::Launch {
         discriminants: memory.allocate_with(&listed),
         output: memory.allocate_with(&vec![0; 4 * Output::words(count)]),
         scratch: memory.allocate(WARP_SIZE as usize * (entry.scratch_bytes)(table_size)),
@@ -55,19 +74,16 @@ fn search(
         table_size,
         class_factor,
     };
-    let addresses = [launch.discriminants, launch.output, launch.scratch].map(u64::to_le_bytes);
-    let numbers = [launch.count, launch.table_size, launch.class_factor, 0].map(u32::to_le_bytes);
-    let parameters = [addresses.as_flattened(), numbers.as_flattened()].concat();
     let shape = Shape {
         blocks: 1,
         threads: WARP_SIZE,
         shared_bytes: WARP_SIZE * entry.shared_bytes,
     };
-    let mut grid = Grid::new(module.kernel(entry.name).unwrap(), shape, parameters, 1);
+    let mut grid = Grid::new(kernel, shape, bytes_of(argument), 1);
     assert!(grid.run(&mut memory, Duration::from_secs(600)).unwrap());
 
     let words = memory
-        .allocation_at(launch.output)
+        .allocation_at(argument.output)
         .unwrap()
         .as_chunks()
         .0
