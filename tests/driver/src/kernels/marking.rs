@@ -75,15 +75,15 @@ fn cost(stop: u64, len: u32, shares: u32) -> f64 {
 
 /// The segment is as long as a run takes there. Two samples show how far one can be trusted.
 #[test]
-fn marking_near_ten_to_the_eleventh_takes_its_half_of_200_instructions() {
+fn marking_near_ten_to_the_eleventh_takes_under_20_of_the_200_instructions() {
     let [first, second] = [139, 163].map(|shares| cost(10_u64.pow(11), 320_000_000, shares));
-    assert!(first.max(second) <= 100.0);
+    assert!(first.max(second) <= 20.0);
     assert!((first / second).ln().abs() < 0.25);
 }
 
 /// The segment is as long as the default memory allows.
 #[test]
-#[ignore = "it takes half a minute"]
-fn marking_near_ten_to_the_thirteenth_takes_under_200_instructions() {
-    assert!(cost(10_u64.pow(13), 1_000_000_000, 443) <= 200.0);
+#[ignore = "it takes a gigabyte"]
+fn marking_near_ten_to_the_thirteenth_takes_under_20_instructions() {
+    assert!(cost(10_u64.pow(13), 1_000_000_000, 443) <= 20.0);
 }
