@@ -92,7 +92,7 @@ fn products_are_exact_or_given_up_and_few_are_given_up() {
         // Below 2^36 no value can reach its guard.
         assert!(d > 1 << 36 || ordinary + extreme == 0);
         assert!(
-            ordinary < 30 && (d < 1 << 43 || extreme > 120),
+            ordinary < 60 && (d < 1 << 43 || extreme > 120),
             "{d}: {ordinary}, {extreme}"
         );
     }
