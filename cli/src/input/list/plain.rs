@@ -134,13 +134,13 @@ fn delimiter(preamble: &Preamble) -> Option<u8> {
         return None;
     }
     let width = |line: &str, mark| text::cells(line, mark).count();
-    let mut marks = DELIMITERS
-        .into_iter()
-        .filter(|&mark| width(first, mark) > 1);
+    let mut marks = DELIMITERS.into_iter().filter(|&mark| {
+        first.contains(char::from(mark)) && text::cells(first, mark).nth(1).is_some()
+    });
     let title = preamble.titles.last().map_or("", |title| title.text);
     let headed = marks
         .clone()
-        .find(|&mark| width(title, mark) == width(first, mark));
+        .find(|&mark| !title.is_empty() && width(title, mark) == width(first, mark));
     let divides_all = |&mark: &u8| {
         let is_divided =
             |row: Span| row.text.as_bytes().contains(&mark) && !row.text.ends_with('\\');

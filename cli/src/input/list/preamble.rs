@@ -70,6 +70,13 @@ impl<'a> Preamble<'a> {
     /// Takes the line for a title or header, unless the data begin with it.
     fn accept_title(&mut self, line: Span<'a>, rest: Span<'a>, options: &Options) -> bool {
         let code = text::without_comment(line.text);
+        if text::words(code)
+            .next()
+            .and_then(value::candidate)
+            .is_some()
+        {
+            return false;
+        }
         let is_aligned_header =
             |title: &Span| title.text.trim().contains("  ") && names_d(title.text, options);
         let is_under_header =

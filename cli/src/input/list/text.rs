@@ -121,6 +121,9 @@ pub fn without_comment(line: &str) -> &str {
     const ERRORS: [&str; 9] = [
         "#N/A", "#NV", "#REF!", "#DIV/0!", "#VALUE!", "#WERT!", "#NAME?", "#NUM!", "#NULL!",
     ];
+    if !holds_any(line, *b"#\\/") {
+        return line;
+    }
     let bytes = line.as_bytes();
     let mut quoted = false;
     for (i, &byte) in bytes.iter().enumerate() {
@@ -144,6 +147,13 @@ pub fn without_comment(line: &str) -> &str {
         }
     }
     line
+}
+
+/// Without an early exit the loop runs in vector registers, and most lines hold none of the marks.
+fn holds_any(line: &str, [a, b, c]: [u8; 3]) -> bool {
+    line.bytes().fold(false, |found, byte| {
+        found | (byte == a) | (byte == b) | (byte == c)
+    })
 }
 
 /// Whether the line is blank, a rule, a bare prompt, or what a program prints beside its results.
@@ -188,7 +198,9 @@ pub fn fields(
     line: &str,
     divides: impl Fn(u8) -> bool + Clone,
 ) -> impl Iterator<Item = (usize, &str)> + Clone {
-    let last_closer = line.bytes().rposition(|byte| b")]}".contains(&byte));
+    let last_closer = holds_any(line, *b")]}")
+        .then(|| line.rfind([')', ']', '}']))
+        .flatten();
     let mut next = 0;
     iter::from_fn(move || {
         let (start, rest) = (next, line.get(next..)?);
@@ -217,7 +229,9 @@ pub fn cells(line: &str, delimiter: u8) -> impl Iterator<Item = &str> + Clone {
 
 /// The fields between blanks and delimiters of any kind.
 pub fn words(line: &str) -> impl Iterator<Item = &str> + Clone {
-    let fields = fields(line, |byte| byte == b' ' || DELIMITERS.contains(&byte));
+    let fields = fields(line, |byte| {
+        matches!(byte, b' ' | b'\t' | b';' | b',' | b'|')
+    });
     fields
         .map(|field| field.1.trim())
         .filter(|word| !word.is_empty())
