@@ -3,6 +3,7 @@
 mod agreement;
 mod analysis;
 mod gpu;
+mod layers;
 mod published;
 mod queries;
 mod released;

@@ -56,7 +56,7 @@ impl Context {
 
     /// Standard output for a long list of results, in the chosen format.
     pub fn items(&self) -> Items {
-        Items::new(self.lines(), self.json())
+        Items::new(self.lines(), self.format())
     }
 
     /// Refuses `--json` beside something that only text can give, saying `refusal`.
@@ -106,7 +106,7 @@ impl Context {
         // Only JSON shows residues that were not asked for.
         Ok(query
             .stored_only(stored_only)
-            .verdicts_suffice(!self.json()))
+            .verdicts_suffice(self.format() == Format::Text))
     }
 
     /// The store's folder, for a command that cannot do without it.
@@ -126,10 +126,6 @@ impl Context {
 
     pub fn stored_only(&self) -> bool {
         self.flags.stored_only
-    }
-
-    pub fn json(&self) -> bool {
-        self.flags.json
     }
 
     pub fn cancel_flag(&self) -> CancelFlag {
@@ -164,10 +160,5 @@ impl Context {
             Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
             other => Ok(other?),
         }
-    }
-
-    /// Like [`Context::print`], as one line of JSON.
-    pub fn print_json(&self, result: &impl Serialize) -> Result<()> {
-        self.print(serde_json::to_string(result)?)
     }
 }

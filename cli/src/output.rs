@@ -81,15 +81,15 @@ impl Lines {
 /// Items written as they come: a line each, or as the elements of a JSON array.
 pub struct Items {
     lines: Lines,
-    array: bool,
+    format: Format,
     empty: bool,
 }
 
 impl Items {
-    pub fn new(lines: Lines, array: bool) -> Self {
+    pub fn new(lines: Lines, format: Format) -> Self {
         Self {
             lines,
-            array,
+            format,
             empty: true,
         }
     }
@@ -104,31 +104,24 @@ impl Items {
         text: impl FnOnce() -> T,
         json: impl FnOnce() -> J,
     ) -> io::Result<()> {
-        let format = if self.array {
-            Format::Json
-        } else {
-            Format::Text
-        };
-        self.write(format.render(text, json))
+        self.write(self.format.render(text, json))
     }
 
     /// Writes a line, such as the head of a table, that JSON does without.
-    #[allow(dead_code, reason = "for `series` and `fields`")]
     pub fn heading(&mut self, line: impl Display) -> io::Result<()> {
-        if self.array {
-            Ok(())
-        } else {
-            self.lines.write(line)
+        match self.format {
+            Format::Text => self.lines.write(line),
+            Format::Json => Ok(()),
         }
     }
 
     /// Writes an item that reads the same in both formats.
     pub fn write(&mut self, item: impl Display) -> io::Result<()> {
         // The comma leads, since it is not yet known whether another item will follow.
-        let lead = match (self.array, std::mem::take(&mut self.empty)) {
-            (false, _) => "",
-            (true, true) => "[",
-            (true, false) => ",",
+        let lead = match (self.format, std::mem::take(&mut self.empty)) {
+            (Format::Text, _) => "",
+            (Format::Json, true) => "[",
+            (Format::Json, false) => ",",
         };
         self.lines.write(format_args!("{lead}{item}"))
     }
@@ -138,7 +131,7 @@ impl Items {
     }
 
     pub fn finish(mut self) -> io::Result<()> {
-        if self.array {
+        if self.format == Format::Json {
             self.lines.write(if self.empty { "[]" } else { "]" })?;
         }
         self.flush()
