@@ -1,7 +1,7 @@
 //! `man`.
 
 use anyhow::Result;
-use clap::{Args, Command};
+use clap::{Arg, Args, Command};
 use clap_mangen::{
     Man as Page,
     roff::{Roff, bold, roman},
@@ -26,7 +26,7 @@ impl Man {
 /// One page: the program, each command with its own flags, then the flags that all share.
 fn manual(program: Command) -> Result<String> {
     let version = format!("eisenstein {}", env!("CARGO_PKG_VERSION"));
-    let page = Page::new(program.clone())
+    let page = Page::new(program.clone().mut_args(with_choices_in_its_help))
         .source(version)
         .manual("User Commands");
     let mut manual = rendered(|out| {
@@ -54,7 +54,11 @@ fn manual(program: Command) -> Result<String> {
 
 fn section(command: &Command) -> Result<String> {
     let name = format!("eisenstein {}", command.get_name());
-    let mut command = command.clone().bin_name(&name).disable_help_flag(true);
+    let mut command = command
+        .clone()
+        .mut_args(with_choices_in_its_help)
+        .bin_name(&name)
+        .disable_help_flag(true);
     let usage = command.render_usage().to_string();
     let mut roff = Roff::new();
     roff.control("SS", [command.get_name()]);
@@ -68,6 +72,18 @@ fn section(command: &Command) -> Result<String> {
         .filter(|line| !line.starts_with(".SH"))
         .collect();
     Ok(roff.to_roff() + &options + &examples.to_roff())
+}
+
+/// `clap_mangen` would give each choice a paragraph.
+fn with_choices_in_its_help(arg: Arg) -> Arg {
+    let choices = arg.get_possible_values();
+    if choices.is_empty() || !arg.get_action().takes_values() {
+        return arg;
+    }
+    let names: Vec<&str> = choices.iter().map(|choice| choice.get_name()).collect();
+    let help = arg.get_help().map(ToString::to_string).unwrap_or_default();
+    arg.help(format!("{help}. One of: {}", names.join(", ")))
+        .hide_possible_values(true)
 }
 
 fn describe(command: &Command, roff: &mut Roff) {

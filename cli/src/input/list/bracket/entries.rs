@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use super::syntax::SETTINGS;
 use crate::input::{
     list::{
         Message, Result,
@@ -53,6 +54,15 @@ impl<'a> Entries<'a> {
             }
         }
         Ok(row)
+    }
+
+    /// Drops the settings from the arguments of a wrapper, and takes what is left if it is one.
+    pub fn take_sole_argument(&mut self) -> Option<Node<'a>> {
+        let is_setting = |name: &str| SETTINGS.contains(&name);
+        self.members.retain(|member| !is_setting(&member.0));
+        self.row.retain(|item| !item.text().is_some_and(is_setting));
+        let is_sole = self.row.len() == 1 && self.members.is_empty() && self.rows.is_empty();
+        is_sole.then(|| self.row.remove(0))
     }
 
     pub fn end_row(&mut self, line: LineNumber) -> Result<()> {

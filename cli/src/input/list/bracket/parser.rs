@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use super::{
     entries::Entries,
-    syntax::{SETTINGS, bracket, formula_length, wrapper},
+    syntax::{bracket, formula_length, wrapper},
 };
 use crate::input::{
     list::{
@@ -81,11 +81,9 @@ impl<'a> Parser<'a> {
         }
         self.rest.take(wrapper.len() + open.len());
         let mut entries = self.entries(start.line, (open, close), depth)?;
-        if self.rest.text.starts_with(['/', '^', '+', '-'])
-            && !self.rest.text.starts_with("->")
-            && depth > 0
-            || self.rest.text.starts_with("*(")
-        {
+        let after = self.rest.text;
+        let is_operand = after.starts_with(['/', '^', '+', '-']) && !after.starts_with("->");
+        if depth > 0 && (is_operand || after.starts_with("*(")) {
             // The brackets were part of a formula, such as (1+w)/2.
             self.text()?;
             let text = &start.text[..start.text.len() - self.rest.text.len()];
@@ -94,22 +92,15 @@ impl<'a> Parser<'a> {
                 kind: Kind::Text(text.into()),
             });
         }
-        if !wrapper.is_empty() && open == "(" {
-            entries
-                .members
-                .retain(|member| !SETTINGS.contains(&&*member.0));
-            entries
-                .row
-                .retain(|item| item.text().is_none_or(|text| !SETTINGS.contains(&text)));
-            if entries.row.len() == 1 && entries.members.is_empty() && entries.rows.is_empty() {
-                let only = entries.row.remove(0);
-                // PARI prints a matrix of one row as `Mat([1093, 5])`.
-                if (depth > 0 || only.text().is_none()) && (wrapper != "Mat" || only.holds_lists())
-                {
-                    return Ok(only);
-                }
-                entries.row.push(only);
+        if !wrapper.is_empty()
+            && open == "("
+            && let Some(only) = entries.take_sole_argument()
+        {
+            // PARI prints a matrix of one row as `Mat([1093, 5])`.
+            if (depth > 0 || only.text().is_none()) && (wrapper != "Mat" || only.holds_lists()) {
+                return Ok(only);
             }
+            entries.row.push(only);
         }
         self.rest.take_prefix("~");
         entries.finish(start.line)
