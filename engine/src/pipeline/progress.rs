@@ -60,7 +60,7 @@ mod tests {
     #[test]
     fn the_fraction_rises_to_one_and_counts_large_d_for_more() {
         let ranges = [
-            (0, 4),
+            (0, 0),
             (0, Range::LIMIT / 2),
             (Range::LIMIT / 2, Range::LIMIT),
         ]
