@@ -74,7 +74,7 @@ impl Machine {
         command.env("LD_LIBRARY_PATH", &*LIBRARY_PATH);
         command.env("TEST_DRIVER", format!("log=launches.log,{}", self.settings));
         if let Some(path) = env::var_os("TEST_PTX")
-            && line.contains("--backend cuda")
+            && (line.contains("--backend cuda") || line.contains("-sieve"))
             && !line.contains("--ptx")
         {
             command.arg("--ptx").arg(path);

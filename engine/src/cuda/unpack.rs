@@ -82,24 +82,6 @@ fn answer_declined(blocks: &mut [PackedBlock], goal: Goal) -> Result<()> {
     Ok(())
 }
 
-/// The shape that a mark stands for. One that no rank within a byte explains must agree with `recount`.
-fn read_mark(d: u64, mark: u8, recount: impl Fn(u64) -> Result<Shape>) -> Result<Shape> {
-    let mark_of = |shape: &Shape| shape.rank.h3() * (1 + u64::from(shape.splits)) - 1;
-    let ranks = ThreeRank::all().take(5);
-    let mut shapes = ranks.flat_map(|rank| [false, true].map(|splits| Shape { rank, splits }));
-    let shape = shapes
-        .find(|shape| mark_of(shape) == u64::from(mark))
-        .map_or_else(|| recount(d), Ok)?;
-    if mark_of(&shape) as u8 == mark {
-        return Ok(shape);
-    }
-    let reason = format!(
-        "the cubic sieve counted 2·m(d) + m(4d) = {mark}, and a recount {}",
-        mark_of(&shape)
-    );
-    Err(Error::Inconsistent { d, reason })
-}
-
 impl PackedBlock {
     fn origin(&self) -> u64 {
         self.range.blocks().start * BLOCK_CANDIDATES as u64
@@ -153,7 +135,7 @@ impl PackedBlock {
                 self.bit(plane, referral.index)
             });
             let recount = |d| Ok(cubic::fields_of(d, level, go_on)?.0);
-            let Shape { rank, splits } = read_mark(d, referral.mark as u8, recount)?;
+            let Shape { rank, splits } = Shape::read(d, referral.mark as u8, recount)?;
             if cubic && rank == ThreeRank(0) && !splits && bit(Plane::Eisenstein) {
                 cubic::check_settled(d, false, Residue::Zero)?;
             }

@@ -1,5 +1,7 @@
 //! How a batch of consecutive blocks lies in device memory.
 
+use arithmetic::cubic::Reading;
+
 use super::Address;
 
 /// The candidates d = 8k+5 in a block of the store.
@@ -115,6 +117,20 @@ impl Batch {
         );
         let below = |index: u32| !u64::MAX.unbounded_shl(index.saturating_sub(first));
         below(self.end.min(block_end)) & !below(self.start)
+    }
+
+    /// What the marks say of the `squarefree` candidates of `word`: nothing, if there are no marks.
+    ///
+    /// # Safety
+    /// The batch is as its fields describe, and has this word.
+    #[inline(always)]
+    pub(super) unsafe fn read_marks(&self, word: u32, squarefree: u64) -> Reading {
+        if self.marks.0 == 0 {
+            return Reading::of(|_| 0, squarefree);
+        }
+        let marks = self.marks.at(Self::first_index(word)).cast::<u64>();
+        // SAFETY: the caller's contract.
+        Reading::of(|group| unsafe { marks.at(group).read() }, squarefree)
     }
 
     /// The first word of `plane`.

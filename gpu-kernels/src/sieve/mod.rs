@@ -16,7 +16,6 @@ mod entries;
 mod mark;
 mod pack;
 mod pick;
-mod reading;
 mod strike;
 
 pub use address::Address;

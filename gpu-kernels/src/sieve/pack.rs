@@ -4,7 +4,7 @@ use core::mem::offset_of;
 
 use arithmetic::Residue;
 
-use super::{Address, Batch, BlockTally, Cell, Plane, Slice, Step, reading::Reading};
+use super::{Address, Batch, BlockTally, Cell, Plane, Slice, Step};
 use crate::Output;
 
 /// A d that the host must look at: the search left it unanswered, or its mark is not one that ranks 0
@@ -58,7 +58,7 @@ impl Step for Pack {
             let plane = |plane| batch.plane(plane).at(word);
             let (squarefree, primes) =
                 (plane(Plane::Squarefree).read(), plane(Plane::Primes).read());
-            let reading = Reading::of(batch, word, squarefree);
+            let reading = batch.read_marks(word, squarefree);
             let answers = self.answers(word, plane(Plane::Searched).read());
             let eisenstein = reading.split | answers.zero;
             plane(Plane::Eisenstein).write(eisenstein);

@@ -2,7 +2,9 @@
 
 use core::mem::offset_of;
 
-use super::{Address, Batch, BlockTally, Plane, Slice, Step, reading::Reading};
+use arithmetic::cubic::Reading;
+
+use super::{Address, Batch, BlockTally, Plane, Slice, Step};
 
 /// Completes the planes up to [`Plane::Searched`], and lists the d of that one in no set order. It
 /// takes one thread for each word of the slice, after every [`Strike`](super::Strike).
@@ -40,7 +42,7 @@ impl Step for Pick {
             };
             let squarefree = survivors(Plane::Squarefree);
             survivors(Plane::Primes);
-            let Reading { split, ranked, .. } = Reading::of(batch, word, squarefree);
+            let Reading { split, ranked, .. } = batch.read_marks(word, squarefree);
             let takes_all = batch.marks.0 == 0 || self.residues != 0;
             let mut searched = !split & if takes_all { squarefree } else { ranked };
             batch.plane(Plane::Searched).at(word).write(searched);

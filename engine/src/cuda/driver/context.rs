@@ -90,11 +90,13 @@ impl Context {
         function.map_err(failed(self.index, "find a kernel"))
     }
 
+    pub(super) fn check_sound(&self) -> Result<(), CudaError> {
+        self.failure.get().cloned().map_or(Ok(()), Err)
+    }
+
     /// Directs this thread's calls to the GPU, unless it has failed.
     pub(super) fn enter(&self) -> Result<(), CudaError> {
-        if let Some(failure) = self.failure.get() {
-            return Err(failure.clone());
-        }
+        self.check_sound()?;
         CurrentContext::set_current(&self.loaded.1).map_err(failed(self.index, "take a thread"))
     }
 

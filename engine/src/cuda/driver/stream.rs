@@ -128,6 +128,8 @@ impl Stream {
             if value.end.query().map_err(&broke)? == EventStatus::Ready {
                 return value.end.elapsed(&value.start).map_err(broke);
             }
+            // There is no point in waiting once the other stream has failed.
+            context.check_sound()?;
             if waited > context.timeout {
                 return Err(CudaError::Hung {
                     device: context.index,
