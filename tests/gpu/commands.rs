@@ -123,7 +123,7 @@ fn a_block_opts_in_to_the_shared_memory_that_its_gpu_has() {
 
 #[test]
 fn bench_gives_a_slow_kernel_short_launches() {
-    let machine = Machine::new("native=1,slowdown=1000000");
+    let machine = Machine::new("native=1,slowdown=1000000,resident-threads=64");
     machine.stdout("bench 1e11-1e4 1e11 --backend cuda --kernels continued-fraction --block-sizes 64 --repeats 1");
     let launches = machine.take_launches();
     let slow = launches

@@ -129,31 +129,30 @@ fn breaking_one_instruction_fails_the_self_test() {
     let (machine, ptx) = (Machine::new(""), ptx());
     machine.write("sound.ptx", &ptx);
     machine.stdout("count 37 --ptx sound.ptx");
-    // The first 4.0 in the kernel scales what a baby step adds to the residue. It becomes 8.0.
-    let (before, tuned) = ptx.split_at(ptx.find(".entry tuned(").unwrap());
-    machine.write(
-        "broken.ptx",
-        before.to_owned() + &tuned.replacen("0f40800000", "0f41000000", 1),
-    );
-    machine
-        .exits(1, "selftest --ptx broken.ptx")
-        .says("failed the self-test of the tuned kernel: for d =");
-    machine
-        .exits(1, "run 1e6 --ptx broken.ptx")
-        .says("failed the self-test");
-
     for kernel in Kernel::ALL {
         let entry = format!(".entry {}(", kernel.name().replace('-', "_"));
         let start = ptx.find(&entry).unwrap();
-        // The shift that puts an answer in its place is the last before the answer is written.
-        let end = start + ptx[start..].find("\n}").unwrap();
-        let shift = start + ptx[start..end].rfind("shl.b32").unwrap();
+        let body = &ptx[start..][..ptx[start..].find("\n}").unwrap()];
+        // The last shift before an answer is written puts it in its place. It now takes the next answer.
+        let shift = start
+            + body[..body.rfind("atom.").unwrap()]
+                .rfind("shl.b32")
+                .unwrap();
+        let (line, rest) = ptx[shift + "shl.b32".len()..].split_once(';').unwrap();
+        let [to, answer, place] = line.split(',').collect::<Vec<_>>().try_into().unwrap();
+        let next = format!(".reg .b32 next; rem.u32 next, {answer}, 3; add.u32 next, next, 1;");
+        let before = &ptx[..shift];
         machine.write(
             "broken.ptx",
-            [&ptx[..shift], "shr.u32", &ptx[shift + 7..]].concat(),
+            format!("{before}{{ {next} shl.b32 {to}, next, {place}; }}{rest}"),
         );
-        let mut selftest = machine.command(&format!("selftest --ptx broken.ptx --kernel {kernel}"));
-        Printed::by(selftest.env("EISENSTEIN_LAUNCH_TIMEOUT", "5"), 1).says("GPU 0");
+        for command in ["selftest", "run 1e6"] {
+            machine
+                .exits(1, &format!("{command} --ptx broken.ptx --kernel {kernel}"))
+                .says(&format!(
+                    "failed the self-test of the {kernel} kernel: for d ="
+                ));
+        }
     }
 }
 

@@ -71,9 +71,8 @@ impl Bench {
                 .iter()
                 .map(kernels::to_table)
                 .chain(runs::to_tables(&runs));
-            [machine.to_text()]
-                .into_iter()
-                .chain(tables)
+            tables
+                .chain([machine.to_text()])
                 .collect::<Vec<_>>()
                 .join("\n\n")
         };
