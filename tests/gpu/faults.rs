@@ -133,12 +133,15 @@ fn breaking_one_instruction_fails_the_self_test() {
         let entry = format!(".entry {}(", kernel.name().replace('-', "_"));
         let start = ptx.find(&entry).unwrap();
         let body = &ptx[start..][..ptx[start..].find("\n}").unwrap()];
-        // The last shift before an answer is written puts it in its place. It now takes the next answer.
-        let shift = start
-            + body[..body.rfind("atom.").unwrap()]
-                .rfind("shl.b32")
-                .unwrap();
-        let (line, rest) = ptx[shift + "shl.b32".len()..].split_once(';').unwrap();
+        // The last shift of a register by a register puts an answer in its place. It now takes the
+        // next answer.
+        let mut shifts = body.rmatch_indices("shl.b32").map(|(offset, opcode)| {
+            let shift = start + offset;
+            (shift, ptx[shift + opcode.len()..].split_once(';').unwrap())
+        });
+        let (shift, (line, rest)) = shifts
+            .find(|(_, (line, _))| line.matches('%').count() == 3)
+            .unwrap();
         let [to, answer, place] = line.split(',').collect::<Vec<_>>().try_into().unwrap();
         let next = format!(".reg .b32 next; rem.u32 next, {answer}, 3; add.u32 next, next, 1;");
         let before = &ptx[..shift];
