@@ -18,7 +18,7 @@ use tempfile::TempDir;
 const TARGET: f64 = 1.0 / 8.0;
 
 /// The stop and the width of each run.
-const RUNS: [[&str; 2]; 2] = [["1e11", "2e9"], ["1e13", "2e9"]];
+const RUNS: [[&str; 2]; 2] = [["1e11", "2e9"], ["1e13", "1e9"]];
 
 /// The user and system seconds of all child processes that have ended.
 fn children_seconds() -> f64 {

@@ -101,7 +101,7 @@ fn the_hard_cases_are_right_and_go_to_the_gpu_up_to_ten_to_the_fifteenth() {
 #[test]
 fn the_wide_kernels_take_over_at_two_to_the_forty_fourth() {
     let machine = Machine::new("approx=mixed,resident-threads=64");
-    for (range, wide) in [("2^44-600 2^44", false), ("2^44-300 2^44+300", true)] {
+    for (range, wide) in [("2^44-600 2^44-1", false), ("2^44-300 2^44+300", true)] {
         let list = format!("list {range} --no-store --method infrastructure --backend");
         assert_eq!(
             machine.stdout(&format!("{list} cuda")),

@@ -21,24 +21,31 @@ struct Cost {
 
 /// On one warp, over every squarefree d among the `width` integers below `stop`.
 fn search_cost(kernel: Kernel, stop: &str, width: u64) -> Cost {
-    // The device seems quick, so that the d go in few launches.
-    let machine = Machine::new("resident-threads=32,slowdown=0.001");
+    let entry = kernel.name().replace('-', "_");
+    // The device seems quick, so that the launches grow until one takes all the d.
+    let settings = "native=1,resident-threads=32,slowdown=0.001";
+    let machine = Machine::new(&format!("{settings},interpret={entry}+{entry}_wide"));
     let flags = format!("--backend cuda --kernels {kernel} --block-sizes 32 --repeats 1");
     let report = machine.json(&format!("bench {stop}-{width} {stop} {flags}"));
-    let launches = machine.take_launches();
-    let (weighted, searched) = (sum(&launches, "weighted"), sum(&launches, "count"));
+    let mut launches = machine.take_launches();
+    launches.retain(|launch| launch.number("threads") == 32);
+    let longest = launches
+        .iter()
+        .max_by_key(|launch| launch.discriminants())
+        .unwrap();
+    let number = |key| longest.number(key) as f64;
+    let (weighted, searched) = (number("weighted"), number("count"));
     let cost = Cost {
         instructions_per_d: weighted / searched,
-        active_lanes: sum(&launches, "weighted_lanes") / (32.0 * weighted),
+        active_lanes: number("weighted_lanes") / (32.0 * weighted),
     };
     let declined = report["rows"][0]["left_to_cpu"].as_f64().unwrap();
     println!(
         "{kernel} below {stop}: {:.0} instructions per d ({:.0}% in f64), {:.0}% of lanes active; \
-         {declined} of {searched} d left to the CPU, in {} launches",
+         {searched} d in the launch, {declined} left to the CPU",
         cost.instructions_per_d,
-        100.0 * sum(&launches, "weighted_f64") / weighted,
+        100.0 * number("weighted_f64") / weighted,
         100.0 * cost.active_lanes,
-        launches.len(),
     );
     // What a kernel leaves to the CPU it does not pay for.
     assert!(100.0 * declined < searched);

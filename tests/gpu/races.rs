@@ -1,47 +1,17 @@
 //! Every atomic and every barrier in the PTX is needed, and the stand-in notices its loss.
 
+#[path = "../driver/src/kernels/mutants.rs"]
+mod mutants;
+
+use gpu_kernels::sieve::{MarkRows, Step};
+
 use super::{Machine, ptx};
 
-/// What an instruction becomes without its synchronisation, if it has any.
-fn weakened(line: &str) -> Option<String> {
-    let (opcode, operands) = line.trim().split_once(char::is_whitespace)?;
-    let parts: Vec<&str> = opcode.split('.').collect();
-    let operands: Vec<&str> = operands.split([',', ';']).map(str::trim).collect();
-    let (old, address, value) = match parts[0] {
-        "bar" | "barrier" => return Some(String::new()),
-        "atom" => (operands[0], operands[1], operands[2]),
-        "red" => ("old", operands[0], operands[1]),
-        _ => return None,
-    };
-    let [.., operation, ty] = parts[..] else {
-        panic!("{line}");
-    };
-    let space = if parts.contains(&"shared") {
-        ".shared"
-    } else {
-        ""
-    };
-    Some(format!(
-        "{{ .reg .{ty} old, new; ld{space}.{ty} old, {address}; {operation}.{ty} new, old, {value};
-        st{space}.{ty} {address}, new; mov.{ty} {old}, old; }}"
-    ))
-}
-
-/// Weakens each such instruction of an entry point in turn, and expects `command` to stop at a race.
+/// Expects `command` to stop at a race, whichever atomic or barrier the `entry` point loses.
 fn check_entry(entry: &str, command: &str) {
-    let (machine, ptx) = (Machine::new(&format!("native=1,interpret={entry}")), ptx());
-    let lines: Vec<&str> = ptx.lines().collect();
-    let start = lines
-        .iter()
-        .position(|line| line.contains(&format!(".entry {entry}(")));
-    let body = (start.unwrap()..).take_while(|&index| lines[index] != "}");
-    let mutants: Vec<_> = body
-        .filter_map(|index| Some((index, weakened(lines[index])?)))
-        .collect();
-    assert!(!mutants.is_empty(), "{entry}");
-    let goes_unnoticed = |(index, weak): &&(usize, String)| {
-        let mutant = [&lines[..*index], &[&**weak], &lines[index + 1..]].concat();
-        machine.write("mutant.ptx", mutant.join("\n"));
+    let machine = Machine::new(&format!("native=1,interpret={entry}"));
+    for (lost, mutant) in mutants::mutants(&ptx(), entry) {
+        machine.write("mutant.ptx", mutant);
         let output = machine
             .command(&format!("{command} --ptx mutant.ptx"))
             .output()
@@ -49,13 +19,11 @@ fn check_entry(entry: &str, command: &str) {
         let errors = String::from_utf8(output.stderr).unwrap();
         let reported =
             errors.contains("violation: a race") && errors.contains(&format!("of {entry}\n"));
-        !reported || output.status.code() != Some(1)
-    };
-    let unnoticed = mutants.iter().filter(goes_unnoticed);
-    let unnoticed: Vec<_> = unnoticed
-        .map(|(index, _)| (index + 1, lines[*index]))
-        .collect();
-    assert!(unnoticed.is_empty(), "{entry}: {unnoticed:?}");
+        assert!(
+            reported && output.status.code() == Some(1),
+            "{entry} without `{lost}`: {errors}"
+        );
+    }
 }
 
 #[test]
@@ -77,7 +45,11 @@ fn losing_any_atomic_or_barrier_of_a_search_is_a_race() {
 
 #[test]
 fn losing_any_atomic_of_the_sieves_is_a_race() {
-    for entry in gpu_kernels::sieve::NAMES {
+    // No small range has a mark that wraps, so the driver's own tests take the kernel that marks.
+    for entry in gpu_kernels::sieve::NAMES
+        .into_iter()
+        .filter(|&name| name != MarkRows::NAME)
+    {
         check_entry(
             entry,
             "count 1e9 1e9+1e6 --no-store --method cubic --route device-sieve",

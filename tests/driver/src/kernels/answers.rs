@@ -14,7 +14,7 @@ const APPROXIMATIONS: [Approximation; 3] = [
 /// common ones are left out so that the d are typical.
 fn ordinary(stop: u64, count: usize) -> Vec<u64> {
     let candidates = (0..=(stop - 5) / 8).rev().map(|k| 8 * k + 5);
-    let typical = |d: &u64| (3..100).step_by(2).all(|p| d % (p * p) != 0);
+    let typical = |d: &u64| (3..100).step_by(2).all(|p| !d.is_multiple_of(p * p));
     candidates.filter(typical).take(count).collect()
 }
 

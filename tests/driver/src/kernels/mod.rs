@@ -2,6 +2,7 @@
 
 mod answers;
 mod marking;
+mod mutants;
 mod occupancy;
 
 use std::{
@@ -27,18 +28,21 @@ const SHANKS: [Entry; 2] = [Entry::TUNED, Entry::TUNED_HASH];
 const LENSTRA: [Entry; 2] = [Entry::LENSTRA, Entry::LENSTRA_HASH];
 
 /// The text of one kernel, from its name to its closing brace.
-fn text_of(name: &str) -> &'static str {
-    let start = PTX.find(&format!(".entry {name}(")).unwrap();
-    &PTX[start..start + PTX[start..].find("\n}").unwrap() + 2]
+fn text_of<'a>(ptx: &'a str, name: &str) -> &'a str {
+    let start = ptx.find(&format!(".entry {name}(")).unwrap();
+    &ptx[start..start + ptx[start..].find("\n}").unwrap() + 2]
 }
 
 /// One kernel, with the module's variables in `memory`. The others are not decoded, to save time.
-fn load(name: &str, memory: &mut Memory, approximation: Approximation) -> Arc<Kernel> {
+fn load(ptx: &str, name: &str, memory: &mut Memory, approximation: Approximation) -> Arc<Kernel> {
     let starts = [".version", ".target", ".extern", ".global"];
-    let head = PTX
+    let head = ptx
         .lines()
         .filter(|line| starts.iter().any(|start| line.starts_with(start)));
-    let text = head.chain([text_of(name)]).collect::<Vec<_>>().join("\n");
+    let text = head
+        .chain([text_of(ptx, name)])
+        .collect::<Vec<_>>()
+        .join("\n");
     Module::load(&text, memory, approximation)
         .unwrap()
         .kernel(name)
@@ -61,7 +65,7 @@ fn search(
     approximation: Approximation,
 ) -> Vec<Option<Residue>> {
     let mut memory = Memory::default();
-    let kernel = load(entry.name, &mut memory, approximation);
+    let kernel = load(&PTX, entry.name, &mut memory, approximation);
     let (count, largest) = (discriminants.len(), *discriminants.iter().max().unwrap());
     assert!(largest <= entry.limit);
     let table_size = (entry.table_size)(largest, class_factor);

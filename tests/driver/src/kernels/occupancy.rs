@@ -12,7 +12,7 @@ fn resident_warps(entry: Entry, capability: u32, block_threads: u32) -> u32 {
         89 => (48, 24),
         _ => unreachable!("no figures for sm_{capability}"),
     };
-    let limit = text_of(entry.name)
+    let limit = text_of(&PTX, entry.name)
         .lines()
         .find_map(|line| line.strip_prefix(".maxnreg "));
     let registers: u32 = limit.unwrap().parse().unwrap();
