@@ -2,6 +2,7 @@
 //!
 //! The figures above 2 are the lengths of ptxas 12.9's sm_89 code for the instruction alone,
 //! rounded down. For a float they leave out the path that handles unusual exponents.
+//! The figure for `f64` division and roots alone is an estimate.
 
 pub fn of(opcode: &str) -> u32 {
     let parts: Vec<&str> = opcode.split('.').collect();
