@@ -124,6 +124,24 @@ fn a_gpu_that_cannot_serve_is_refused_with_the_reason() {
     );
 }
 
+/// If `line` writes an answer, the same with the answer's two bits swapped. Only there is the result
+/// of an atomic addition not used.
+fn with_wrong_answer(line: &str, body: &str) -> Option<String> {
+    let operands = line
+        .trim()
+        .strip_prefix("atom.add.u32 ")?
+        .strip_suffix(';')?;
+    let [old, place, bits] = operands.split(", ").collect::<Vec<_>>().try_into().ok()?;
+    let words = body.split(|c: char| !c.is_alphanumeric() && c != '%');
+    (words.filter(|&word| word == old).count() == 1).then(|| {
+        format!(
+            "{{ .reg .b32 low; .reg .b32 high; and.b32 low, {bits}, 1431655765; \
+             xor.b32 high, {bits}, low; shl.b32 low, low, 1; shr.u32 high, high, 1; \
+             or.b32 low, low, high; atom.add.u32 {old}, {place}, low; }}"
+        )
+    })
+}
+
 #[test]
 fn breaking_one_instruction_fails_the_self_test() {
     let (machine, ptx) = (Machine::new(""), ptx());
@@ -132,22 +150,13 @@ fn breaking_one_instruction_fails_the_self_test() {
     for kernel in Kernel::ALL {
         let entry = format!(".entry {}(", kernel.name().replace('-', "_"));
         let start = ptx.find(&entry).unwrap();
-        let body = &ptx[start..][..ptx[start..].find("\n}").unwrap()];
-        // The last shift of a register by a register puts an answer in its place. It now takes the
-        // next answer.
-        let mut shifts = body.rmatch_indices("shl.b32").map(|(offset, opcode)| {
-            let shift = start + offset;
-            (shift, ptx[shift + opcode.len()..].split_once(';').unwrap())
-        });
-        let (shift, (line, rest)) = shifts
-            .find(|(_, (line, _))| line.matches('%').count() == 3)
-            .unwrap();
-        let [to, answer, place] = line.split(',').collect::<Vec<_>>().try_into().unwrap();
-        let next = format!(".reg .b32 next; rem.u32 next, {answer}, 3; add.u32 next, next, 1;");
-        let before = &ptx[..shift];
+        let body = &ptx[start..][..ptx[start..].find("\n}\n.visible").unwrap()];
+        let lines = body
+            .lines()
+            .map(|line| with_wrong_answer(line, body).unwrap_or(line.into()));
         machine.write(
             "broken.ptx",
-            format!("{before}{{ {next} shl.b32 {to}, next, {place}; }}{rest}"),
+            ptx.replace(body, &lines.collect::<Vec<_>>().join("\n")),
         );
         for command in ["selftest", "run 1e6"] {
             machine

@@ -182,7 +182,7 @@ impl Step for MarkRows {
                     } else {
                         Side::Negative
                     };
-                    self.mark_side(target, &row, side, lane, &mut added);
+                    self.mark_side(target, &row, number, side, lane, &mut added);
                 }
                 number += threads / ROW_THREADS;
                 marked += 1;
@@ -204,7 +204,15 @@ impl MarkRows {
     pub const STRIPE: u32 = 1 << 16;
 
     #[inline(always)]
-    unsafe fn mark_side(&self, target: Target, row: &Row, side: Side, lane: u32, added: &mut u32) {
+    unsafe fn mark_side(
+        &self,
+        target: Target,
+        row: &Row,
+        number: u32,
+        side: Side,
+        lane: u32,
+        added: &mut u32,
+    ) {
         let (finder, second) = (
             RunFinder::new(target, row, side),
             row.second_difference(target),
@@ -216,6 +224,8 @@ impl MarkRows {
             let c = first_c + turn as i32 * c_step;
             let run = finder.run::<Float>(c.into());
             if run.has_tie {
+                // SAFETY: the caller's contract.
+                let row = unsafe { self.marking.rows.at(opaque(number)).read() };
                 for form in row.forms(c.into(), run, target) {
                     // SAFETY: the caller's contract.
                     unsafe { self.add(target.index_of(form.discriminant()), weight, added) };
@@ -243,6 +253,16 @@ impl MarkRows {
             }
         }
     }
+}
+
+/// Ties are rare. Reading their row afresh keeps the compiler from holding all that follows from it
+/// in registers, which would leave too few warps resident to wait for the atomics.
+#[inline(always)]
+fn opaque(number: u32) -> u32 {
+    #[cfg(target_arch = "nvptx64")]
+    return crate::ptx::opaque(number);
+    #[cfg(not(target_arch = "nvptx64"))]
+    number
 }
 
 /// Correctly rounded, so that a GPU finds the very runs that the CPU finds.
