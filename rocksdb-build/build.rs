@@ -11,7 +11,9 @@ use std::{
     env,
     error::Error,
     fs::{self, File},
+    io,
     path::{Path, PathBuf},
+    thread,
     time::SystemTime,
 };
 
@@ -94,6 +96,11 @@ fn configure(package: &Path) -> Result<cc::Build> {
         .flag("-w")
         .flag("-include")
         .flag("cstdint");
+    build.flags([
+        "-pipe",
+        "-fvisibility=hidden",
+        "-fvisibility-inlines-hidden",
+    ]);
     build.cpp_link_stdlib(None).cargo_metadata(false);
     build.includes(["rocksdb/include", "rocksdb", "."].map(|folder| package.join(folder)));
     for define in DEFINES.iter().chain(system) {
@@ -122,18 +129,32 @@ fn recipe(build: &cc::Build, groups: &[sources::Group]) -> Result<String> {
 /// Compiles as many groups at once as cargo allows, and returns the archive.
 fn compile(build: &cc::Build, groups: &[sources::Group]) -> Result<PathBuf> {
     let scratch = PathBuf::from(env::var("OUT_DIR")?);
-    let compile_all = |optimisation: u32| -> Result<Vec<PathBuf>> {
+    let compile_all = |level: &str| -> io::Result<Vec<PathBuf>> {
         let mut build = build.clone();
         for (index, group) in groups.iter().enumerate() {
-            if group.optimisation == optimisation {
+            if group.optimisation == level {
                 let file = scratch.join(format!("group{index}.cc"));
                 fs::write(&file, &group.text)?;
                 build.file(file);
             }
         }
-        Ok(build.opt_level(optimisation).try_compile_intermediates()?)
+        build
+            .opt_level_str(level)
+            .try_compile_intermediates()
+            .map_err(io::Error::other)
     };
-    let objects = [compile_all(2)?, compile_all(1)?].concat();
+    // The linker keeps the first copy of a shared inline function, so the best comes first.
+    let mut objects = Vec::new();
+    thread::scope(|scope| {
+        for compiling in sources::LEVELS.map(|level| scope.spawn(move || compile_all(level))) {
+            objects.extend(
+                compiling
+                    .join()
+                    .expect("cc reports a failure without a panic")?,
+            );
+        }
+        io::Result::Ok(())
+    })?;
     build.clone().objects(objects).try_compile("rocksdb")?;
     Ok(scratch.join("librocksdb.a"))
 }

@@ -32,45 +32,117 @@ const REFERRED_TO: &[&str] = &[
 /// Checksums, which see every stored byte.
 const HOT: &[&str] = &["util/crc32c", "util/hash.cc", "util/xxhash"];
 
-/// The bytes of source in one group. Each group parses the headers anew, so larger ones are quicker,
-/// but at this size the compiler already takes about 1.7 GB, and two must fit in 4 GB.
-const GROUP_BYTES: u64 = 1_400_000;
+/// What runs for each key or each file of a store.
+const WARM: &[&str] = &[
+    "cache/",
+    "db/db_iter",
+    "db/dbformat",
+    "db/log_",
+    "db/memtable",
+    "db/table_cache",
+    "db/version_",
+    "db/write_batch",
+    "env/",
+    "file/",
+    "memory/",
+    "memtable/",
+    "table/",
+    "util/",
+];
+
+/// Features that must link, but that a store does not use; and the C interface, which only forwards.
+const COLD: &[&str] = &[
+    "cache/charged",
+    "cache/compressed_secondary",
+    "cache/secondary",
+    "cache/tiered",
+    "db/attribute_group",
+    "db/c.cc",
+    "db/coalescing",
+    "db/compaction/compaction_picker_fifo",
+    "db/compaction/compaction_service",
+    "db/db_filesnapshot",
+    "db/db_impl/compacted",
+    "db/db_impl/db_impl_experimental",
+    "db/db_impl/db_impl_follower",
+    "db/experimental",
+    "db/external_sst",
+    "db/forward_iterator",
+    "db/import_column",
+    "db/merge_",
+    "db/repair",
+    "db/transaction_log",
+    "db/wide/",
+    "env/env_chroot",
+    "env/env_encryption",
+    "env/file_system_tracer",
+    "env/fs_on_demand",
+    "env/fs_remap",
+    "env/mock_env",
+    "memtable/hash",
+    "memtable/vector",
+    "memtable/wbwi",
+    "table/adaptive/",
+    "table/block_based/filter_policy",
+    "table/block_based/partitioned_",
+    "table/cuckoo/",
+    "table/external",
+    "table/plain/",
+    "table/sst_file_",
+    "trace_replay/",
+    "util/auto_tune",
+    "util/ribbon",
+    "util/simple_mixed",
+    "utilities/",
+];
+
+/// The optimisation flags, most careful first. `-Og` compiles a sixth faster than `-O1`, and `-O0` a quarter.
+pub const LEVELS: [&str; 4] = ["2", "1", "g", "0"];
+
+/// The most bytes of source in one group. Each group parses the headers anew, so larger ones are quicker,
+/// but at this size the compiler takes 1.8 GB, and two must fit in 4 GB.
+const GROUP_BYTES: u64 = 1_850_000;
 
 /// Source files that are compiled as one.
 pub struct Group {
-    pub optimisation: u32,
+    pub optimisation: &'static str,
     /// An `#include` line for each file.
     pub text: String,
-    bytes: u64,
 }
 
-/// The groups for the `librocksdb-sys` package in `package`.
+/// The level for a file, or `None` if it is not needed.
+fn level(file: &str) -> Option<&'static str> {
+    let is_in = |prefixes: &[&str]| prefixes.iter().any(|prefix| file.starts_with(prefix));
+    let [hot, warm, other, cold] = LEVELS;
+    let class = [(HOT, hot), (COLD, cold), (WARM, warm)]
+        .into_iter()
+        .find(|class| is_in(class.0));
+    (!is_in(UNUSED) || is_in(REFERRED_TO)).then_some(class.map_or(other, |class| class.1))
+}
+
+/// The groups for the `librocksdb-sys` package in `package`. Those of one level are of equal size.
 pub fn groups(package: &Path) -> io::Result<Vec<Group>> {
     let list = fs::read_to_string(package.join("rocksdb_lib_sources.txt"))?;
-    let mut groups: Vec<Group> = Vec::new();
-    for file in list.split_whitespace() {
-        let is_in = |prefixes: &[&str]| prefixes.iter().any(|prefix| file.starts_with(prefix));
-        if is_in(UNUSED) && !is_in(REFERRED_TO) {
-            continue;
+    let mut groups = Vec::new();
+    for optimisation in LEVELS {
+        let (mut files, mut total) = (Vec::new(), 0);
+        for file in list
+            .split_whitespace()
+            .filter(|file| level(file) == Some(optimisation))
+        {
+            files.push((file, total));
+            total += fs::metadata(package.join("rocksdb").join(file))?.len();
         }
-        let optimisation = if is_in(HOT) { 2 } else { 1 };
-        let bytes = fs::metadata(package.join("rocksdb").join(file))?.len();
-        let line = format!("#include \"{file}\"\n");
-        let has_room =
-            |group: &&mut Group| group.optimisation == optimisation && group.bytes < GROUP_BYTES;
-        match groups.iter_mut().find(has_room) {
-            Some(group) => {
-                group.text += &line;
-                group.bytes += bytes;
-            }
-            None => groups.push(Group {
-                optimisation,
-                text: line,
-                bytes,
-            }),
+        let count = total.div_ceil(GROUP_BYTES);
+        for members in files.chunk_by(|x, y| x.1 * count / total == y.1 * count / total) {
+            let text = members
+                .iter()
+                .map(|(file, _)| format!("#include \"{file}\"\n"))
+                .collect();
+            groups.push(Group { optimisation, text });
         }
     }
     // The package has its own copy of this file, which RocksDB's makefile would generate.
-    groups[0].text += "#include \"build_version.cc\"\n";
+    groups[1].text += "#include \"build_version.cc\"\n";
     Ok(groups)
 }

@@ -37,11 +37,12 @@ fn the_cubic_sieve_gives_every_cell_of_table_1() {
         let expected: Vec<_> = rows
             .map(|(h3, (all, split))| json!({"h3": h3, "eisenstein": all, "split": split}))
             .collect();
-        assert_eq!(
-            computed(&format!("table {stop}-1e8 {stop}"))["rows"],
-            json!(expected),
-            "{stop}"
-        );
+        let mut found = computed(&format!("table {stop}-1e8 {stop}"))["rows"].take();
+        // The paper does not count the squarefree d by h*.
+        for row in found.as_array_mut().unwrap() {
+            row.as_object_mut().unwrap().remove("squarefree");
+        }
+        assert_eq!(found, json!(expected), "{stop}");
     }
 }
 

@@ -21,7 +21,6 @@ use crate::{cli::Cli, context::Context};
 pub fn main(words: &[OsString]) -> u8 {
     let Cli { command, flags } = Cli::from_words(words);
     let context = Context::new(flags, Cli::definition);
-    let outcome = signals::watch(&context)
-        .and_then(|()| command.execute(&context));
+    let outcome = signals::watch(&context).and_then(|()| command.execute(&context));
     exit::conclude(outcome, context.reporter())
 }
