@@ -100,8 +100,8 @@ const COLD: &[&str] = &[
 pub const LEVELS: [&str; 4] = ["2", "1", "g", "0"];
 
 /// The most bytes of source in one group. Each group parses the headers anew, so larger ones are quicker,
-/// but at this size the compiler takes 1.8 GB, and two must fit in 4 GB.
-const GROUP_BYTES: u64 = 1_850_000;
+/// but at this size the compiler takes up to 1.8 GB, and two must fit in 4 GB.
+const GROUP_BYTES: u64 = 2_000_000;
 
 /// Source files that are compiled as one.
 pub struct Group {
