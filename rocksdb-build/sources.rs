@@ -35,6 +35,8 @@ const HOT: &[&str] = &["util/crc32c", "util/hash.cc", "util/xxhash"];
 /// What runs for each key or each file of a store.
 const WARM: &[&str] = &[
     "cache/",
+    "db/arena_wrapped",
+    "db/c.cc",
     "db/db_iter",
     "db/dbformat",
     "db/log_",
@@ -50,14 +52,14 @@ const WARM: &[&str] = &[
     "util/",
 ];
 
-/// Features that must link, but that a store does not use; and the C interface, which only forwards.
+/// Features that must link, but that a store does not use.
 const COLD: &[&str] = &[
     "cache/charged",
     "cache/compressed_secondary",
     "cache/secondary",
     "cache/tiered",
     "db/attribute_group",
-    "db/c.cc",
+    "db/blob/",
     "db/coalescing",
     "db/compaction/compaction_picker_fifo",
     "db/compaction/compaction_service",

@@ -37,17 +37,11 @@ impl fmt::Display for Discriminant {
     }
 }
 
-/// A quick test that every divisor passes: below 2^53, a whole quotient is exact in floating point.
-fn may_divide(p: u64, n: u64) -> bool {
-    let quotient = n as i64 as f64 / p as i64 as f64;
-    n >= 1 << 53 || quotient == quotient as i64 as f64
-}
-
 /// The least prime whose square divides the odd number `d`.
 fn repeated_prime(d: u64) -> Option<u64> {
     let mut rest = d;
     for p in OddPrimes::up_to(libm::cbrt(d as f64) as u64 + 1).iter() {
-        if may_divide(p, rest) && rest.is_multiple_of(p) {
+        if rest.is_multiple_of(p) {
             rest /= p;
             if rest.is_multiple_of(p) {
                 return Some(p);
@@ -76,22 +70,6 @@ mod tests {
             repeated_prime(5 * 400_000_009 * 400_000_009),
             Some(400_000_009)
         );
-    }
-
-    #[test]
-    fn square_factors_are_found_on_both_sides_of_the_exact_floats() {
-        for (p, near) in [3_u64, 101, 100_003]
-            .into_iter()
-            .flat_map(|p| [(p, 1 << 53), (p, 1 << 54)])
-        {
-            let cofactor = near / (p * p);
-            for d in (cofactor - 4..cofactor + 4)
-                .map(|m| m * p * p)
-                .filter(|d| d % 2 == 1)
-            {
-                assert!(repeated_prime(d).is_some_and(|least| least <= p), "{d}");
-            }
-        }
     }
 
     #[test]
