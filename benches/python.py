@@ -61,6 +61,7 @@ def counts_on(store: eisenstein.Store, stop: int) -> None:
 
 def delay_of_ctrl_c(name: str, call: Work) -> None:
     after = 1.5
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     threading.Timer(after, os.kill, [os.getpid(), signal.SIGINT]).start()
     began = time.perf_counter()
     try:

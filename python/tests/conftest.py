@@ -2,6 +2,7 @@
 
 import json
 import os
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -11,6 +12,12 @@ import pytest
 import eisenstein
 
 SCRIPTS = Path(sys.executable).parent
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _heed_ctrl_c():
+    # A shell starts a background job with SIGINT ignored, and then no interruption would arrive.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(autouse=True)
