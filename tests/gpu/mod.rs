@@ -76,6 +76,8 @@ impl Machine {
         if let Some(path) = env::var_os("TEST_PTX")
             && (line.contains("--backend cuda") || line.contains("-sieve"))
             && !line.contains("--ptx")
+            // The flag would keep `auto` from choosing the CPU.
+            && !line.contains("auto")
         {
             command.arg("--ptx").arg(path);
         }
