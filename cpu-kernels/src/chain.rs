@@ -51,24 +51,12 @@ macro_rules! searches {
     )*};
 }
 
-/// Runs Lenstra's search or its variant for squares, with tables that suit each task.
-fn for_each_lenstra_plan(tasks: &[Task], deviation: f32, mut search: impl FnMut(&Plan, &[Task])) {
-    let entries = |estimate| sizes::lenstra_entries(estimate, deviation);
-    sizes::for_each_run(tasks, entries, |entries, tasks| {
-        // Five standard deviations of the estimate, and of the ladder's aim.
-        let spread = 5.0 * deviation + 1.5 / entries as f32;
-        search(
-            &Plan {
-                entries,
-                margin: 2,
-                spread,
-            },
-            tasks,
-        );
-    });
-}
-
 impl Unfinished {
+    /// Whether the search met no unit, or lost its distances to a product that `f32` could not hold.
+    fn is_lost(&self) -> bool {
+        self.nearer_unit == 0.0 || self.nearer_unit.is_nan()
+    }
+
     /// The task with the nearer unit as its estimate, if that is below `share` of the old one.
     fn restarted(&self, share: f32) -> Option<Task> {
         let is_nearer = 0.0 < self.nearer_unit && self.nearer_unit < share * self.task.estimate;
@@ -145,6 +133,35 @@ impl<'a> Chain<'a> {
         }
     }
 
+    /// Runs Lenstra's search or its variant for squares, and returns what is unfinished. A lost d gets
+    /// a second try, whose other stride leads through other ideals.
+    fn near_estimates(
+        &mut self,
+        search: fn(&mut Self, &Plan, &[Task]),
+        tasks: &[Task],
+        deviation: f32,
+    ) -> Vec<Unfinished> {
+        let entries = |estimate| sizes::lenstra_entries(estimate, deviation);
+        let mut attempt = |tasks: &[Task], margin| {
+            sizes::for_each_run(tasks, entries, |entries, tasks| {
+                // Five standard deviations of the estimate, and of the ladder's aim.
+                let spread = 5.0 * deviation + 1.5 / entries as f32;
+                let plan = Plan {
+                    entries,
+                    margin,
+                    spread,
+                };
+                search(self, &plan, tasks);
+            });
+            take(&mut self.results.unfinished)
+        };
+        let mut unfinished = attempt(tasks, 2);
+        let lost = unfinished.extract_if(.., |one| one.is_lost());
+        let lost = Sorted::of(&lost.map(|one| one.task).collect::<Vec<_>>());
+        unfinished.extend(attempt(lost.all(), 3));
+        unfinished
+    }
+
     /// Finds the verdict of each task. The estimates are wrong by about `deviation` times themselves.
     pub fn verdicts(&mut self, mut sorted: Sorted, mut deviation: f32) {
         let mut for_shanks = Vec::new();
@@ -154,10 +171,7 @@ impl<'a> Chain<'a> {
             let (small, large) = sorted.split(LENSTRA_FROM);
             for_shanks.extend_from_slice(small);
             let mut tasks = Vec::new();
-            for_each_lenstra_plan(large, take(&mut deviation), |plan, tasks| {
-                self.lenstra(plan, tasks)
-            });
-            for unfinished in self.results.unfinished.drain(..) {
+            for unfinished in self.near_estimates(Self::lenstra, large, take(&mut deviation)) {
                 match unfinished.restarted(0.5) {
                     Some(task) => tasks.push(task),
                     None => for_shanks.push(unfinished.task),
@@ -176,11 +190,8 @@ impl<'a> Chain<'a> {
             let (small, large) = sorted.split(ODD_POWER_FROM);
             for_shanks.extend_from_slice(small);
             let mut tasks = Vec::new();
-            for_each_lenstra_plan(large, take(&mut deviation), |plan, tasks| {
-                self.odd_power(plan, tasks)
-            });
             let mut zeros = Vec::new();
-            for unfinished in take(&mut self.results.unfinished) {
+            for unfinished in self.near_estimates(Self::odd_power, large, take(&mut deviation)) {
                 let residue = *self.residue(&unfinished.task);
                 let Unfinished {
                     task,

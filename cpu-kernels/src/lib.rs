@@ -63,7 +63,7 @@ fn search(
     if size < 2.0 * estimates_from || discriminants.len() < estimate::FEWEST {
         chain.by_shanks(&estimate::guesses(discriminants, size));
     } else {
-        let bound = estimate::prime_bound(size);
+        let bound = estimate::prime_bound(discriminants, size);
         run(
             &mut chain,
             estimate::tasks(level, discriminants, class_factor, bound),

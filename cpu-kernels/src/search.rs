@@ -8,7 +8,7 @@ use arithmetic::{
 use crate::{
     stage,
     table::{GroupTable, Tables},
-    vector::{InstructionSet, Vector},
+    vector::{Float, InstructionSet, Vector},
 };
 
 /// One d to be searched.
@@ -270,13 +270,24 @@ fn estimates<V: Vector>(tasks: &[Task]) -> V {
 #[inline(always)]
 pub fn fields<V: Vector>(tasks: &[Task]) -> Field<V> {
     let (mut roots, mut rests) = (V::splat(0.0), V::splat(0.0));
-    for lane in 0..V::WIDTH {
-        let d = tasks.get(lane).unwrap_or(&tasks[0]).d;
-        // SAFETY: the square root of a positive `i64` is finite and below 2^32.
-        let guess = unsafe { ((d as i64).max(1) as f64).sqrt().to_int_unchecked() };
-        let (root, rest) = root_and_rest(d, guess);
-        roots.set(lane, root.into());
-        rests.set(lane, rest.into());
+    let mut discriminants = [tasks[0].d; 64];
+    for (d, task) in discriminants.iter_mut().zip(tasks) {
+        *d = task.d;
+    }
+    let lanes = roots.floats_mut().iter_mut().zip(rests.floats_mut());
+    for ((root, rest), d) in lanes.zip(discriminants) {
+        // SAFETY: the square root of a number from 0 to 2^60 is finite and below 2^31.
+        let guess: i32 = unsafe { to_f64(d).sqrt().to_int_unchecked() };
+        let exact = root_and_rest(d, guess as u32);
+        [*root, *rest] = [exact.0, exact.1].map(|value| Float::from_f64((value as i32).into()));
     }
     Field::new(roots, rests)
+}
+
+/// The last 60 bits of `d`, which are all that it has. They go in two halves, since AVX2 converts no
+/// 64-bit integer.
+#[inline(always)]
+pub fn to_f64(d: u64) -> f64 {
+    let half = |bits: u64| f64::from(bits as i32 & ((1 << 30) - 1));
+    half(d >> 30) * f64::from(1 << 30) + half(d)
 }

@@ -118,7 +118,7 @@ pub fn short_shanks_entries(highest: f32) -> usize {
 pub fn lenstra_entries(estimate: f32, deviation: f32) -> usize {
     cheapest(|entries| {
         // The ladder's aim is out too, and the search covers the mean error on both sides.
-        let error = 0.8 * estimate * deviation.hypot(0.2 / entries);
+        let error = 0.8 * estimate * deviation.hypot(0.35 / entries);
         let steps = 1.5 + 2.0 * error / stride_bits(entries);
         // A table twice as long saves one squaring, which costs three entries.
         entries - 3.0 * entries.log2() + step_cost(entries, 9.0) * steps

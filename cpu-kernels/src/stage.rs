@@ -17,6 +17,16 @@ pub trait Stage {
     unsafe fn avx512<R>(work: impl FnOnce() -> R) -> R;
 }
 
+/// Without this the compiler may keep vectors on the stack across the edges of cache lines, and the
+/// speed then varies from one process to the next.
+#[cfg(target_arch = "x86_64")]
+#[inline(always)]
+fn align_stack() {
+    #[repr(align(64))]
+    struct CacheLine(#[expect(dead_code, reason = "only its place matters")] u8);
+    std::hint::black_box(&mut CacheLine(0));
+}
+
 macro_rules! stages {
     ($($(#[$doc:meta])* $name:ident,)*) => {$(
         $(#[$doc])*
@@ -32,6 +42,7 @@ macro_rules! stages {
             #[target_feature(enable = "avx2,fma,bmi1,bmi2,popcnt")]
             #[inline(never)]
             unsafe fn avx2<R>(work: impl FnOnce() -> R) -> R {
+                align_stack();
                 work()
             }
 
@@ -39,6 +50,7 @@ macro_rules! stages {
             #[target_feature(enable = "avx512f,avx512bw,avx512dq,avx512vl,bmi1,bmi2,popcnt")]
             #[inline(never)]
             unsafe fn avx512<R>(work: impl FnOnce() -> R) -> R {
+                align_stack();
                 work()
             }
         }

@@ -145,7 +145,10 @@ impl<L: Lanes> Field<L> {
         ideal.half_b = q.mul_sub(a, half_b);
         ideal.a = q.mul_add(half_b - ideal.half_b, c);
         ideal.c = a;
-        ideal.residue = half_residue(ideal.half_b).mul_add(L::splat(2.0), ideal.residue);
+        // This fills the wait for the next reciprocal.
+        ideal.residue = half_residue(ideal.half_b)
+            .mul_add(L::splat(2.0), ideal.residue)
+            .now();
         q
     }
 

@@ -87,6 +87,12 @@ pub trait Lanes: Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = S
         self.mul_add(factor, rounder) - rounder
     }
 
+    /// self, which is to be worked out here and not put off. That is a hint for speed alone.
+    #[inline(always)]
+    fn now(self) -> Self {
+        self
+    }
+
     /// self less a nearest integer.
     #[inline(always)]
     fn fraction(self) -> Self {

@@ -21,7 +21,7 @@ pub fn climb<L: Lanes, G: GiantSteps<L>>(
     // Typical of log₂ a, which conjugation adds to a distance.
     let norm = field.half_s.log2() - one;
     // By how much a giant step falls short of the sum of its factors' distances, on average. Measured.
-    let shortfall = norm.mul_sub(half, L::splat(3.0));
+    let shortfall = norm.mul_sub(half, L::splat(3.7));
 
     // Each squaring doubles the excess of a distance over the shortfall.
     let highest = (stride.distance + table.reach().top - shortfall - shortfall).max(one);

@@ -1,92 +1,43 @@
 //! L(1, χ) by a short Euler product, for a dense run of d. Each prime's term is periodic in d, so the
-//! logarithms for a whole tile of candidates are a sum of byte patterns.
+//! logarithms for a whole tile of candidates are a sum of patterns.
 
-use std::sync::LazyLock;
+use super::{
+    large_primes::LargePrimes,
+    period::TILE,
+    small_primes::{SCALE, SmallPrimes},
+};
 
-/// The candidates that are summed at once; they fit the vector registers.
-const TILE: usize = 512;
+/// A tile with fewer d is not summed as a whole.
+pub const FEWEST_IN_TILE: usize = 8;
 
-/// Logarithms are in units of 1/SCALE. It is also the largest prime that still adds a whole unit.
-pub const SCALE: u32 = 2048;
-
-/// log(1 − χ(p)/p)^−1 at the candidates k = 0, 1, ..., with a tile more than one period.
-struct Pattern {
-    prime: u32,
-    terms: Vec<i8>,
-}
-
-/// Patterns whose sum fits a byte, in units of 2^`shift`/SCALE.
-struct Band {
-    shift: u32,
-    largest_sum: i32,
-    patterns: Vec<Pattern>,
-}
-
-static BANDS: LazyLock<Vec<Band>> = LazyLock::new(|| {
-    let mut bands: Vec<Band> = Vec::new();
-    for prime in super::odd_primes(SCALE) {
-        let shift = (SCALE / (100 * prime))
-            .checked_ilog2()
-            .map_or(0, |bits| bits + 1);
-        let term = |chi: f64| {
-            (-(1.0 - chi / f64::from(prime)).ln() * f64::from(SCALE >> shift)).round() as i8
-        };
-        let (split, inert) = (term(1.0), term(-1.0));
-        let mut by_remainder = vec![inert; prime as usize];
-        (1..prime).for_each(|root| by_remainder[(root * root % prime) as usize] = split);
-        by_remainder[0] = 0;
-        let terms = (0..prime + TILE as u32).map(|k| by_remainder[((8 * k + 5) % prime) as usize]);
-        let pattern = Pattern {
-            prime,
-            terms: terms.collect(),
-        };
-        match bands.last_mut() {
-            Some(band)
-                if band.shift == shift && band.largest_sum + i32::from(split) <= i8::MAX.into() =>
-            {
-                band.largest_sum += i32::from(split);
-                band.patterns.push(pattern);
-            }
-            _ => bands.push(Band {
-                shift,
-                largest_sum: split.into(),
-                patterns: vec![pattern],
-            }),
-        }
-    }
-    bands
-});
-
-/// L(1, χ) for each d, from the primes below about `bound`. Quick where the d ascend closely.
+/// Whether two d lie in one tile.
 #[inline(always)]
-pub(crate) fn l_values(discriminants: &[u64], bound: u32) -> Vec<f32> {
-    let bands = &BANDS[..BANDS.partition_point(|band| band.patterns[0].prime < bound)];
-    let primes: Vec<u32> = bands
-        .iter()
-        .flat_map(|band| &band.patterns)
-        .map(|pattern| pattern.prime)
-        .collect();
-    let advances: Vec<u32> = primes.iter().map(|prime| TILE as u32 % prime).collect();
-    let mut phases = vec![0; primes.len()];
+pub fn share_tile(first: &u64, second: &u64) -> bool {
+    first / 8 / TILE as u64 == second / 8 / TILE as u64
+}
+
+/// L(1, χ) for each d, from the small primes and the others below `bound`. Quick where the d ascend closely.
+#[inline(always)]
+pub fn l_values(discriminants: &[u64], bound: u32) -> Vec<f32> {
+    let (mut small, mut large) = (SmallPrimes::new(), LargePrimes::below(bound));
     let mut values = vec![0.0; discriminants.len()];
-    let mut sums = [0; TILE];
-    let mut tile = u64::MAX / 2;
-    for (value, d) in values.iter_mut().zip(discriminants) {
-        let (k, next) = (d / 8, tile + 1);
-        if k / TILE as u64 != tile {
-            tile = k / TILE as u64;
-            if tile == next {
-                for ((phase, prime), advance) in phases.iter_mut().zip(&primes).zip(&advances) {
-                    *phase = u32::min(*phase + advance, (*phase + advance).wrapping_sub(*prime));
-                }
-            } else {
-                for (phase, &prime) in phases.iter_mut().zip(&primes) {
-                    *phase = (tile * TILE as u64 % u64::from(prime)) as u32;
-                }
+    let (mut sums, mut rest) = ([0; TILE], &mut values[..]);
+    for sharing in discriminants.chunk_by(share_tile) {
+        let logarithms;
+        (logarithms, rest) = rest.split_at_mut(sharing.len());
+        let candidates = logarithms.iter_mut().zip(sharing.iter().map(|d| d / 8));
+        if sharing.len() < FEWEST_IN_TILE {
+            for (logarithm, k) in candidates {
+                *logarithm = f32::from(small.sum_for(k) + large.sum_for(k));
             }
-            sums = tile_sums(bands, &phases);
+            continue;
         }
-        *value = f32::from(sums[k as usize % TILE]);
+        let tile = sharing[0] / 8 / TILE as u64;
+        small.write(&mut sums, tile);
+        large.add_to(&mut sums, tile);
+        for (logarithm, k) in candidates {
+            *logarithm = f32::from(sums[k as usize % TILE]);
+        }
     }
     for value in &mut values {
         // exp x = (exp x/32)^32, and 2 is inert.
@@ -96,54 +47,47 @@ pub(crate) fn l_values(discriminants: &[u64], bound: u32) -> Vec<f32> {
     values
 }
 
-#[inline(always)]
-fn tile_sums(bands: &[Band], phases: &[u32]) -> [i16; TILE] {
-    let mut sums = [0; TILE];
-    let mut phases = phases.iter();
-    for band in bands {
-        let mut bytes = [0_i8; TILE];
-        for (pattern, &phase) in band.patterns.iter().zip(&mut phases) {
-            for (byte, term) in bytes
-                .iter_mut()
-                .zip(&pattern.terms[phase as usize..][..TILE])
-            {
-                *byte += term;
-            }
-        }
-        for (sum, byte) in sums.iter_mut().zip(bytes) {
-            *sum += i16::from(byte) << band.shift;
-        }
-    }
-    sums
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::estimate::{deviation, large_primes, odd_primes, small_primes};
+
+    const BOUNDS: [u32; 3] = [small_primes::BOUND, 1500, large_primes::BOUND];
+
+    fn plain_product(d: u64, bound: u32) -> f32 {
+        let factor = |p: u64| {
+            let splits = (1..=p / 2).any(|root| root * root % p == d % p);
+            let chi = if splits { 1.0 } else { -1.0 };
+            1.0 / (1.0 - chi / p as f32)
+        };
+        let primes = odd_primes(bound).map(u64::from);
+        let unramified = primes.filter(|&p| !d.is_multiple_of(p));
+        unramified.map(factor).product::<f32>() * 2.0 / 3.0
+    }
 
     #[test]
-    fn values_match_the_plain_product() {
-        let dense = (0..3000).map(|k| 999_999_000_005 + 8 * k);
-        let discriminants: Vec<u64> = dense.chain([5, 10_u64.pow(18) - 3]).collect();
-        let values = l_values(&discriminants, SCALE);
-        for index in (0..3000).step_by(97).chain([3000, 3001]) {
-            let d = discriminants[index];
-            let mut product = 2.0 / 3.0;
-            for p in (3..u64::from(SCALE))
-                .filter(|&n| (2..n).all(|p| n % p != 0) && !d.is_multiple_of(n))
-            {
-                let chi = if (1..p).any(|root| root * root % p == d % p) {
-                    1.0
-                } else {
-                    -1.0
-                };
-                product /= 1.0 - chi / p as f32;
+    fn values_match_the_plain_product_better_than_it_matches_the_whole() {
+        let discriminants: Vec<u64> = (0..10_000).map(|k| 999_999_000_005 + 8 * k).collect();
+        for bound in BOUNDS {
+            let values = l_values(&discriminants, bound);
+            let sample = discriminants.iter().zip(values).step_by(100);
+            let errors = sample.map(|(&d, value)| value / plain_product(d, bound) - 1.0);
+            let spread = (errors.map(|error| error * error).sum::<f32>() / 100.0).sqrt();
+            assert!(spread < deviation(bound), "{bound}: {spread}");
+        }
+    }
+
+    #[test]
+    fn a_lone_d_gets_the_value_that_it_has_in_a_tile() {
+        // Tiles that follow one another, and tiles that do not.
+        let runs = [5, 999_999_000_005, 10_u64.pow(18) - 80_003];
+        let dense = runs.map(|first| (0..10_000).map(move |k| first + 8 * k));
+        let discriminants: Vec<u64> = dense.into_iter().flatten().collect();
+        for bound in BOUNDS {
+            let values = l_values(&discriminants, bound);
+            for (&d, value) in discriminants.iter().zip(values).step_by(97) {
+                assert_eq!(l_values(&[d], bound), [value], "{d}");
             }
-            assert!(
-                (values[index] / product - 1.0).abs() < 0.015,
-                "{d}: {} for {product}",
-                values[index]
-            );
         }
     }
 }

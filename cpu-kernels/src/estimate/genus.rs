@@ -58,10 +58,11 @@ fn add_multiples(sums: &mut [Factors], first_candidate: u64, primes: &[Prime]) {
     }
 }
 
+/// For a d that is at least `least_d`.
 #[inline(always)]
-fn exponent(d: u64, factors: Factors) -> u8 {
+fn exponent(least_d: u64, factors: Factors) -> u8 {
     // What is left of d is 1, or else has only primes above 2^7.
-    let has_unknown = 4 * (d | 1).ilog2() > u32::from(factors >> 8) + 16;
+    let has_unknown = 4 * (least_d | 1).ilog2() > u32::from(factors >> 8) + 16;
     genus_exponent((factors & 15).into(), factors & 0xf0 != 0, has_unknown) as u8
 }
 
@@ -96,11 +97,11 @@ pub fn exponents(discriminants: &[u64]) -> Vec<u8> {
         let useful = (8 * (first + WINDOW)).isqrt();
         let primes = &PRIMES[..PRIMES.partition_point(|prime| u64::from(prime.value) <= useful)];
         add_multiples(&mut sums, first, &primes[PATTERN_PRIMES..]);
-        exponents.extend(
-            window
-                .iter()
-                .map(|&d| exponent(d, sums[(d / 8 - first) as usize])),
-        );
+        let done = exponents.len();
+        exponents.resize(done + window.len(), 0);
+        for (found, &d) in exponents[done..].iter_mut().zip(window) {
+            *found = exponent(8 * first, sums[(d / 8 - first) as usize]);
+        }
     }
     exponents
 }

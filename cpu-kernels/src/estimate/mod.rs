@@ -3,10 +3,18 @@
 
 mod euler;
 mod genus;
+mod large_primes;
+mod period;
+mod small_primes;
 
 use std::f32::consts::LOG2_E;
 
-use crate::{Level, search::Task, sizes::Sorted, stage};
+use crate::{
+    Level,
+    search::{Task, to_f64},
+    sizes::Sorted,
+    stage,
+};
 
 fn odd_primes(bound: u32) -> impl Iterator<Item = u32> {
     (3..bound)
@@ -17,10 +25,13 @@ fn odd_primes(bound: u32) -> impl Iterator<Item = u32> {
 /// Fewer d than this do not repay the millisecond that the tables of primes take at first use.
 pub const FEWEST: usize = 16;
 
-/// The primes worth taking where √d over the known factor of h is `size`. More cost more than the
-/// giant steps that they save. Measured.
-pub fn prime_bound(size: f32) -> u32 {
-    (size.powf(0.55) as u32).clamp(32, euler::SCALE)
+/// The primes worth taking for these d, where √d over the known factor of h is `size`. More cost more
+/// than the giant steps that they save. Measured.
+pub fn prime_bound(discriminants: &[u64], size: f32) -> u32 {
+    let tiles = discriminants.chunk_by(euler::share_tile).count();
+    let sharing = (discriminants.len() / tiles.max(1)).max(euler::FEWEST_IN_TILE) as f32;
+    let bound = 0.063 * size.powf(0.55) * sharing.powf(0.6);
+    (bound as u32).clamp(small_primes::BOUND, large_primes::BOUND)
 }
 
 /// A task for each d, with an estimate that is merely typical of `size`.
@@ -55,9 +66,7 @@ pub fn tasks(level: Level, discriminants: &[u64], class_factor: u32, bound: u32)
             for ((estimate, &exponent), &d) in
                 estimates.iter_mut().zip(&exponents).zip(discriminants)
             {
-                // In two halves, since AVX2 converts no 64-bit integer.
-                let d = ((d >> 30) as i32 as f32) * (1 << 30) as f32
-                    + (d as i32 & ((1 << 30) - 1)) as f32;
+                let d = to_f64(d) as f32;
                 *estimate *= scale * d.sqrt() * f32::from_bits((127 - u32::from(exponent)) << 23);
             }
             estimates

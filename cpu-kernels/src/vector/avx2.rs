@@ -96,6 +96,7 @@ impl Lanes for F32 {
         fn abs(self) -> Self = Self(_mm256_andnot_ps(_mm256_set1_ps(-0.0), self.0));
         fn round(self) -> Self = Self(_mm256_round_ps::<NEAREST>(self.0));
         fn recip(self) -> Self = Self(in_turn_ps(_mm256_div_ps(_mm256_set1_ps(1.0), self.0)));
+        fn now(self) -> Self = Self(in_turn_ps(self.0));
         fn rough_recip(self) -> Self = Self(in_turn_ps(_mm256_rcp_ps(self.0)));
         fn exponent_and_mantissa(self) -> (Self, Self) = {
             let biased = _mm256_cvtepi32_ps(_mm256_srli_epi32::<23>(_mm256_castps_si256(self.0)));
@@ -146,6 +147,7 @@ impl Lanes for F64 {
         fn abs(self) -> Self = Self(_mm256_andnot_pd(_mm256_set1_pd(-0.0), self.0));
         fn round(self) -> Self = Self(_mm256_round_pd::<NEAREST>(self.0));
         fn recip(self) -> Self = Self(in_turn_pd(_mm256_div_pd(_mm256_set1_pd(1.0), self.0)));
+        fn now(self) -> Self = Self(in_turn_pd(self.0));
         fn rough_recip(self) -> Self = self.recip();
         fn exponent_and_mantissa(self) -> (Self, Self) = {
             // AVX2 converts no 64-bit integer, so the exponent is written into the rounder's low bits.

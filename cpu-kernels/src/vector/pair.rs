@@ -58,6 +58,7 @@ impl<V: Lanes, W: Lanes> Lanes for Pair<V, W> {
         differs_where(other: Self, mask: Self::Mask) -> Self::Mask;
         keep(mask: Self::Mask) -> Self;
         fraction() -> Self;
+        now() -> Self;
     }
 
     #[inline(always)]
