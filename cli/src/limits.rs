@@ -71,7 +71,22 @@ pub fn prepare() {
         usual(panic);
     }));
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    limit_arenas();
+    {
+        limit_arenas();
+        keep_batches();
+    }
+}
+
+/// glibc would hand the memory of each batch back to the system, which must then clear it again.
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+fn keep_batches() {
+    /// More than any one array of a batch.
+    const LARGEST: i32 = 4 << 20;
+    // SAFETY: `mallopt` takes no pointer, and no other thread is allocating yet.
+    unsafe {
+        libc::mallopt(libc::M_MMAP_THRESHOLD, LARGEST);
+        libc::mallopt(libc::M_TRIM_THRESHOLD, 3 * LARGEST);
+    }
 }
 
 /// glibc reserves 64 MB of address space for each thread that allocates, which `ulimit -v` counts

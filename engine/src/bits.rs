@@ -98,7 +98,7 @@ impl Bits {
     }
 
     /// Appends `first + step·index` for each set bit.
-    #[inline]
+    #[inline(always)]
     pub fn append_ones(&self, first: u64, step: u64, target: &mut Vec<u64>) {
         // Writing whole bursts, of which the spare end is overwritten, mispredicts fewer branches.
         const BURST: usize = 12;

@@ -40,7 +40,7 @@ impl Block {
 }
 
 /// Counts the verdicts on the candidates of `range`. The cubic tallies cannot be had from bits.
-#[inline]
+#[inline(always)]
 pub(crate) fn tally(
     range: Range,
     family: &Family,
@@ -73,7 +73,7 @@ pub(crate) fn tally(
 
 /// Σ log d over the chosen candidates, as the logarithm of their product. That costs one
 /// multiplication each, loses 2^−53 each, and gives the same bits on every machine.
-#[inline]
+#[inline(always)]
 fn log_sum(range: Range, chosen: &Bits) -> f64 {
     const SCALE_BITS: i32 = 900;
     let scale = libm::scalbn(1.0, SCALE_BITS);

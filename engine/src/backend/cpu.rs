@@ -83,10 +83,14 @@ impl Backend for Cpu {
 
     fn search(&self, discriminants: &[u64], goal: Goal) -> Result<Vec<Residue>> {
         // Tables are sized for the largest d, and the limit of `f32` is one of these powers of 16.
-        let alike = discriminants.chunk_by(|x, y| x.leading_zeros() / 4 == y.leading_zeros() / 4);
-        Ok(alike
-            .map(|part| self.search_alike(part, goal))
-            .collect::<Vec<_>>()
-            .concat())
+        let (mut rest, mut residues) = (discriminants, Vec::with_capacity(discriminants.len()));
+        while let Some(first) = rest.first() {
+            let shift = first.ilog2() / 4 * 4;
+            let is_alike = |d: &&u64| (1..16).contains(&(*d >> shift));
+            let alike;
+            (alike, rest) = rest.split_at(rest.iter().take_while(is_alike).count());
+            residues.extend(self.search_alike(alike, goal));
+        }
+        Ok(residues)
     }
 }

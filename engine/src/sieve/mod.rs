@@ -17,7 +17,7 @@ pub(crate) struct Family {
 
 impl Family {
     /// Sieves `range`, in two bits of memory per candidate.
-    #[inline]
+    #[inline(always)]
     pub fn of(range: Range) -> Self {
         let primes = OddPrimes::up_to(range.stop().isqrt());
         // Odd squares are 1 mod 8, so the candidates that p² divides are 5p², 13p², ...
@@ -51,6 +51,16 @@ impl Family {
 mod tests {
     use super::*;
     use crate::range::candidate;
+
+    #[test]
+    fn a_range_of_several_windows_is_sieved_like_its_parts() {
+        let whole = Range::new(10_000_000_000, 10_005_000_000).unwrap();
+        let family = Family::of(whole);
+        for start in (whole.start()..whole.stop()).step_by(100_000) {
+            let part = Range::new(start, start + 100_000).unwrap();
+            assert_eq!(family.part(whole, part), Family::of(part));
+        }
+    }
 
     #[test]
     fn sieves_match_trial_division() {

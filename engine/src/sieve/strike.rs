@@ -12,14 +12,21 @@ pub(super) struct Progression {
 /// Below this step, copying a pattern of whole words is faster than clearing single bits.
 const PATTERN_STEPS: usize = 300;
 
+/// So many words fit the first cache ...
+const WINDOW: usize = 3072;
+
+/// ... and below this step a progression strikes them often enough to be worth taking window by window.
+const WINDOW_STEPS: usize = 6000;
+
 /// The candidates that lie in none of the progressions.
-#[inline]
+#[inline(always)]
 pub(super) fn survivors(
     candidates: Candidates,
     progressions: impl Iterator<Item = Progression>,
 ) -> Bits {
     let len = (candidates.end - candidates.start) as usize;
     let mut words = vec![u64::MAX; len.div_ceil(64)];
+    let mut frequent = Vec::new();
     for Progression { first, step } in progressions {
         let offset = match candidates.start.checked_sub(first + 1) {
             Some(behind) => step - 1 - behind % step,
@@ -28,22 +35,31 @@ pub(super) fn survivors(
         let (offset, step) = (offset as usize, step as usize);
         if step < PATTERN_STEPS {
             strike_by_pattern(&mut words, offset, step);
+        } else if step < WINDOW_STEPS {
+            frequent.push((offset, step));
         } else {
             strike(&mut words, offset, step);
+        }
+    }
+    for window in words.chunks_mut(WINDOW) {
+        for (offset, step) in &mut frequent {
+            *offset = strike(window, *offset, *step) - 64 * window.len();
         }
     }
     Bits::from_words(words, len)
 }
 
-#[inline]
-fn strike(words: &mut [u64], mut index: usize, step: usize) {
+/// Returns the first index beyond the words.
+#[inline(always)]
+fn strike(words: &mut [u64], mut index: usize, step: usize) -> usize {
     while let Some(word) = words.get_mut(index / 64) {
         *word &= !(1 << (index % 64));
         index += step;
     }
+    index
 }
 
-#[inline]
+#[inline(always)]
 fn strike_by_pattern(words: &mut [u64], offset: usize, step: usize) {
     // The pattern repeats after `step` words, once the progression has begun.
     let period = step * (PATTERN_STEPS / step);
