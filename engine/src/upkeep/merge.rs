@@ -10,9 +10,8 @@ use crate::{
 
 /// Copies into the store in `folder`, which is created if need be, all that `sources` have and it lacks.
 ///
-/// Blocks that several of the stores hold are compared first, by their counts and hashes, and if any
-/// disagree nothing is copied.
-/// The sources are only read. An interrupted merge resumes when it is repeated.
+/// Blocks that several of the stores hold are compared first, bit by bit, and if any disagree
+/// nothing is copied. The sources are only read. An interrupted merge resumes when it is repeated.
 pub fn merge(engine: &Engine, folder: &Path, sources: &[impl AsRef<Path>]) -> Result<Additions> {
     let mut members = Vec::new();
     for source in sources {
@@ -117,14 +116,11 @@ fn refuse_disagreements(engine: &Engine, members: &[&Member]) -> Result<()> {
     for (first, second, shared) in overlaps {
         let (a, b) = (Store::open(first)?, Store::open(second)?);
         let mut disputed = BlockSet::default();
-        for range in shared.ranges() {
-            for (mine, theirs) in a.records(range).zip(b.records(range)) {
-                let mine = mine?;
-                if !mine.agrees_with(&theirs?) {
-                    disputed.insert_one(mine.index);
-                }
-                progress.advance()?;
+        for index in shared.indices() {
+            if !a.listed_block(index)?.agrees_with(&b.listed_block(index)?) {
+                disputed.insert_one(index);
             }
+            progress.advance()?;
         }
         let (first, second) = (first.display(), second.display());
         details.extend(

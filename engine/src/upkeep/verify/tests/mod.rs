@@ -294,6 +294,17 @@ fn the_sample_has_its_size_follows_its_seed_and_avoids_the_maker() {
 }
 
 #[test]
+fn a_merge_takes_no_equal_hash_for_equal_bits() {
+    let truth = true_store(1..4);
+    let wrong = forged(&truth, |block| {
+        let first = block.eisenstein.ones().next().unwrap();
+        block.eisenstein.clear(first);
+    });
+    let error = merge(&plain_engine(), truth.path(), &[wrong.path()]).unwrap_err();
+    assert!(error.to_string().contains("[2000000, 3000000]"), "{error}");
+}
+
+#[test]
 fn stores_that_disagree_are_not_merged() {
     let truth = true_store(1..4);
     let wrong = forged(&truth, flip_first_eisenstein);
