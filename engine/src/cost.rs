@@ -1,5 +1,5 @@
-//! Rough costs in nanoseconds on one core, fitted to `docs/performance.md`. They choose the method and
-//! size the batches and segments, and never bear on a result.
+//! Rough costs in nanoseconds on one fast core: a third of the times in `docs/performance.md`, to which
+//! they are fitted. They choose the method and size the batches and segments, and never bear on a result.
 
 use arithmetic::lanes::F32_LIMIT;
 
@@ -17,19 +17,19 @@ pub(crate) const UNSPLIT: f64 = 0.70;
 /// Searching one d near `height`.
 pub(crate) fn search(kernel: Kernel, height: u64) -> f64 {
     let x = height as f64 / 1e11;
-    let lanes = if height < F32_LIMIT { 1.0 } else { 1.7 };
+    let lanes = if height < F32_LIMIT { 1.0 } else { 1.8 };
     match kernel.algorithm() {
-        Algorithm::ContinuedFraction => 20.0 + 1.5e5 * x.sqrt(),
-        Algorithm::Paper => 300.0 + 2.3e4 * x.powf(0.25),
-        Algorithm::Shanks => lanes * (40.0 + 560.0 * x.powf(0.25)),
-        Algorithm::Lenstra => lanes * (60.0 + 170.0 * x.powf(0.2)),
+        Algorithm::ContinuedFraction => 20.0 + 6.5e4 * x.sqrt(),
+        Algorithm::Paper => 300.0 + 1e4 * x.powf(0.25),
+        Algorithm::Shanks => lanes * (30.0 + 570.0 * x.powf(0.22)),
+        Algorithm::Lenstra => lanes * (105.0 + 105.0 * x.powf(0.25)),
     }
 }
 
 /// Walking the triples (a, b, c) of one segment that ends at `height`, however narrow it is.
 pub(crate) fn segment(height: u64) -> f64 {
     let x = height as f64;
-    0.35 * x.powf(0.75) + 60.0 * x.sqrt()
+    0.25 * x.powf(0.75) + 100.0 * x.sqrt()
 }
 
 /// Marking and reading one candidate of a segment.
@@ -38,7 +38,7 @@ pub(crate) const MARKING: f64 = 3.0;
 /// The candidates in a segment near `height`: as many as pay, and at most `limit`.
 pub(crate) fn segment_len(height: u64, limit: u64) -> u64 {
     /// Segments stop growing once their fixed cost is this many nanoseconds per candidate.
-    const NEGLIGIBLE: f64 = 0.25;
+    const NEGLIGIBLE: f64 = 0.235;
     ((segment(height.max(100_000_000)) / NEGLIGIBLE) as u64).min(limit)
 }
 
