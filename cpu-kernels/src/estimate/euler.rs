@@ -50,7 +50,7 @@ pub fn l_values(discriminants: &[u64], bound: u32) -> Vec<f32> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::estimate::{deviation, large_primes, odd_primes, small_primes};
+    use crate::estimate::{large_primes, odd_primes, small_primes};
 
     const BOUNDS: [u32; 3] = [small_primes::BOUND, 1500, large_primes::BOUND];
 
@@ -66,14 +66,14 @@ mod tests {
     }
 
     #[test]
-    fn values_match_the_plain_product_better_than_it_matches_the_whole() {
+    fn rounded_terms_move_the_product_by_under_half_a_percent() {
         let discriminants: Vec<u64> = (0..10_000).map(|k| 999_999_000_005 + 8 * k).collect();
         for bound in BOUNDS {
             let values = l_values(&discriminants, bound);
             let sample = discriminants.iter().zip(values).step_by(100);
             let errors = sample.map(|(&d, value)| value / plain_product(d, bound) - 1.0);
             let spread = (errors.map(|error| error * error).sum::<f32>() / 100.0).sqrt();
-            assert!(spread < deviation(bound), "{bound}: {spread}");
+            assert!(spread < 0.005, "{bound}: {spread}");
         }
     }
 
