@@ -66,6 +66,19 @@ mod tests {
     }
 
     #[test]
+    fn values_match_the_plain_product() {
+        let dense = (0..3000).map(|k| 999_999_000_005 + 8 * k);
+        let discriminants: Vec<u64> = dense.chain([5, 10_u64.pow(18) - 3]).collect();
+        let values = l_values(&discriminants, 2048);
+        for index in (0..3000).step_by(97).chain([3000, 3001]) {
+            let (d, value) = (discriminants[index], values[index]);
+            let product = plain_product(d, 2048);
+            let error = (value / product - 1.0).abs();
+            assert!(error < 0.015, "{d}: {value} for {product}");
+        }
+    }
+
+    #[test]
     fn rounded_terms_move_the_product_by_under_half_a_percent() {
         let discriminants: Vec<u64> = (0..10_000).map(|k| 999_999_000_005 + 8 * k).collect();
         for bound in BOUNDS {
