@@ -101,9 +101,19 @@ impl Engine {
     pub(crate) fn classify_ranges(
         &self,
         ranges: &[Range],
-        mut sink: impl FnMut(Block) -> Result<()>,
+        sink: impl FnMut(Block) -> Result<()>,
     ) -> Result<()> {
-        pipeline::classify(self.setting(), ranges, &mut sink)
+        self.classify_into(ranges, |block| block, sink)
+    }
+
+    /// Like [`Engine::classify_ranges`], but the worker that finishes a block first runs `prepare` on it.
+    pub(crate) fn classify_into<T: Send>(
+        &self,
+        ranges: &[Range],
+        prepare: impl Fn(Block) -> T + Sync,
+        mut sink: impl FnMut(T) -> Result<()>,
+    ) -> Result<()> {
+        pipeline::classify(self.setting(), ranges, &prepare, &mut sink)
     }
 
     /// The same observer and cancel flag with other options, and so another back end.

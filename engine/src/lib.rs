@@ -36,6 +36,7 @@ pub mod query;
 mod range;
 mod sieve;
 pub mod store;
+mod threads;
 pub mod upkeep;
 
 pub use arithmetic::Residue;

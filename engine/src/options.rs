@@ -104,6 +104,9 @@ pub struct Options {
     pub method: Method,
     /// Whether residue 1 must be told from residue 2.
     pub residues: bool,
+    /// Whether [`upkeep::run`](crate::upkeep::run) and [`upkeep::merge`](crate::upkeep::merge) keep
+    /// each block's counts and hashes without its bits.
+    pub counts_only: bool,
 }
 
 impl Options {

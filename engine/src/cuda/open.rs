@@ -1,9 +1,9 @@
 //! Which GPUs to use, and passing over those that cannot serve.
 
-use std::{panic, sync::Arc, thread};
+use std::sync::Arc;
 
 use super::{CudaError, Device, Gpu, ptx::Ptx, survey};
-use crate::{BackendChoice, Error, Event, Options, Result};
+use crate::{BackendChoice, Error, Event, Options, Result, threads};
 
 /// Opens the GPUs that `options` ask for, side by side, and has each pass `test`. None means the CPU.
 ///
@@ -63,18 +63,9 @@ fn open_all(
     ptx: &Ptx,
     test: &(dyn Fn(&Arc<Gpu>) -> Result<()> + Sync),
 ) -> Result<Vec<Result<Arc<Gpu>>>> {
-    thread::scope(|scope| {
-        let start = |device| {
-            let open = move || Gpu::open(device, ptx).and_then(|gpu| test(&gpu).map(|()| gpu));
-            thread::Builder::new().spawn_scoped(scope, open)
-        };
-        let threads: std::io::Result<Vec<_>> = devices.iter().map(start).collect();
-        let wanted = devices.len();
-        let threads = threads.map_err(|cause| Error::NoThread { wanted, cause })?;
-        let outcomes = threads.into_iter().map(|thread| thread.join());
-        Ok(outcomes
-            .map(|outcome| outcome.unwrap_or_else(|panic| panic::resume_unwind(panic)))
-            .collect())
+    threads::each(devices.len(), |position| {
+        let gpu = Gpu::open(&devices[position], ptx)?;
+        test(&gpu).map(|()| gpu)
     })
 }
 

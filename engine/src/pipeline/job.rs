@@ -17,6 +17,7 @@ use crate::{
     cuda::{Gpu, Gpus},
     event::Caller,
     hardware::{Assignment, Hardware, Request},
+    threads,
 };
 
 /// What a job needs of its engine.
@@ -151,13 +152,7 @@ impl<'a> Job<'a> {
         scope: &'scope thread::Scope<'scope, '_>,
         work: impl FnOnce() -> T + Send + 'scope,
     ) -> Result<thread::ScopedJoinHandle<'scope, T>> {
-        thread::Builder::new()
-            .spawn_scoped(scope, work)
-            .map_err(|cause| {
-                self.abandon();
-                let wanted = self.workers;
-                Error::NoThread { wanted, cause }
-            })
+        threads::spawn(scope, self.workers, work).inspect_err(|_| self.abandon())
     }
 
     /// Searches ascending d, in batches short enough to stop between.

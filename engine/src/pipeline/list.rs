@@ -1,6 +1,6 @@
 //! Searching a list of d that the caller has made.
 
-use std::{sync::Mutex, thread};
+use std::sync::Mutex;
 
 use super::{Setting, job::Job};
 use crate::{
@@ -9,6 +9,7 @@ use crate::{
     cost,
     cuda::Variant,
     hardware::{Request, Work},
+    threads,
 };
 
 /// The answer for each d, in order, as far as `goal` cares.
@@ -31,12 +32,11 @@ pub(crate) fn search_list(
     let workers = job.workers.min(parts.len());
     let unclaimed = Mutex::new(parts.iter_mut());
     let claim = || unclaimed.lock().ok()?.next();
-    let search = || {
+    threads::each(workers, |_| {
         while let Some((part, found)) = claim() {
             *found = job.search(job.assignment.route, part, goal);
         }
-    };
-    thread::scope(|scope| (0..workers).try_for_each(|_| job.spawn(scope, search).map(drop)))?;
+    })?;
     let found = parts.into_iter().map(|(_, found)| found);
     let residues = found.collect::<Result<Vec<_>>>()?.concat();
     Ok(discriminants

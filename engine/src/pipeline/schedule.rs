@@ -13,12 +13,15 @@ use super::{
     marking::{Marking, Sieved},
     plan::{Chunk, Stage, Stages, Way},
 };
-use crate::{Error, Event, Method, Result, block::Block, cubic::Share};
+use crate::{Error, Event, Method, Range, Result, cubic::Share};
+
+/// What a worker makes of a chunk: one result for each of its pieces.
+pub(super) type Finish<'a, T> = &'a (dyn Fn(&Sieved, &Chunk, Way) -> Result<Vec<T>> + Sync);
 
 /// What the calling thread is to report or wait for next.
-pub(super) enum Ticket {
+pub(super) enum Ticket<T> {
     Choice(Event),
-    Chunk(Receiver<Result<Vec<Block>>>),
+    Chunk(Range, Receiver<Result<Vec<T>>>),
 }
 
 /// A value, and a `WaitGroup` that is left only after the value is dropped.
@@ -28,14 +31,14 @@ pub(super) struct Held<T>(
     #[allow(dead_code, reason = "held until dropped")] WaitGroup,
 );
 
-pub(super) enum Task {
+pub(super) enum Task<T> {
     /// Adds a share to one copy of the segment.
     Mark(Held<Arc<Marking>>, usize, Share),
-    Classify(Held<Arc<Sieved>>, Chunk, Way, Sender<Result<Vec<Block>>>),
+    Classify(Held<Arc<Sieved>>, Chunk, Way, Sender<Result<Vec<T>>>),
 }
 
-impl Task {
-    pub fn perform(self, job: &Job<'_>) {
+impl<T> Task<T> {
+    pub fn perform(self, job: &Job<'_>, finish: Finish<'_, T>) {
         match self {
             Self::Mark(marking, copy, share) => marking
                 .0
@@ -43,7 +46,7 @@ impl Task {
                 .unwrap_or_else(|error| job.fail(error)),
             Self::Classify(segment, chunk, way, reply) => {
                 // No one listens if the job was abandoned.
-                let _ = reply.send(segment.0.classify(job, &chunk, way));
+                let _ = reply.send(finish(&segment.0, &chunk, way));
             }
         }
     }
@@ -58,19 +61,19 @@ struct Ready {
     choice: Option<Event>,
 }
 
-struct Dealer<'a> {
+struct Dealer<'a, T> {
     job: &'a Job<'a>,
-    tasks: &'a Sender<Task>,
-    tickets: &'a Sender<Ticket>,
+    tasks: &'a Sender<Task<T>>,
+    tickets: &'a Sender<Ticket<T>>,
     ready: Option<Ready>,
 }
 
 /// Deals all the tasks of a job.
-pub(super) fn deal(
+pub(super) fn deal<T>(
     job: &Job<'_>,
     stages: Stages<'_>,
-    tasks: &Sender<Task>,
-    tickets: &Sender<Ticket>,
+    tasks: &Sender<Task<T>>,
+    tickets: &Sender<Ticket<T>>,
 ) -> Result<()> {
     let mut dealer = Dealer {
         job,
@@ -121,7 +124,7 @@ fn send<T>(channel: &Sender<T>, value: T) -> Result<()> {
     channel.send(value).map_err(|_| Error::Interrupted)
 }
 
-impl Dealer<'_> {
+impl<T> Dealer<'_, T> {
     fn chunks_left(&self) -> usize {
         self.ready.as_ref().map_or(0, |ready| ready.chunks.len())
     }
@@ -145,8 +148,8 @@ impl Dealer<'_> {
         };
         for chunk in chunks.take(count) {
             self.job.check_wanted()?;
-            let (reply, blocks) = bounded(1);
-            send(self.tickets, Ticket::Chunk(blocks))?;
+            let (reply, results) = bounded(1);
+            send(self.tickets, Ticket::Chunk(chunk.hull(), results))?;
             send(
                 self.tasks,
                 Task::Classify(segment.clone(), chunk, *way, reply),
