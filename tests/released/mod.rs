@@ -1,5 +1,6 @@
-//! What the release (commit cc28ec5) offered still works. The files in `recorded/` came from its
-//! binary: add to them for a new release, and change them only to correct a wrong result.
+//! What each release offered still works. The files in `recorded/` came from the binary of commit
+//! cc28ec5, and those in `recorded/18ea9f9/` from that commit's. Add a folder for a new release, and
+//! change a file only to correct a wrong result. `python/tests/test_released.py` replays `python.txt`.
 
 mod library;
 mod transcript;
@@ -11,22 +12,31 @@ use crate::support::{eisenstein, stdout};
 #[test]
 fn queries_print_what_they_did() {
     transcript::replay(include_str!("recorded/queries.txt"));
+    let lists = [
+        ("table.csv", include_str!("recorded/18ea9f9/table.csv")),
+        ("vector.gp", include_str!("recorded/18ea9f9/vector.gp")),
+    ];
+    transcript::replay_beside(&lists, include_str!("recorded/18ea9f9/queries.txt"));
 }
 
 #[test]
 fn storage_commands_print_what_they_did() {
     transcript::replay(include_str!("recorded/storage.txt"));
+    transcript::replay(include_str!("recorded/18ea9f9/storage.txt"));
 }
 
 #[test]
 fn hardware_commands_print_what_they_did() {
     transcript::replay(include_str!("recorded/hardware.txt"));
+    transcript::replay(include_str!("recorded/18ea9f9/hardware.txt"));
 }
 
 #[test]
 fn the_analysis_prints_and_writes_what_it_did() {
+    transcript::replay(include_str!("recorded/18ea9f9/analysis.txt"));
     let folder = transcript::replay(include_str!("recorded/analysis.txt"));
-    for line in include_str!("recorded/report.txt").lines() {
+    let added = include_str!("recorded/18ea9f9/report.txt").lines();
+    for line in include_str!("recorded/report.txt").lines().chain(added) {
         let (name, columns) = line.split_once(' ').unwrap_or((line, ""));
         let written = fs::read_to_string(folder.path().join("web").join(name)).expect(name);
         assert!(
@@ -38,7 +48,13 @@ fn the_analysis_prints_and_writes_what_it_did() {
 
 #[test]
 fn every_command_keeps_its_flags() {
-    let mut lines = include_str!("recorded/flags.txt").lines();
+    assert_keeps_flags(include_str!("recorded/flags.txt"));
+    assert_keeps_flags(include_str!("recorded/18ea9f9/flags.txt"));
+}
+
+/// The first line has the flags of every command, and each later line one command and its own.
+fn assert_keeps_flags(recorded: &str) {
+    let mut lines = recorded.lines();
     let shared = lines.next().unwrap().split(' ').skip(1);
     for line in lines {
         let mut words = line.split(' ');

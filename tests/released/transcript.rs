@@ -5,13 +5,23 @@
 //! strings may gain entries, unless it is the whole result. Text may gain lines only where
 //! `[more lines may be added]` says so.
 
+use std::fs;
+
 use serde_json::Value;
 use tempfile::TempDir;
 
 use crate::support::eisenstein;
 
 pub fn replay(session: &str) -> TempDir {
+    replay_beside(&[], session)
+}
+
+/// The folder starts with these `files`, each a name and a text.
+pub fn replay_beside(files: &[(&str, &str)], session: &str) -> TempDir {
     let folder = tempfile::tempdir().unwrap();
+    for (name, text) in files {
+        fs::write(folder.path().join(name), text).unwrap();
+    }
     let mut breaks = Vec::new();
     for case in session.strip_prefix("$ ").unwrap().split("\n$ ") {
         let (line, recorded) = case.split_once('\n').unwrap_or((case, ""));

@@ -1,5 +1,7 @@
 //! Every public item, field, variant and trait implementation of the released library, with its
-//! released signature. Nothing here runs: the test is that it compiles.
+//! released signature. The `in_` files hold those of cc28ec5.
+//!
+//! Nothing here runs: the test is that it compiles.
 
 #![allow(clippy::type_complexity, reason = "signatures are spelled out")]
 
@@ -66,6 +68,7 @@ macro_rules! whole_variant {
     };
 }
 
+mod added_by_18ea9f9;
 mod in_analysis;
 mod in_bench;
 mod in_cuda;
