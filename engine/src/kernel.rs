@@ -1,9 +1,11 @@
 //! The named kernel variants.
 
-use std::fmt;
+use std::{fmt, str::FromStr};
 
 use arithmetic::Residue;
 use gpu_kernels::Entry;
+
+use crate::Error;
 
 /// What a search must find out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -123,6 +125,24 @@ impl Kernel {
 impl fmt::Display for Kernel {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(self.name())
+    }
+}
+
+impl FromStr for Kernel {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self, Error> {
+        Self::ALL
+            .iter()
+            .copied()
+            .find(|kernel| kernel.name() == name)
+            .ok_or_else(|| {
+                let names: Vec<&str> = Self::ALL.iter().map(|kernel| kernel.name()).collect();
+                Error::BadOption(format!(
+                    "no kernel is named '{name}'; choose from {}",
+                    names.join(", ")
+                ))
+            })
     }
 }
 

@@ -2,6 +2,8 @@
 
 use std::{fmt, ops};
 
+use crate::{Error, Result};
+
 /// The integers in a block. A power of ten, so that the round x that users ask for are block edges.
 pub(crate) const BLOCK_WIDTH: u64 = 1_000_000;
 
@@ -38,7 +40,16 @@ impl Range {
     /// the cubic sieve's floating-point brackets are proved this far.
     pub const LIMIT: u64 = 10_u64.pow(15);
 
-    /// The range from `start` to `stop`, which [`Range::new`] has checked.
+    /// The range, unless it is reversed or passes [`Range::LIMIT`].
+    pub fn new(start: u64, stop: u64) -> Result<Self> {
+        if start > stop {
+            return Err(Error::ReversedRange { start, stop });
+        }
+        Error::check_limit(stop, Self::LIMIT, "ranges")?;
+        Ok(Self { start, stop })
+    }
+
+    /// The range from `start` to `stop`, which the caller knows [`Range::new`] to accept.
     pub(crate) fn unchecked(start: u64, stop: u64) -> Self {
         Self { start, stop }
     }

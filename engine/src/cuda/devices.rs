@@ -1,9 +1,27 @@
 //! The GPUs of this machine.
 
-use super::{CudaError, Version, driver};
+use std::fmt;
+
+use super::{CudaError, driver};
 
 /// The kernels are compiled for sm_70 (Volta), whose warp-level instructions they rely on.
 const OLDEST_DEVICE: Version = Version { major: 7, minor: 0 };
+
+/// A version of CUDA, or a compute capability.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub struct Version {
+    /// The number before the point.
+    pub major: u32,
+    /// The number after it.
+    pub minor: u32,
+}
+
+impl fmt::Display for Version {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}.{}", self.major, self.minor)
+    }
+}
 
 /// What the driver reports.
 #[derive(Clone, Debug)]

@@ -25,11 +25,11 @@ mod usage;
 
 pub(crate) use audit::complete;
 pub(crate) use backend::Gpus;
-pub use devices::{Device, Survey, survey};
+pub use devices::{Device, Survey, Version, survey};
 pub(crate) use gpu::Gpu;
 pub(crate) use open::open_each;
 pub(crate) use search::{BLOCK_SIZES, Variant};
 pub(crate) use segment::DeviceMarks;
 pub(crate) use usage::Usage;
 
-pub use crate::error::{CudaError, Version};
+pub use crate::error::CudaError;

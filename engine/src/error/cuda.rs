@@ -1,24 +1,6 @@
 //! What can go wrong with a GPU.
 
-use std::fmt;
-
-use crate::Kernel;
-
-/// A version of CUDA, or a compute capability.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-#[non_exhaustive]
-pub struct Version {
-    /// The number before the point.
-    pub major: u32,
-    /// The number after it.
-    pub minor: u32,
-}
-
-impl fmt::Display for Version {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}.{}", self.major, self.minor)
-    }
-}
+use crate::{Kernel, cuda::Version};
 
 /// Why a GPU could not be used, or could not be trusted.
 #[derive(Clone, Debug, thiserror::Error)]

@@ -1,13 +1,12 @@
 //! What can go wrong.
 
 mod analysis;
-mod checked;
 mod cuda;
 mod query;
 mod store;
 
 pub use analysis::AnalysisError;
-pub use cuda::{CudaError, Version};
+pub use cuda::CudaError;
 pub use query::QueryError;
 pub use store::{FORMAT, StoreError};
 
