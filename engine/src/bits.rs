@@ -19,6 +19,10 @@ impl Bits {
         Self { words, len }
     }
 
+    pub fn zeros(len: usize) -> Self {
+        Self::from_words(Vec::new(), len)
+    }
+
     pub fn from_bytes(bytes: &[u8]) -> Self {
         let (whole, rest) = bytes.as_chunks::<8>();
         let mut last = [0; 8];
@@ -81,6 +85,11 @@ impl Bits {
     #[inline]
     pub fn and(&self, other: &Self) -> Self {
         self.combine(other, |x, y| x & y)
+    }
+
+    #[inline]
+    pub fn or(&self, other: &Self) -> Self {
+        self.combine(other, |x, y| x | y)
     }
 
     #[inline]

@@ -1,18 +1,24 @@
-//! Rough costs in nanoseconds on one fast core: a third of the times in `docs/performance.md`, to which
-//! they are fitted. They choose the method and size the batches and segments, and never bear on a result.
+//! The one model of what work costs, in nanoseconds on one fast core. It chooses methods and routes,
+//! sizes batches and segments, and gives progress and forecasts. It never bears on a result.
+//!
+//! The constants are a third of the times in `docs/performance.md`, and `cargo bench --bench costs`
+//! measures them again. At run time, [`Speeds`](crate::hardware::Speeds) scale them to the hardware.
 
 use arithmetic::lanes::F32_LIMIT;
 
-use crate::{Kernel, Method, Range, kernel::Algorithm};
+use crate::{
+    Kernel, Range,
+    kernel::{Algorithm, Goal},
+};
 
 /// The squarefree share of the candidates, 8/π².
 pub(crate) const SQUAREFREE: f64 = 0.81;
 
 /// The share of squarefree d that the cubic sieve leaves open.
-pub(crate) const OPEN: f64 = 0.14;
+const OPEN: f64 = 0.14;
 
 /// The share of squarefree d with no field of discriminant 4d, whose residue is still unknown.
-pub(crate) const UNSPLIT: f64 = 0.70;
+const UNSPLIT: f64 = 0.70;
 
 /// Searching one d near `height`.
 pub(crate) fn search(kernel: Kernel, height: u64) -> f64 {
@@ -35,6 +41,20 @@ pub(crate) fn segment(height: u64) -> f64 {
 /// Marking and reading one candidate of a segment.
 pub(crate) const MARKING: f64 = 3.0;
 
+/// Sieving one candidate for squares and primes, and tallying it.
+pub(crate) const SIFTING: f64 = 2.0;
+
+/// Listing one d, sending it to a GPU and unpacking its answer.
+pub(crate) const FEEDING: f64 = 4.0;
+
+/// Receiving the bits of one candidate from a GPU, checking them and adding to θ_χ.
+pub(crate) const RECEIVING: f64 = 0.6;
+
+/// Marking `range` as one segment.
+pub(crate) fn marking(range: Range) -> f64 {
+    segment(range.stop()) + MARKING * range.candidate_count() as f64
+}
+
 /// The candidates in a segment near `height`: as many as pay, and at most `limit`.
 pub(crate) fn segment_len(height: u64, limit: u64) -> u64 {
     /// Segments stop growing once their fixed cost is this many nanoseconds per candidate.
@@ -46,34 +66,65 @@ pub(crate) fn segment_len(height: u64, limit: u64) -> u64 {
 pub(crate) fn shares(range: Range, threads: usize) -> u32 {
     /// Short enough to stop between.
     const SHARE_COST: f64 = 5e7;
-    let work = segment(range.stop()) + MARKING * range.candidate_count() as f64;
-    ((work / SHARE_COST) as u32).max(4 * threads as u32)
+    ((marking(range) / SHARE_COST) as u32).max(4 * threads as u32)
 }
 
-/// Classifying `range` by `method`, with segments of up to `segment_limit` candidates. `Auto` is
-/// whichever is cheaper at each height.
-pub(crate) fn range(
-    range: Range,
-    method: Method,
-    kernel: Kernel,
-    residues: bool,
-    segment_limit: u64,
-) -> f64 {
-    /// The cost per candidate is smooth, so the midpoints of this many slices are enough.
-    const SLICES: u64 = 32;
-    let candidates = range.candidate_count();
-    let per_candidate = |slice: u64| {
-        let height =
-            range.start() + (range.stop() - range.start()) * (2 * slice + 1) / (2 * SLICES);
-        let all = SQUAREFREE * search(kernel, height);
-        let len = segment_len(height, segment_limit).min(candidates).max(1);
-        let sieved =
-            segment(height) / len as f64 + MARKING + all * if residues { UNSPLIT } else { OPEN };
-        match method {
-            Method::Auto => all.min(sieved),
-            Method::Infrastructure => all,
-            Method::Cubic => sieved,
+impl Goal {
+    /// The share of squarefree d that must be searched, with the cubic sieve or without.
+    pub(crate) fn share_searched(self, cubic: bool) -> f64 {
+        match (cubic, self) {
+            (false, _) => 1.0,
+            (true, Self::Residue) => UNSPLIT,
+            (true, Self::Verdict | Self::OpenVerdict) => OPEN,
         }
-    };
-    (0..SLICES).map(per_candidate).sum::<f64>() * candidates as f64 / SLICES as f64
+    }
+}
+
+/// A stage of a job, done by one method.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Work {
+    /// Whether the cubic sieve is used.
+    pub cubic: bool,
+    pub candidates: f64,
+    /// The d to search.
+    pub searched: f64,
+    /// The cost of searching them.
+    pub search: f64,
+    /// The cost of walking a segment's rows, which each GPU pays.
+    pub rows: f64,
+    /// The cost of adding its marks, which GPUs divide.
+    pub marks: f64,
+}
+
+impl Work {
+    /// Searching a list of `count` d that cost `each`.
+    pub fn of_list(count: f64, each: f64) -> Self {
+        Self {
+            cubic: false,
+            candidates: count,
+            searched: count,
+            search: count * each,
+            rows: 0.0,
+            marks: 0.0,
+        }
+    }
+
+    /// Classifying `candidates` near `height`, after marking a segment of `marked` if there is one.
+    pub fn of_stage(
+        candidates: u64,
+        marked: Option<u64>,
+        height: u64,
+        kernel: Kernel,
+        goal: Goal,
+    ) -> Self {
+        let cubic = marked.is_some();
+        let searched = candidates as f64 * SQUAREFREE * goal.share_searched(cubic);
+        Self {
+            cubic,
+            candidates: candidates as f64,
+            rows: marked.map_or(0.0, |_| segment(height)),
+            marks: marked.map_or(0.0, |len| MARKING * len as f64),
+            ..Self::of_list(searched, search(kernel, height))
+        }
+    }
 }

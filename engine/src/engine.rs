@@ -1,6 +1,6 @@
 //! The entry point to all computation.
 
-use std::{fmt, sync::Arc};
+use std::{fmt, sync::Arc, time::Duration};
 
 use crate::{
     BackendChoice, CancelFlag, Discriminant, Event, Method, Options, Range, Residue, Result, Route,
@@ -10,7 +10,7 @@ use crate::{
     cuda::Gpus,
     event::Caller,
     hardware::Hardware,
-    pipeline::{self, Setting},
+    pipeline::{self, Draft, Filter, Forecast, Setting},
 };
 
 /// Classifies ranges and single d. Clones share one back end, which opens when it is first needed.
@@ -116,6 +116,44 @@ impl Engine {
         pipeline::classify(self.setting(), ranges, &prepare, &mut sink)
     }
 
+    /// Hands `sink` the blocks of `range` that `filter` keeps, ascending, on this thread. Each comes with
+    /// its cubic sieve, and with the answers for the d that `filter` chose.
+    pub(crate) fn select(
+        &self,
+        range: Range,
+        filter: &dyn Filter,
+        mut sink: impl FnMut(Draft) -> Result<()>,
+    ) -> Result<()> {
+        pipeline::select(
+            self.with_method(Method::Cubic).setting(),
+            range,
+            filter,
+            &mut sink,
+        )
+    }
+
+    /// What classifying `ranges` would take: on the GPUs if the options insist on them, and otherwise on
+    /// the CPU. Each trial lasts about `patience`, and without that the cost model alone answers.
+    pub(crate) fn forecast(
+        &self,
+        ranges: &[Range],
+        patience: Option<Duration>,
+    ) -> Result<Forecast> {
+        let engine = match self.options.effective_backend()? {
+            BackendChoice::Cuda => self.silent(),
+            BackendChoice::Auto | BackendChoice::Cpu => self.silent().on_cpu(),
+        };
+        pipeline::forecast(engine.setting(), ranges, patience)
+    }
+
+    /// The same engine without its GPUs.
+    pub(crate) fn on_cpu(&self) -> Self {
+        self.with_options(Options {
+            backend: BackendChoice::Cpu,
+            ..self.options.clone()
+        })
+    }
+
     /// The same observer and cancel flag with other options, and so another back end.
     pub(crate) fn with_options(&self, mut options: Options) -> Self {
         if options.backend == BackendChoice::Cpu {
@@ -162,11 +200,14 @@ impl Engine {
     }
 
     pub(crate) fn setting(&self) -> Setting<'_> {
+        let yields_residues =
+            self.options.method == Method::Infrastructure && !self.verdicts_suffice;
         Setting {
             options: &self.options,
             hardware: &self.hardware,
             caller: &self.caller,
-            verdicts_suffice: self.verdicts_suffice,
+            residues: self.options.residues || yields_residues,
+            filter: None,
         }
     }
 }

@@ -81,8 +81,7 @@ mod tests {
                 );
             }
             let range = Range::new(d, d).unwrap();
-            let segment =
-                cubic::Segment::of(range, 3, backend::simd_level().unwrap(), &|| Ok(())).unwrap();
+            let segment = cubic::Segment::of(range, backend::simd_level().unwrap());
             assert_eq!(segment.bytes(range), [(h3 - 1 + m4) as u8]);
             ranks.insert((h3, m4 > 0));
         }

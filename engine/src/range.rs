@@ -81,15 +81,6 @@ impl Range {
         candidates.end - candidates.start
     }
 
-    /// The range up to its `count`-th candidate, which it must have.
-    pub(crate) fn first_candidates(self, count: u64) -> Self {
-        assert!((1..=self.candidate_count()).contains(&count));
-        Self {
-            start: self.start,
-            stop: candidate(self.candidates().start + count - 1),
-        }
-    }
-
     /// The indices of the blocks that hold a candidate of the range.
     pub(crate) fn blocks(self) -> ops::Range<u64> {
         let candidates = self.candidates();

@@ -2,23 +2,13 @@
 
 mod cpu;
 mod known;
+pub(crate) mod spot_check;
 
 pub(crate) use cpu::{Cpu, simd_level};
 pub(crate) use known::known_answers;
 
 pub(crate) use crate::kernel::Goal;
-use crate::{Kernel, Residue, Result, cost};
-
-impl Goal {
-    /// The share of squarefree d that must be searched, with the cubic sieve or without.
-    pub(crate) fn share_searched(self, cubic: bool) -> f64 {
-        match (cubic, self) {
-            (false, _) => 1.0,
-            (true, Self::Residue) => cost::UNSPLIT,
-            (true, Self::Verdict | Self::OpenVerdict) => cost::OPEN,
-        }
-    }
-}
+use crate::{Kernel, Residue, Result};
 
 /// Hardware that runs a kernel.
 pub(crate) trait Backend: Send + Sync {

@@ -1,15 +1,12 @@
 //! One byte for each candidate of a segment: 2 for each field of discriminant d, and 1 for each of 4d.
 
-use std::{
-    sync::atomic::{AtomicU8, AtomicU32, Ordering::Relaxed},
-    thread,
-};
+use std::sync::atomic::{AtomicU8, AtomicU32, Ordering::Relaxed};
 
 use arithmetic::cubic::{Multiple, Share, Target};
 use cpu_kernels::Level;
 use memmap2::MmapMut;
 
-use crate::{Error, Range, Result, cost, range::Candidates};
+use crate::{Error, Range, Result, range::Candidates};
 
 /// A segment that threads are still marking.
 pub(crate) struct Marks {
@@ -65,31 +62,12 @@ impl Marks {
 }
 
 impl Segment {
-    /// Marks `range` on up to `threads` threads, each of which asks `go_on` several times a second.
-    pub fn of(
-        range: Range,
-        threads: usize,
-        level: Level,
-        go_on: &(dyn Fn() -> Result<()> + Sync),
-    ) -> Result<Self> {
-        let marks = Marks::new(range, threads)?;
-        let (count, next) = (cost::shares(range, threads), AtomicU32::new(0));
-        let add_shares = || loop {
-            let index = next.fetch_add(1, Relaxed);
-            if index >= count {
-                return Ok(());
-            }
-            go_on()?;
-            marks.add(Share { index, count }, level);
-        };
-        thread::scope(|scope| {
-            // A thread that cannot start, or that is told to stop, leaves its shares to the others.
-            for _ in 1..threads {
-                let _ = thread::Builder::new().spawn_scoped(scope, add_shares);
-            }
-            add_shares() as Result<()>
-        })?;
-        marks.finish(count).ok_or(Error::Interrupted)
+    /// Marks `range` on this thread.
+    #[cfg(test)]
+    pub fn of(range: Range, level: Level) -> Self {
+        let marks = Marks::new(range, 1).unwrap();
+        marks.add(Share { index: 0, count: 1 }, level);
+        Self(marks)
     }
 
     /// The bytes of a part of the segment.

@@ -5,7 +5,10 @@ use cpu_kernels::{Level, stage};
 use super::{Gpu, Variant};
 use crate::{
     Range, Residue, Result,
-    backend::{Backend, Cpu, Goal},
+    backend::{
+        Backend, Cpu, Goal,
+        spot_check::{SETTLED_PER_SAMPLE, draw, draw_members, search_again},
+    },
     bits::Bits,
     block::Block,
     range::candidate,
@@ -14,9 +17,6 @@ use crate::{
 
 /// One searched d in this many is recomputed: what one core can do beside a GPU 1,000 times as fast.
 const SEARCHED_PER_SAMPLE: usize = 1024;
-
-/// And one in this many of those that the cubic sieve settled, which cost the GPU far less.
-const SETTLED_PER_SAMPLE: usize = 8192;
 
 /// Each sample has at least this many draws.
 const SMALLEST_SAMPLE: usize = 32;
@@ -36,7 +36,7 @@ impl Gpu {
             (list.len() / SEARCHED_PER_SAMPLE).max(SMALLEST_SAMPLE),
         );
         let sample = indices.filter_map(|index| Some((list[index], answers[index]?)));
-        let finding = first_wrong(sample, variant.goal)?;
+        let finding = first_wrong(sample.collect(), variant.goal)?;
         finding.map_or(Ok(()), |finding| {
             Err(self.untrusted(variant, SPOT_CHECK, finding))
         })
@@ -56,10 +56,10 @@ impl Gpu {
             by_search.extend(sample(block, searched, SEARCHED_PER_SAMPLE, fewest));
             by_sieve.extend(sample(block, &settled, SETTLED_PER_SAMPLE, fewest));
         }
-        if let Some(finding) = first_wrong(by_search.into_iter(), variant.goal)? {
+        if let Some(finding) = first_wrong(by_search, variant.goal)? {
             return Err(self.untrusted(variant, SPOT_CHECK, finding));
         }
-        let finding = first_wrong(by_sieve.into_iter(), Goal::Verdict)?;
+        let finding = first_wrong(by_sieve, Goal::Verdict)?;
         finding.map_or(Ok(()), |finding| {
             Err(self.untrusted_sieve(SPOT_CHECK, finding))
         })
@@ -86,13 +86,6 @@ impl Gpu {
     }
 }
 
-/// About `count` ascending indices below `len`: one from each stretch, so that no part is missed.
-fn draw(len: usize, count: usize) -> impl Iterator<Item = usize> {
-    let stretch = (len / count.max(1)).max(1);
-    let starts = (0..len).step_by(stretch);
-    starts.map(move |start| fastrand::usize(start..len.min(start + stretch)))
-}
-
 /// One in `rate` of the `members` of a block, each with what the block says of it.
 fn sample<'a>(
     block: &'a Block,
@@ -100,16 +93,7 @@ fn sample<'a>(
     rate: usize,
     fewest: usize,
 ) -> impl Iterator<Item = (u64, Residue)> + 'a {
-    let words = members.words();
-    let drawn = draw(
-        words.len(),
-        (members.count() as usize).div_ceil(rate).max(fewest),
-    );
-    drawn.filter(|&word| words[word] != 0).map(move |word| {
-        // The first member at or after a random bit, going round the word.
-        let from = fastrand::u32(..64);
-        let bit = (from + words[word].rotate_right(from).trailing_zeros()) % 64;
-        let index = 64 * word + bit as usize;
+    draw_members(members, rate, fewest).map(move |index| {
         let residue = match &block.residue_two {
             _ if block.eisenstein.get(index) => Residue::Zero,
             Some(twos) if twos.get(index) => Residue::Two,
@@ -123,10 +107,8 @@ fn sample<'a>(
 }
 
 /// The first answer of a sample that the CPU contradicts, in words.
-fn first_wrong(sample: impl Iterator<Item = (u64, Residue)>, goal: Goal) -> Result<Option<String>> {
-    let (discriminants, answers): (Vec<u64>, Vec<Residue>) = sample.unzip();
-    let expected = Cpu::new(None)?.search(&discriminants, goal)?;
-    let mut pairs = discriminants.into_iter().zip(answers).zip(expected);
+fn first_wrong(sample: Vec<(u64, Residue)>, goal: Goal) -> Result<Option<String>> {
+    let mut pairs = search_again(&Cpu::new(None)?, sample, goal)?;
     Ok(pairs.find_map(|((d, answer), expected)| disagreement(goal, d, answer, expected)))
 }
 

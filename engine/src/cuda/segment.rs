@@ -69,8 +69,7 @@ impl DeviceMarks {
         /// The nanoseconds of one core's work that each multiprocessor gets. On a consumer card it
         /// does 2 operations on `f64` in a cycle, so it may take 20 times as long.
         const SHARE_COST: f64 = 1e7;
-        let work = cost::segment(range.stop()) + cost::MARKING * range.candidate_count() as f64;
-        (work / SHARE_COST / f64::from(gpu.device.multiprocessors)) as u32 + 1
+        (cost::marking(range) / SHARE_COST / f64::from(gpu.device.multiprocessors)) as u32 + 1
     }
 
     /// Marks the fields of one share.

@@ -5,11 +5,13 @@ mod trial;
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-pub(crate) use speeds::{Speeds, Work};
+pub(crate) use speeds::Speeds;
+pub(crate) use trial::{Subject, measure};
 
 use crate::{
     BackendChoice, Event, Options, Result, Route,
     backend::{Backend, Cpu, Goal},
+    cost::Work,
     cuda::{Gpus, Variant},
     event::Caller,
 };
@@ -25,7 +27,7 @@ pub(crate) struct Hardware {
     substitute: Option<Arc<dyn Backend>>,
     /// The outer `None` means that no one has looked yet.
     gpus: Mutex<Option<Option<Arc<Gpus>>>>,
-    timed: Mutex<Vec<(trial::Subject, Speeds)>>,
+    timed: Mutex<Vec<(Subject, Speeds)>>,
 }
 
 /// What is known of a job before its route is chosen.
@@ -70,20 +72,27 @@ impl Hardware {
         Ok(known.clone().flatten())
     }
 
+    /// The cores alone, at the model's speeds.
+    pub fn on_cpu(&self, options: &Options) -> Result<Assignment> {
+        Ok(Assignment {
+            route: Route::Cpu,
+            cpu: match &self.substitute {
+                Some(backend) => Arc::clone(backend),
+                None => Arc::new(Cpu::new(options.kernel)?),
+            },
+            gpus: None,
+            speeds: Speeds::modelled(options.thread_count()),
+        })
+    }
+
     pub fn assign(
         &self,
         options: &Options,
         caller: &Caller,
         request: &Request<'_>,
     ) -> Result<Assignment> {
-        let mut assignment = Assignment {
-            route: Route::Cpu,
-            cpu: Arc::new(Cpu::new(options.kernel)?),
-            gpus: None,
-            speeds: Speeds::modelled(options.thread_count()),
-        };
-        if let Some(backend) = &self.substitute {
-            assignment.cpu = Arc::clone(backend);
+        let mut assignment = self.on_cpu(options)?;
+        if self.substitute.is_some() {
             return Ok(assignment);
         }
         let may_use_cpu = options.effective_backend()? != BackendChoice::Cuda;
@@ -112,7 +121,7 @@ impl Hardware {
         // With nothing else, the host's sieve gives the reason why the job cannot be done, or does it.
         assignment.route = routes.first().map_or(Route::HostSieve, |&(route, _)| route);
         if !is_short && ways().count() > 1 && request.heights[0] <= limit {
-            let subject = trial::Subject::new(height, request.goal, ways().any(|work| work.cubic));
+            let subject = Subject::new(height, request.goal, ways().any(|work| work.cubic));
             assignment.speeds = self.speeds(subject, &gpus, &*assignment.cpu, options, caller)?;
             if routes.len() > 1 {
                 let (route, account) = assignment.speeds.fastest(&routes);
@@ -129,7 +138,7 @@ impl Hardware {
     /// Times the hardware, unless an earlier job has done so on much the same work.
     fn speeds(
         &self,
-        subject: trial::Subject,
+        subject: Subject,
         gpus: &Gpus,
         cpu: &dyn Backend,
         options: &Options,
@@ -142,8 +151,7 @@ impl Hardware {
         {
             return Ok(speeds);
         }
-        let speeds = gpus
-            .guarded(|| trial::measure(subject, gpus, cpu, options, &|| caller.check_cancel()))?;
+        let speeds = measure(subject, Some(gpus), cpu, options, caller)?;
         timed.push((subject, speeds));
         Ok(speeds)
     }

@@ -2,32 +2,20 @@
 
 use std::{num::NonZeroUsize, thread};
 
-use crate::{Route, cost};
-
-/// The host's nanoseconds for each candidate that it sieves for squares and primes, and tallies,
-const SIFTING: f64 = 2.0;
-/// for each d that it lists, sends to a GPU and unpacks,
-const FEEDING: f64 = 4.0;
-/// and for each candidate whose bits it receives from a GPU, checks and adds to θ_χ.
-const RECEIVING: f64 = 0.6;
+use crate::{
+    Route,
+    cost::{FEEDING, RECEIVING, SIFTING, Work},
+};
 
 /// The device's sieve leaves the cores free, so another route must beat it by this factor.
 const PREFERENCE: f64 = 1.05;
 
-/// A stage of a job, done by one method. Costs are nanoseconds by the cost model.
+/// The nanoseconds for each candidate of some work.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Work {
-    /// Whether the cubic sieve is used.
-    pub cubic: bool,
-    pub candidates: f64,
-    /// The d to search.
-    pub searched: f64,
-    /// The cost of searching them.
-    pub search: f64,
-    /// The cost of walking a segment's rows, which each GPU pays.
-    pub rows: f64,
-    /// The cost of adding its marks, which GPUs divide.
-    pub marks: f64,
+pub(crate) struct Time {
+    /// Summed over the host's cores.
+    pub processor: f64,
+    pub clock: f64,
 }
 
 /// Measured time over modelled cost.
@@ -47,44 +35,8 @@ pub(crate) struct Speeds {
     pub gpus: f64,
 }
 
-impl Work {
-    /// Searching a list of `count` d that cost `each`.
-    pub fn of_list(count: usize, each: f64) -> Self {
-        Self {
-            cubic: false,
-            candidates: count as f64,
-            searched: count as f64,
-            search: count as f64 * each,
-            rows: 0.0,
-            marks: 0.0,
-        }
-    }
-
-    /// Classifying `candidates`, of which `share` of the squarefree ones cost `each` to search.
-    pub fn of_candidates(candidates: u64, share: f64, each: f64) -> Self {
-        let searched = candidates as f64 * cost::SQUAREFREE * share;
-        Self {
-            candidates: candidates as f64,
-            searched,
-            search: searched * each,
-            ..Self::of_list(0, 0.0)
-        }
-    }
-
-    /// After marking a segment of `len` candidates that ends at `height`.
-    pub fn after_sieve(self, len: u64, height: u64) -> Self {
-        Self {
-            cubic: true,
-            rows: cost::segment(height),
-            marks: cost::MARKING * len as f64,
-            ..self
-        }
-    }
-}
-
 impl Speeds {
     /// Where nothing has been timed: the cores follow the model, and the GPUs equal them together.
-    /// That serves only to choose the method of a short job.
     pub fn modelled(threads: usize) -> Self {
         let cores =
             threads.min(thread::available_parallelism().map_or(1, NonZeroUsize::get)) as f64;
@@ -99,8 +51,8 @@ impl Speeds {
         }
     }
 
-    /// The nanoseconds by the clock for each candidate. The host and the GPUs work side by side.
-    pub fn time(&self, route: Route, work: &Work) -> f64 {
+    /// What `work` takes on `route`. The host and the GPUs work side by side.
+    pub fn time(&self, route: Route, work: &Work) -> Time {
         let sieving = (work.rows + work.marks + SIFTING * work.candidates) * self.cpu_marking;
         let searching = work.search * self.gpu_search;
         let (host, device) = match route {
@@ -116,13 +68,16 @@ impl Speeds {
                     + self.gpu_sifting * work.candidates,
             ),
         };
-        device.max(host / self.cores) / work.candidates
+        Time {
+            processor: host / work.candidates,
+            clock: device.max(host / self.cores) / work.candidates,
+        }
     }
 
     /// The best of some routes, each with its ways of doing the work, and an account of the choice.
     pub fn fastest(&self, routes: &[(Route, Vec<Work>)]) -> (Route, String) {
         let best_way = |(route, ways): &(Route, Vec<Work>)| {
-            let times = ways.iter().map(|work| self.time(*route, work));
+            let times = ways.iter().map(|work| self.time(*route, work).clock);
             (*route, times.fold(f64::INFINITY, f64::min))
         };
         let times: Vec<(Route, f64)> = routes.iter().map(best_way).collect();
@@ -152,11 +107,15 @@ impl Speeds {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::{Kernel, backend::Goal};
 
     #[test]
     fn each_route_wins_on_the_hardware_that_suits_it() {
         let (len, height) = (1 << 28, 100_000_000_000);
-        let work = Work::of_candidates(len, cost::OPEN, 300.0).after_sieve(len, height);
+        let work = Work {
+            search: 34.0 * len as f64,
+            ..Work::of_stage(len, Some(len), height, Kernel::DEFAULT, Goal::OpenVerdict)
+        };
         let routes: Vec<_> = Route::ALL
             .iter()
             .map(|&route| (route, vec![work]))

@@ -1,4 +1,5 @@
-//! Timing small batches of a job's search and of its cubic sieve, on the CPU and on each GPU.
+//! Scaling the cost model to this machine, by timing small batches of a job's search and of its cubic
+//! sieve, on the cores and on each GPU.
 
 use std::{
     sync::Arc,
@@ -14,26 +15,30 @@ use crate::{
     cost,
     cubic::Marks,
     cuda::{DeviceMarks, Gpu, Gpus, Variant},
+    event::Caller,
     range::{BLOCK_CANDIDATES, candidate},
     sieve::Family,
+    threads,
 };
 
-/// Batches grow until one takes this long, so that a slow GPU is found out at little cost, and a fast
-/// one is timed on enough work to fill it.
+/// To choose a route, batches grow until one takes this long. So a slow GPU is found out at little
+/// cost, and a fast one is timed on enough work to fill it.
 const LONG_ENOUGH: Duration = Duration::from_millis(20);
 const GROWTH: u64 = 4;
 
 /// The candidates of a trial segment: too many for a cache, like those of a real one.
 const SEGMENT: u64 = 1 << 26;
 
-type GoOn<'a> = &'a dyn Fn() -> Result<()>;
+type GoOn<'a> = &'a (dyn Fn() -> Result<()> + Sync);
 
 /// What is timed.
 #[derive(Clone, Copy)]
-pub(super) struct Subject {
+pub(crate) struct Subject {
     height: u64,
     goal: Goal,
     cubic: bool,
+    /// Batches grow until one takes this long.
+    patience: Duration,
 }
 
 impl Subject {
@@ -44,7 +49,12 @@ impl Subject {
             height: height.max(LOWEST),
             goal,
             cubic,
+            patience: LONG_ENOUGH,
         }
+    }
+
+    pub fn lasting(self, patience: Duration) -> Self {
+        Self { patience, ..self }
     }
 
     /// Whether timings of this subject serve for `other`.
@@ -60,38 +70,57 @@ impl Subject {
     }
 }
 
-pub(super) fn measure(
+pub(crate) fn measure(
     subject: Subject,
-    gpus: &Gpus,
+    gpus: Option<&Gpus>,
     cpu: &dyn Backend,
     options: &Options,
-    go_on: GoOn<'_>,
+    caller: &Caller,
 ) -> Result<Speeds> {
+    let go_on = &|| caller.check_cancel();
     let mut speeds = Speeds::modelled(options.thread_count());
-    speeds.gpus = gpus.members.len() as f64;
-    speeds.cpu_search = search_on_cpu(subject, cpu, go_on)?;
+    let cores = speeds.cores as usize;
+    speeds.cpu_search = search_on_cpu(subject, cpu, cores, go_on)?;
+    speeds.cpu_marking = if subject.cubic {
+        mark_on_cpu(subject, options.segment_limit(1), cores, go_on)?
+    } else {
+        speeds.cpu_search
+    };
+    if let Some(gpus) = gpus {
+        gpus.guarded(|| measure_gpus(subject, gpus, &mut speeds, go_on))?;
+    }
+    Ok(speeds)
+}
+
+fn measure_gpus(
+    mut subject: Subject,
+    gpus: &Gpus,
+    speeds: &mut Speeds,
+    go_on: GoOn<'_>,
+) -> Result<()> {
+    let variant = gpus.variant(subject.goal);
+    subject.height = subject.height.min(variant.limit());
     let (mut search_rate, mut sifting_rate) = (0.0, 0.0);
     for gpu in &gpus.members {
-        let [search, sifting] = search_on_gpu(subject, gpu, gpus.variant(subject.goal), go_on)?;
+        let [search, sifting] = search_on_gpu(subject, gpu, variant, go_on)?;
         search_rate += 1.0 / search;
         sifting_rate += 1.0 / sifting;
     }
     (speeds.gpu_search, speeds.gpu_sifting) = (1.0 / search_rate, 1.0 / sifting_rate);
-    if !subject.cubic {
-        speeds.cpu_marking = speeds.cpu_search;
-        return Ok(speeds);
+    speeds.gpus = gpus.members.len() as f64;
+    if subject.cubic {
+        speeds.gpu_marking = 0.0;
+        for gpu in &gpus.members {
+            speeds.gpu_marking = speeds.gpu_marking.max(mark_on_gpu(subject, gpu, go_on)?);
+        }
     }
-    speeds.cpu_marking = mark_on_cpu(subject, options.segment_limit(1), go_on)?;
-    speeds.gpu_marking = 0.0;
-    for gpu in &gpus.members {
-        speeds.gpu_marking = speeds.gpu_marking.max(mark_on_gpu(subject, gpu, go_on)?);
-    }
-    Ok(speeds)
+    Ok(())
 }
 
 /// What `batch` gives for the first size that takes long enough, or for the `largest`. The `smallest`
 /// is run once more beforehand, since the first batch pays for fresh memory.
 fn grow<T>(
+    subject: Subject,
     smallest: u64,
     largest: u64,
     go_on: GoOn<'_>,
@@ -103,7 +132,7 @@ fn grow<T>(
         go_on()?;
         let began = Instant::now();
         let outcome = batch(size)?;
-        if size == largest || began.elapsed() >= LONG_ENOUGH {
+        if size == largest || began.elapsed() >= subject.patience {
             return Ok(outcome);
         }
         size = largest.min(size * GROWTH);
@@ -115,17 +144,50 @@ fn nanoseconds(time: Duration) -> f64 {
     time.as_nanos().max(1) as f64
 }
 
-fn search_on_cpu(subject: Subject, cpu: &dyn Backend, go_on: GoOn<'_>) -> Result<f64> {
-    let range = subject.last(1 << 15);
+/// The processor time that this thread spends in `work`. Unlike the clock, it does not depend on the
+/// machine's load.
+fn processor_time(work: impl FnOnce() -> Result<()>) -> Result<Duration> {
+    let used = || {
+        let mut time = libc::timespec {
+            tv_sec: 0,
+            tv_nsec: 0,
+        };
+        // SAFETY: `clock_gettime` writes only to the structure that it is given.
+        unsafe { libc::clock_gettime(libc::CLOCK_THREAD_CPUTIME_ID, &mut time) };
+        Duration::new(time.tv_sec as u64, time.tv_nsec as u32)
+    };
+    let before = used();
+    work().map(|()| used() - before)
+}
+
+/// The mean of `factor` on all `cores` at once, since they slow each other down as in a real job.
+fn on_all(cores: usize, factor: impl Fn() -> Result<f64> + Sync) -> Result<f64> {
+    let factors = threads::each(cores, |_| factor())?;
+    Ok(factors.into_iter().sum::<Result<f64>>()? / cores as f64)
+}
+
+fn search_on_cpu(
+    subject: Subject,
+    cpu: &dyn Backend,
+    cores: usize,
+    go_on: GoOn<'_>,
+) -> Result<f64> {
+    /// The first batch fills the widest vector once.
+    const FEWEST: u64 = 16;
+    let range = subject.last(FEWEST.max(cpu.batch_size(subject.height) as u64));
     let mut members = Vec::new();
     Family::of(range)
         .squarefree
         .append_ones(candidate(range.candidates().start), 8, &mut members);
     let each = cost::search(cpu.kernel(subject.goal), subject.height);
-    grow(16, members.len() as u64, go_on, |count| {
-        let began = Instant::now();
-        cpu.search(&members[..count as usize], subject.goal)?;
-        Ok(nanoseconds(began.elapsed()) / (count as f64 * each))
+    on_all(cores, || {
+        grow(subject, FEWEST, members.len() as u64, go_on, |count| {
+            let search = || {
+                cpu.search(&members[..count as usize], subject.goal)
+                    .map(drop)
+            };
+            Ok(nanoseconds(processor_time(search)?) / (count as f64 * each))
+        })
     })
 }
 
@@ -144,7 +206,7 @@ fn search_on_gpu(
         .end
         .saturating_sub(gpu.limits.blocks);
     let largest = subject.last(1).candidates().end - blocks * BLOCK_CANDIDATES as u64;
-    grow(4 * threads.max(16), largest, go_on, |count| {
+    grow(subject, 4 * threads.max(16), largest, go_on, |count| {
         let usage = gpu.time_batch(subject.last(count), variant, go_on)?;
         Ok([
             nanoseconds(usage.searching) / (usage.searched.max(1) as f64 * each),
@@ -154,34 +216,40 @@ fn search_on_gpu(
 }
 
 /// The factor for marking `range`, from ever larger shares that `add` times.
-fn mark(range: Range, go_on: GoOn<'_>, add: impl Fn(Share) -> Result<Duration>) -> Result<f64> {
-    let whole = cost::segment(range.stop()) + cost::MARKING * range.candidate_count() as f64;
+fn mark(
+    subject: Subject,
+    range: Range,
+    go_on: GoOn<'_>,
+    add: impl Fn(Share) -> Result<Duration>,
+) -> Result<f64> {
     // With more shares than this, one would lack some values of a, and be no fair sample.
     let most = (range.stop().isqrt().isqrt() / 4).max(1);
-    grow(1, most, go_on, |size| {
+    grow(subject, 1, most, go_on, |size| {
         let count = (most / size) as u32;
         let share = Share {
             index: fastrand::u32(..count),
             count,
         };
-        Ok(nanoseconds(add(share)?) * f64::from(count) / whole)
+        Ok(nanoseconds(add(share)?) * f64::from(count) / cost::marking(range))
     })
 }
 
-fn mark_on_cpu(subject: Subject, limit: u64, go_on: GoOn<'_>) -> Result<f64> {
+fn mark_on_cpu(subject: Subject, limit: u64, cores: usize, go_on: GoOn<'_>) -> Result<f64> {
     let range = subject.last(limit.clamp(1, SEGMENT));
-    let (marks, level) = (Marks::new(range, 2)?, backend::simd_level()?);
-    mark(range, go_on, |share| {
-        let began = Instant::now();
-        marks.add(share, level);
-        Ok(began.elapsed())
-    })
+    let (marks, level) = (Marks::new(range, cores)?, backend::simd_level()?);
+    let add = |share| {
+        processor_time(|| {
+            marks.add(share, level);
+            Ok(())
+        })
+    };
+    on_all(cores, || mark(subject, range, go_on, add))
 }
 
 fn mark_on_gpu(subject: Subject, gpu: &Arc<Gpu>, go_on: GoOn<'_>) -> Result<f64> {
     let range = subject.last(gpu.limits.segment.min(SEGMENT));
     let marks = DeviceMarks::new(gpu, range, [range].into_iter())?;
-    mark(range, go_on, |share| {
+    mark(subject, range, go_on, |share| {
         gpu.take_usage();
         marks.add(share)?;
         Ok(gpu.take_usage().marking)

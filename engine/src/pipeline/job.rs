@@ -10,8 +10,9 @@ use std::{
 
 use cpu_kernels::Level;
 
+use super::draft::Draft;
 use crate::{
-    Error, Method, Options, Residue, Result, Route,
+    Error, Method, Options, Range, Residue, Result, Route,
     backend::{self, Backend, Goal},
     block::Provenance,
     cuda::{Gpu, Gpus},
@@ -20,14 +21,25 @@ use crate::{
     threads,
 };
 
+/// What narrows a job to some of its d.
+pub(crate) trait Filter: Sync {
+    /// The parts of `stride` that may hold a wanted d, ascending. No others are sieved.
+    fn parts_of(&self, stride: Range) -> Result<Vec<Range>>;
+
+    /// Leaves only the wanted d among the chosen, and fills in the answers that need no search.
+    fn narrow(&self, draft: &mut Draft) -> Result<()>;
+}
+
 /// What a job needs of its engine.
 #[derive(Clone, Copy)]
 pub(crate) struct Setting<'a> {
     pub options: &'a Options,
     pub hardware: &'a Hardware,
     pub caller: &'a Caller,
-    /// Whether the infrastructure method may leave out the residues that it otherwise yields.
-    pub verdicts_suffice: bool,
+    /// Whether the searches must tell residue 1 from residue 2.
+    pub residues: bool,
+    /// `None` if every d is wanted.
+    pub filter: Option<&'a dyn Filter>,
 }
 
 pub(super) struct Job<'a> {
@@ -35,6 +47,8 @@ pub(super) struct Job<'a> {
     pub assignment: Assignment,
     pub level: Level,
     pub workers: usize,
+    /// The most candidates in a segment on the host.
+    pub segment_limit: u64,
     /// Set once no one is waiting for the results.
     abandoned: AtomicBool,
     /// The first error of a task that has no one to report to.
@@ -44,13 +58,16 @@ pub(super) struct Job<'a> {
 impl Setting<'_> {
     /// What the searches of `method` must find out.
     pub(super) fn goal(self, method: Method) -> Goal {
-        let yields_residues =
-            self.options.method == Method::Infrastructure && !self.verdicts_suffice;
         match method {
-            _ if self.options.residues || yields_residues => Goal::Residue,
+            _ if self.residues => Goal::Residue,
             Method::Cubic => Goal::OpenVerdict,
             Method::Auto | Method::Infrastructure => Goal::Verdict,
         }
+    }
+
+    /// What a search must find out about a d of which nothing is known.
+    pub(super) fn plain_goal(self) -> Goal {
+        self.goal(Method::Infrastructure)
     }
 }
 
@@ -72,20 +89,37 @@ impl<'a> Job<'a> {
             Some(gpus) => threads + gpus.waiting_threads(),
             None => threads + assignment.cpu.waiting_threads(),
         };
+        Self::with(setting, assignment, workers)
+    }
+
+    /// The job as the cores alone would do it. That opens no GPU and times nothing.
+    pub fn on_cpu(setting: Setting<'a>) -> Result<Self> {
+        let assignment = setting.hardware.on_cpu(setting.options)?;
+        Self::with(setting, assignment, setting.options.thread_count())
+    }
+
+    fn with(setting: Setting<'a>, assignment: Assignment, workers: usize) -> Result<Self> {
         Ok(Self {
             setting,
             assignment,
             level: backend::simd_level()?,
             workers,
+            segment_limit: setting.options.segment_limit(workers),
             abandoned: AtomicBool::new(false),
             failure: Mutex::new(None),
         })
     }
 
+    /// The largest d that the job's GPUs can take, if it has any.
+    pub fn gpu_limit(&self) -> Option<u64> {
+        let gpus = self.assignment.gpus.as_ref()?;
+        Some(gpus.variant(self.setting.plain_goal()).limit())
+    }
+
     /// The job's route, or the CPU if the GPUs' kernel does not reach `height`.
-    pub fn route_at(&self, height: u64, goal: Goal) -> Route {
-        match &self.assignment.gpus {
-            Some(gpus) if height <= gpus.variant(goal).limit() => self.assignment.route,
+    pub fn route_at(&self, height: u64) -> Route {
+        match self.gpu_limit() {
+            Some(limit) if height <= limit => self.assignment.route,
             _ => Route::Cpu,
         }
     }
@@ -96,6 +130,11 @@ impl<'a> Job<'a> {
             .gpus
             .as_deref()
             .filter(|_| route != Route::Cpu)
+    }
+
+    /// The GPUs, if they sieve on `route`.
+    pub fn sieving_gpus(&self, route: Route) -> Option<&Gpus> {
+        self.gpus(route).filter(|_| route == Route::DeviceSieve)
     }
 
     /// What searches on `route`.

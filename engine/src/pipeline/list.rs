@@ -6,9 +6,9 @@ use super::{Setting, job::Job};
 use crate::{
     Error, Residue, Result, Route,
     backend::Goal,
-    cost,
+    cost::{self, Work},
     cuda::Variant,
-    hardware::{Request, Work},
+    hardware::Request,
     threads,
 };
 
@@ -53,7 +53,7 @@ fn job_for<'a>(setting: Setting<'a>, sorted: &[u64], goal: Goal) -> Result<Job<'
     let cost: f64 = parts
         .map(|part| part.len() as f64 * cost::search(variant.kernel, part[part.len() / 2]))
         .sum();
-    let work = Work::of_list(within.len(), cost / within.len() as f64);
+    let work = Work::of_list(within.len() as f64, cost / within.len() as f64);
     let request = Request {
         heights: [within[0], within[within.len() - 1]],
         cost,

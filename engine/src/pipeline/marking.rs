@@ -1,14 +1,8 @@
 //! The marks of a stage, on the host or on the GPUs.
 
-use super::{
-    chunk,
-    job::Job,
-    plan::{Chunk, Stage, Way},
-};
+use super::{chunking::Chunk, job::Job, plan::Stage};
 use crate::{
-    Error, Result, Route,
-    block::Block,
-    cost,
+    Error, Result, Route, cost,
     cubic::{Marks, Segment, Share},
     cuda::DeviceMarks,
 };
@@ -29,9 +23,9 @@ pub(super) enum Sieved {
 
 impl Marking {
     /// Blank marks, and the number of shares in which they are to be filled.
-    pub fn begin(job: &Job<'_>, stage: &Stage) -> Result<(Self, u32)> {
+    pub fn begin(job: &Job<'_>, stage: &Stage, chunks: &[Chunk]) -> Result<(Self, u32)> {
         let (route, hull) = (stage.way.route, stage.hull);
-        let Some(gpus) = job.gpus(route).filter(|_| route == Route::DeviceSieve) else {
+        let Some(gpus) = job.sieving_gpus(route) else {
             return Ok((
                 Self::Host(Marks::new(hull, job.workers)?),
                 cost::shares(hull, job.workers),
@@ -39,7 +33,7 @@ impl Marking {
         };
         let (mut all, mut shares) = (Vec::new(), 1);
         for (position, gpu) in gpus.members.iter().enumerate() {
-            let own = stage.chunks.iter().filter(|chunk| chunk.gpu == position);
+            let own = chunks.iter().filter(|chunk| chunk.gpu == position);
             let mut own = own.map(Chunk::hull).peekable();
             let has_work = own.peek().is_some();
             all.push(
@@ -91,32 +85,5 @@ impl Marking {
                 Ok(Sieved::Devices(all))
             }
         }
-    }
-}
-
-impl Sieved {
-    pub fn classify(&self, job: &Job<'_>, chunk: &Chunk, way: Way) -> Result<Vec<Block>> {
-        job.check_wanted()?;
-        let (on_host, on_device) = match self {
-            Self::Not => (None, None),
-            Self::Host(segment) => (Some(segment), None),
-            Self::Devices(all) => (None, all[chunk.gpu].as_ref()),
-        };
-        let Some(gpus) = job
-            .gpus(way.route)
-            .filter(|_| way.route == Route::DeviceSieve)
-        else {
-            return chunk::classify(job, chunk, on_host, way);
-        };
-        let (gpu, variant) = (
-            &gpus.members[chunk.gpu],
-            gpus.variant(job.setting.goal(way.method)),
-        );
-        let provenance = job.provenance(way.route, way.method);
-        gpus.guarded(|| {
-            gpu.classify(chunk.hull(), on_device, variant, &provenance, &|| {
-                job.check_wanted()
-            })
-        })
     }
 }

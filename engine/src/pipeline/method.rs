@@ -1,11 +1,17 @@
 //! What each method would cost on each route, from which both are chosen.
 
-use super::{Setting, job::Job};
+use super::{
+    Setting,
+    job::Job,
+    plan::{self, Stage},
+    progress::Progress,
+};
 use crate::{
-    Event, Kernel, Method, Range, Result, Route, cost,
+    Error, Event, Kernel, Method, Range, Result, Route,
+    cost::{self, Work},
     cubic::Marks,
     cuda::Gpus,
-    hardware::{Request, Work},
+    hardware::Request,
     options::LONGEST_SEGMENT,
     range::BLOCK_CANDIDATES,
 };
@@ -22,19 +28,30 @@ pub(super) struct SegmentSizes {
 }
 
 impl SegmentSizes {
-    pub fn on(route: Route, gpus: Option<&Gpus>, setting: Setting<'_>, workers: usize) -> Self {
-        let Some(gpus) = gpus.filter(|_| route == Route::DeviceSieve) else {
-            let limit = setting.options.segment_limit(workers);
+    /// On the `gpus` if they sieve, and otherwise on the host.
+    pub fn of(job: &Job<'_>, gpus: Option<&Gpus>) -> Self {
+        let Some(gpus) = gpus else {
+            let limit = job.segment_limit;
             return Self { limit, gpus: 0 };
         };
         let limits = gpus.members.iter().map(|gpu| gpu.limits.segment);
         Self {
             limit: limits
-                .chain(setting.options.memory.map(|bytes| bytes / 2))
+                .chain(job.setting.options.memory.map(|bytes| bytes / 2))
                 .min()
                 .unwrap_or(0),
             gpus: gpus.members.len() as u64,
         }
+    }
+
+    fn hold_a_block(self) -> bool {
+        self.limit >= BLOCK_CANDIDATES as u64
+    }
+
+    /// Whether a segment should run on across a `gap` of so many candidates. The host marks the gap
+    /// too, which may cost more than the next segment's rows. A GPU leaves it out.
+    pub fn bridge(self, gap: u64, height: u64) -> bool {
+        self.gpus > 0 || cost::MARKING * gap as f64 <= cost::segment(height)
     }
 
     /// The length that pays near `height`.
@@ -50,70 +67,51 @@ impl SegmentSizes {
 }
 
 impl Setting<'_> {
-    fn kernel(self, method: Method) -> Kernel {
-        self.options
-            .kernel
-            .unwrap_or(Kernel::DEFAULT)
-            .serving(self.goal(method))
+    /// The work of `method` on `candidates` that lie among the last `span` up to `height`.
+    fn work(self, method: Method, candidates: u64, span: u64, height: u64) -> Work {
+        let goal = self.goal(method);
+        let kernel = self.options.kernel.unwrap_or(Kernel::DEFAULT).serving(goal);
+        let marked = (method == Method::Cubic).then_some(span);
+        Work::of_stage(candidates, marked, height, kernel, goal)
     }
 
-    /// What a range costs one core, in nanoseconds.
-    pub(super) fn cost_model(self) -> impl Fn(Range) -> f64 {
-        let (method, residues) = (self.options.method, self.options.residues);
-        let (kernel, limit) = (
-            self.kernel(method),
-            self.options.segment_limit(self.options.thread_count()),
-        );
-        move |range| cost::range(range, method, kernel, residues, limit)
-    }
-
-    /// Each method that the options and the memory allow, for `candidates` that lie among the last
-    /// `span` up to `height`.
-    fn ways(
-        self,
-        candidates: u64,
-        span: u64,
-        height: u64,
-        sizes: SegmentSizes,
-    ) -> impl Iterator<Item = Work> {
-        let fits = span <= sizes.limit;
-        let methods = [Method::Infrastructure, Method::Cubic].into_iter();
-        let allowed = methods.filter(move |&method| match self.options.method {
-            Method::Auto => method == Method::Infrastructure || fits,
-            forced => forced == method,
-        });
-        allowed.map(move |method| {
-            let (cubic, each) = (
-                method == Method::Cubic,
-                cost::search(self.kernel(method), height),
-            );
-            let work =
-                Work::of_candidates(candidates, self.goal(method).share_searched(cubic), each);
-            if cubic {
-                work.after_sieve(span, height)
-            } else {
-                work
-            }
-        })
+    /// The methods that the options and the memory allow for a stage that spans so many candidates.
+    fn methods(self, span: u64, sizes: SegmentSizes) -> &'static [Method] {
+        match self.options.method {
+            Method::Auto if span <= sizes.limit => &[Method::Infrastructure, Method::Cubic],
+            Method::Auto | Method::Infrastructure => &[Method::Infrastructure],
+            Method::Cubic => &[Method::Cubic],
+        }
     }
 }
 
-/// The job for some ranges. Its route is chosen for the last segment of the costliest.
-pub(super) fn job_for<'a>(setting: Setting<'a>, ranges: &[Range]) -> Result<Job<'a>> {
-    let model = setting.cost_model();
-    let costs = ranges
-        .iter()
-        .map(|&range| (model(range), range.candidate_count()));
-    let (cost, (_, widest)) = costs.fold((0.0, (0.0, 1)), |(sum, most), this| {
-        (sum + this.0, if this.0 > most.0 { this } else { most })
-    });
+/// The job for some ranges, and the measure of its progress. Its route is chosen for a segment of the
+/// widest range, at the greatest height.
+pub(super) fn job_for<'a>(setting: Setting<'a>, ranges: &[Range]) -> Result<(Job<'a>, Progress)> {
+    let on_cpu = Job::on_cpu(setting)?;
+    let outline = plan::outline(&on_cpu, ranges)?;
+    let progress = Progress::new(outline.into_iter().map(|(stage, candidates)| {
+        let time = on_cpu.assignment.speeds.time(Route::Cpu, &stage.work);
+        (candidates, time.processor * candidates as f64)
+    }));
+    let is_cramped =
+        |sizes: SegmentSizes| setting.options.method == Method::Cubic && !sizes.hold_a_block();
+    let widest = ranges.iter().map(|range| range.candidate_count()).max();
     let ways = |route, gpus: &Gpus, height| {
-        let sizes = SegmentSizes::on(route, Some(gpus), setting, setting.options.thread_count());
-        if setting.options.method == Method::Cubic && sizes.limit < BLOCK_CANDIDATES as u64 {
+        let on_device = route == Route::DeviceSieve;
+        let sizes = SegmentSizes::of(&on_cpu, on_device.then_some(gpus));
+        // A filter reads the marks, so the host must have them.
+        if is_cramped(sizes) || on_device && setting.filter.is_some() {
             return Vec::new();
         }
-        let len = widest.min(sizes.len(height).max(BLOCK_CANDIDATES as u64));
-        setting.ways(len, len, height, sizes).collect()
+        let len = sizes
+            .len(height)
+            .max(BLOCK_CANDIDATES as u64)
+            .min(widest.unwrap_or(1));
+        let methods = setting.methods(len, sizes).iter();
+        methods
+            .map(|&method| setting.work(method, len, len, height))
+            .collect()
     };
     let (starts, stops) = (
         ranges.iter().map(|range| range.start()),
@@ -121,44 +119,62 @@ pub(super) fn job_for<'a>(setting: Setting<'a>, ranges: &[Range]) -> Result<Job<
     );
     let request = Request {
         heights: [starts.min().unwrap_or(0), stops.max().unwrap_or(0)],
-        cost,
-        goal: setting.goal(Method::Infrastructure),
+        cost: progress.whole().1,
+        goal: setting.plain_goal(),
         ways: &ways,
     };
-    Job::new(setting, &request)
+    let job = Job::new(setting, &request)?;
+    if is_cramped(job.segment_sizes(job.assignment.route)) {
+        let (least, budget) = (4 * BLOCK_CANDIDATES, setting.options.memory_budget());
+        return Err(Error::BadOption(format!(
+            "the cubic sieve needs {least} bytes of memory or more, not {budget}"
+        )));
+    }
+    Ok((job, progress))
 }
 
 impl Job<'_> {
-    /// The faster method for a stage that has these `candidates` within `hull`.
+    pub(super) fn segment_sizes(&self, route: Route) -> SegmentSizes {
+        SegmentSizes::of(self, self.sieving_gpus(route))
+    }
+
+    /// The faster method for a stage that has these `candidates` within `hull`, and its work.
     pub(super) fn choose_method(
         &self,
         route: Route,
         hull: Range,
         candidates: u64,
-        sizes: SegmentSizes,
-    ) -> Method {
-        let time = |work: &Work| self.assignment.speeds.time(route, work);
-        let ways = self
-            .setting
-            .ways(candidates, hull.candidate_count(), hull.stop(), sizes);
-        match ways.min_by(|x, y| time(x).total_cmp(&time(y))) {
-            Some(work) if work.cubic => Method::Cubic,
-            _ => Method::Infrastructure,
-        }
+    ) -> (Method, Work) {
+        let span = hull.candidate_count();
+        let methods = self.setting.methods(span, self.segment_sizes(route)).iter();
+        let time = |work: &Work| self.assignment.speeds.time(route, work).clock;
+        methods
+            .map(|&method| {
+                (
+                    method,
+                    self.setting.work(method, candidates, span, hull.stop()),
+                )
+            })
+            .min_by(|x, y| time(&x.1).total_cmp(&time(&y.1)))
+            .expect("some method is allowed")
     }
 
-    /// The warning, if `auto` is to search every d of `rest` only because `--memory` is so small.
-    pub(super) fn memory_warning(&self, rest: Range, sizes: SegmentSizes) -> Option<Event> {
+    /// The warning, if `auto` is to search every d from `stage` to `stop` only because `--memory` is
+    /// so small.
+    pub(super) fn memory_warning(&self, stage: &Stage, stop: u64) -> Option<Event> {
         /// Enough of a loss to be worth a warning, and to be no error of the cost model.
         const LOSS: f64 = 1.2;
-        let (options, kernel) = (
-            self.setting.options,
-            self.setting.kernel(Method::Infrastructure),
-        );
-        let cost = |method, limit| cost::range(rest, method, kernel, options.residues, limit);
+        let (options, sizes) = (self.setting.options, self.segment_sizes(stage.way.route));
+        let rest = Range::unchecked(stage.hull.start(), stop);
+        let height = rest.start().midpoint(stop);
+        let cost = |method, limit| {
+            let len = cost::segment_len(height, limit).clamp(1, rest.candidate_count());
+            let work = self.setting.work(method, len, len, height);
+            self.assignment.speeds.time(Route::Cpu, &work).processor
+        };
         let searching = cost(Method::Infrastructure, sizes.limit);
-        let is_cramped = sizes.limit < BLOCK_CANDIDATES as u64
-            || LOSS * cost(Method::Cubic, sizes.limit) > searching;
+        let is_cramped =
+            !sizes.hold_a_block() || LOSS * cost(Method::Cubic, sizes.limit) > searching;
         let would_pay = searching > LOSS * cost(Method::Cubic, LONGEST_SEGMENT);
         (options.method == Method::Auto && is_cramped && would_pay).then(|| {
             let advice = match options.memory {

@@ -6,6 +6,9 @@
 //! bounded, so memory does not grow with the range.
 
 mod chunk;
+mod chunking;
+mod draft;
+mod forecast;
 mod job;
 mod list;
 mod marking;
@@ -22,9 +25,12 @@ use std::{
 };
 
 use crossbeam::channel::{Receiver, bounded};
+pub(crate) use draft::Draft;
+pub(crate) use forecast::{Forecast, forecast};
 use job::Job;
-pub(crate) use job::Setting;
+pub(crate) use job::{Filter, Setting};
 pub(crate) use list::search_list;
+use plan::Stages;
 use progress::Progress;
 use schedule::{Finish, Task, Ticket};
 
@@ -37,15 +43,40 @@ pub(crate) fn classify<T: Send>(
     prepare: &(dyn Fn(Block) -> T + Sync),
     sink: &mut dyn FnMut(T) -> Result<()>,
 ) -> Result<()> {
+    let finish: Finish<'_, T> = &|job, sieved, chunk, way| {
+        let blocks = chunk::classify(job, sieved, chunk, way)?;
+        Ok(blocks.into_iter().map(prepare).collect())
+    };
+    run(setting, ranges, finish, sink)
+}
+
+/// Hands `sink` the blocks of `range` that `filter` keeps, with the answers for the d that it chose.
+pub(crate) fn select(
+    setting: Setting<'_>,
+    range: Range,
+    filter: &dyn Filter,
+    sink: &mut dyn FnMut(Draft) -> Result<()>,
+) -> Result<()> {
+    let filter = Some(filter);
+    run(
+        Setting { filter, ..setting },
+        &[range],
+        &chunk::answer,
+        sink,
+    )
+}
+
+fn run<T: Send>(
+    setting: Setting<'_>,
+    ranges: &[Range],
+    finish: Finish<'_, T>,
+    sink: &mut dyn FnMut(T) -> Result<()>,
+) -> Result<()> {
     if ranges.iter().all(|range| range.candidate_count() == 0) {
         return Ok(());
     }
-    let job = &method::job_for(setting, ranges)?;
-    let stages = plan::Stages::new(job, ranges)?;
-    let finish: Finish<'_, T> = &|sieved, chunk, way| {
-        let blocks = sieved.classify(job, chunk, way)?;
-        Ok(blocks.into_iter().map(prepare).collect())
-    };
+    let (job, progress) = &method::job_for(setting, ranges)?;
+    let stages = Stages::new(job, ranges, setting.filter);
     let (task_sender, tasks) = bounded(job.workers);
     // A GPU's batches are large and take equal times, so few need to wait their turn.
     let waiting = if job.assignment.route == Route::DeviceSieve {
@@ -61,10 +92,15 @@ pub(crate) fn classify<T: Send>(
         let planner = job.spawn(scope, move || {
             schedule::deal(job, stages, &task_sender, &ticket_sender)
         })?;
-        let delivered = deliver(job, tickets.into_iter(), ranges, sink);
+        let delivered = deliver(setting, tickets, ranges[0], progress, sink);
         job.abandon();
         delivered.and(threads::join(planner))
-    }))
+    }))?;
+    if setting.filter.is_some() {
+        // The last blocks may have been ruled out.
+        setting.caller.notify(progress.event(progress.whole().0));
+    }
+    Ok(())
 }
 
 /// Performs tasks until there are no more. A panic is passed on only then, since others wait for the
@@ -78,30 +114,39 @@ fn work<T>(job: &Job<'_>, tasks: &Receiver<Task<T>>, finish: Finish<'_, T>) {
     }
 }
 
+/// Takes the chunks in order. A job with a filter has only its `first` range.
 fn deliver<T>(
-    job: &Job<'_>,
-    tickets: impl Iterator<Item = Ticket<T>>,
-    ranges: &[Range],
+    Setting { caller, filter, .. }: Setting<'_>,
+    tickets: Receiver<Ticket<T>>,
+    first: Range,
+    progress: &Progress,
     sink: &mut dyn FnMut(T) -> Result<()>,
 ) -> Result<()> {
-    let caller = job.setting.caller;
-    let (mut progress, mut started) = (Progress::new(ranges, job.setting.cost_model()), false);
+    let (mut done, mut started) = (0, false);
+    if filter.is_some() {
+        caller.notify(progress.event(0));
+    }
     for ticket in tickets {
         match ticket {
+            // A filter has no choice of method, and may search nothing.
+            Ticket::Choice(_) if filter.is_some() => continue,
             Ticket::Choice(choice) => {
                 caller.notify(choice);
-                if !std::mem::replace(&mut started, true) {
-                    caller.notify(progress.event());
+                if std::mem::replace(&mut started, true) {
+                    continue;
                 }
             }
             Ticket::Chunk(hull, reply) => {
                 // A worker that sends nothing has panicked, which the scope passes on.
                 let results = reply.recv().unwrap_or(Err(Error::Interrupted))?;
                 results.into_iter().try_for_each(&mut *sink)?;
-                progress.advance(hull.candidate_count());
-                caller.notify(progress.event());
+                done = match filter {
+                    Some(_) => first.through(hull).candidate_count(),
+                    None => done + hull.candidate_count(),
+                };
             }
         }
+        caller.notify(progress.event(done));
     }
     Ok(())
 }

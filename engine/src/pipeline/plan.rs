@@ -1,23 +1,11 @@
-//! Cutting the work into stages, and each stage into chunks.
+//! Cutting a job into stages, each with its route and its method.
 
-use std::iter::Peekable;
-
-use super::{job::Job, method::SegmentSizes};
+use super::job::{Filter, Job};
 use crate::{
-    Error, Method, Range, Result, Route,
-    backend::Goal,
-    cost,
-    cuda::Gpu,
-    options::WORKER_MEMORY,
+    Method, Range, Result, Route,
+    cost::Work,
     range::{BLOCK_CANDIDATES, BLOCK_WIDTH},
 };
-
-/// One worker's task: consecutive pieces, none of which crosses a block edge.
-pub(super) struct Chunk {
-    pub pieces: Vec<Range>,
-    /// On [`Route::DeviceSieve`], the position of the GPU that has its marks.
-    pub gpu: usize,
-}
 
 /// How the chunks of a stage are classified. Neither field is `Auto`.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -26,189 +14,124 @@ pub(super) struct Way {
     pub method: Method,
 }
 
-/// Chunks that share a way and, if its method is cubic, one segment.
+/// Ascending parts that share a way and, if its method is cubic, one segment.
 pub(super) struct Stage {
-    pub chunks: Vec<Chunk>,
-    pub way: Way,
+    pub parts: Vec<Range>,
     pub hull: Range,
+    pub way: Way,
+    pub work: Work,
 }
-
-/// Chunks that the host sieves hold at most this many blocks, whatever batch the back end would like.
-const MAX_CHUNK_BLOCKS: u64 = 64;
-
-/// The bytes of all the batches that the host holds for GPUs, however many threads it has.
-const FEEDING_MEMORY: u64 = 256 << 20;
-
-type Pieces<'a> = Peekable<Box<dyn Iterator<Item = Range> + Send + 'a>>;
 
 /// The stages of a job, made as they are needed.
 pub(super) struct Stages<'a> {
     job: &'a Job<'a>,
-    pieces: Pieces<'a>,
-    last_stop: u64,
-    total: u64,
-    /// Whether a stage has gone without the cubic sieve.
-    searched_all: bool,
-}
-
-impl Chunk {
-    pub fn hull(&self) -> Range {
-        self.pieces[0].through(self.pieces[self.pieces.len() - 1])
-    }
+    /// The ranges, or what a filter keeps of them.
+    parts: Box<dyn Iterator<Item = Result<Range>> + Send + 'a>,
+    /// What is left of the part that was last begun.
+    begun: Option<Range>,
+    pub last_stop: u64,
+    pub total: u64,
 }
 
 impl<'a> Stages<'a> {
-    pub fn new(job: &'a Job<'a>, ranges: &'a [Range]) -> Result<Self> {
-        let pieces: Box<dyn Iterator<Item = Range> + Send> =
-            Box::new(ranges.iter().flat_map(|range| range.split(1)));
-        let stages = Self {
+    pub fn new(job: &'a Job<'a>, ranges: &'a [Range], filter: Option<&'a dyn Filter>) -> Self {
+        /// The blocks that a filter judges at a time. One sum through a store's index can rule them
+        /// all out, for the cost of reading a tenth of their records.
+        const STRIDE: u64 = 1024;
+        let kept = move |filter: &dyn Filter, stride| match job
+            .check_wanted()
+            .and_then(|()| filter.parts_of(stride))
+        {
+            Ok(parts) => parts.into_iter().map(Ok).collect(),
+            Err(error) => vec![Err(error)],
+        };
+        let strides = ranges.iter().flat_map(|range| range.split(STRIDE));
+        Self {
             job,
-            pieces: pieces.peekable(),
+            parts: match filter {
+                Some(filter) => Box::new(strides.flat_map(move |stride| kept(filter, stride))),
+                None => Box::new(ranges.iter().copied().map(Ok)),
+            },
+            begun: None,
             last_stop: ranges.iter().map(|range| range.stop()).max().unwrap_or(0),
             total: ranges.iter().map(|range| range.candidate_count()).sum(),
-            searched_all: false,
+        }
+    }
+
+    pub fn next_stage(&mut self) -> Result<Option<Stage>> {
+        let Some(range) = self.peek()? else {
+            return Ok(None);
         };
-        let options = job.setting.options;
-        if options.method == Method::Cubic
-            && stages.sizes(job.assignment.route).limit < BLOCK_CANDIDATES as u64
-        {
-            let (least, budget) = (4 * BLOCK_CANDIDATES, options.memory_budget());
-            return Err(Error::BadOption(format!(
-                "the cubic sieve needs {least} bytes of memory or more, not {budget}"
-            )));
+        let (job, first) = (self.job, range.blocks().start);
+        let route = job.route_at(range.stop().min((first + 1) * BLOCK_WIDTH));
+        let sizes = job.segment_sizes(route);
+        // A segment is as wide as pays, and evenly divides what is left.
+        let paying = (sizes.len(range.candidates().start * 8) / BLOCK_CANDIDATES as u64).max(1);
+        let left = self.last_stop.div_ceil(BLOCK_WIDTH) - first;
+        let mut end = first + left.div_ceil(left.div_ceil(paying));
+        if let Some(limit) = job.gpu_limit().filter(|_| route != Route::Cpu) {
+            end = end.min(limit / BLOCK_WIDTH).max(first + 1);
         }
-        Ok(stages)
-    }
-
-    fn sizes(&self, route: Route) -> SegmentSizes {
-        SegmentSizes::on(
-            route,
-            self.job.gpus(route),
-            self.job.setting,
-            self.job.workers,
-        )
-    }
-
-    /// The width of a segment from `start`: as wide as pays, and evenly dividing what is left.
-    fn segment_width(&self, start: u64, sizes: SegmentSizes) -> u64 {
-        let blocks = (sizes.len(start) / BLOCK_CANDIDATES as u64).max(1);
-        let left = self.last_stop.div_ceil(BLOCK_WIDTH) - start / BLOCK_WIDTH;
-        left.div_ceil(left.div_ceil(blocks)) * BLOCK_WIDTH
-    }
-
-    /// The candidates in a chunk: one batch for the hardware, if that leaves work for all of it.
-    fn chunk_size(&self, way: Way, goal: Goal, height: u64) -> u64 {
-        let (gpus, workers) = (self.job.gpus(way.route), self.job.workers as u64);
-        if let Some(gpus) = gpus.filter(|_| way.route == Route::DeviceSieve) {
-            let slots = (Gpu::SLOTS * gpus.members.len()) as u64;
-            let limits = gpus.members.iter().map(|gpu| gpu.limits.blocks);
-            let blocks = limits.fold(self.total / BLOCK_CANDIDATES as u64 / (2 * slots), u64::min);
-            return blocks.max(1) * BLOCK_CANDIDATES as u64;
+        let mut parts = Vec::from_iter(self.take_before(end, |_| true)?);
+        let mut hull = parts[0];
+        while let Some(part) = self.take_before(end, |part| {
+            let gap = part.candidates().start.checked_sub(hull.candidates().end);
+            gap.is_some_and(|gap| sizes.bridge(gap, part.stop()))
+                && job.route_at(part.stop()) == route
+        })? {
+            hull = hull.through(part);
+            parts.push(part);
         }
-        let listed = cost::SQUAREFREE * goal.share_searched(way.method == Method::Cubic);
-        let mut size = self.job.backend(way.route).batch_size(height) as f64 / listed;
-        if gpus.is_some() {
-            // A listed d takes 8 bytes and copies of its answer. The bits of this chunk, and of the
-            // finished ones that wait their turn, take about 3 bytes for each candidate.
-            size = size
-                .min(WORKER_MEMORY.min(FEEDING_MEMORY / workers) as f64 / (12.0 * listed + 3.0));
-        }
-        (size as u64)
-            .min(self.total / (8 * workers))
-            .min(MAX_CHUNK_BLOCKS * BLOCK_CANDIDATES as u64)
-    }
-
-    fn chunks(&self, pieces: Vec<Range>, way: Way, height: u64) -> Vec<Chunk> {
-        let goal = self.job.setting.goal(way.method);
-        let size = self.chunk_size(way, goal, height);
-        let gpus = self
-            .job
-            .gpus(way.route)
-            .filter(|_| way.route == Route::DeviceSieve);
-        let may_join = |hull: Range, piece: Range| {
-            // A GPU tallies whole blocks, so it takes no two pieces of one, and counts a part as a whole.
-            let (joined, on_edge) = (
-                hull.through(piece),
-                hull.blocks().end == piece.blocks().start,
-            );
-            match gpus {
-                Some(_) => on_edge && (joined.blocks().count() * BLOCK_CANDIDATES) as u64 <= size,
-                None => joined.candidate_count() <= size,
-            }
-        };
-        let mut chunks: Vec<Chunk> = Vec::new();
-        for piece in pieces {
-            match chunks.last_mut() {
-                Some(chunk)
-                    if chunk.hull().candidates().end == piece.candidates().start
-                        && may_join(chunk.hull(), piece) =>
-                {
-                    chunk.pieces.push(piece)
-                }
-                _ => chunks.push(Chunk {
-                    pieces: vec![piece],
-                    gpu: 0,
-                }),
-            }
-        }
-        if let Some(gpus) = gpus {
-            for (chunk, gpu) in chunks.iter_mut().zip(turns(gpus.slownesses(goal, height))) {
-                chunk.gpu = gpu;
-            }
-        }
-        chunks
-    }
-}
-
-/// The GPU for each of many equal chunks: whichever would end it first. Blocks are delivered in order,
-/// so the GPUs take turns rather than one stretch each.
-pub(super) fn turns(slownesses: Vec<f64>) -> impl Iterator<Item = usize> {
-    let mut ends = slownesses.clone();
-    std::iter::from_fn(move || {
-        let first = (0..ends.len()).min_by(|&x, &y| ends[x].total_cmp(&ends[y]))?;
-        ends[first] += slownesses[first];
-        Some(first)
-    })
-}
-
-impl Iterator for Stages<'_> {
-    type Item = Stage;
-
-    fn next(&mut self) -> Option<Stage> {
-        let mut pieces = vec![self.pieces.next()?];
-        let mut hull = pieces[0];
-        let job = self.job;
-        let route_of = |piece: Range| job.route_at(piece.stop(), job.setting.goal(Method::Auto));
-        let route = route_of(hull);
-        let sizes = self.sizes(route);
-        let stop = hull.blocks().start * BLOCK_WIDTH
-            + self.segment_width(hull.candidates().start * 8, sizes);
-        while let Some(piece) = self.pieces.next_if(|&piece| {
-            piece.candidates().start >= hull.candidates().end
-                && piece.stop() <= stop
-                && route_of(piece) == route
-        }) {
-            hull = hull.through(piece);
-            pieces.push(piece);
-        }
-        let candidates = pieces.iter().map(|piece| piece.candidate_count()).sum();
-        let method = job.choose_method(route, hull, candidates, sizes);
-        // A stage that is far shorter than the memory allows is short for another reason.
-        let is_full = candidates + BLOCK_CANDIDATES as u64 > sizes.limit / 2;
-        if method == Method::Infrastructure
-            && is_full
-            && !std::mem::replace(&mut self.searched_all, true)
-        {
-            let rest = Range::unchecked(hull.start(), self.last_stop);
-            job.memory_warning(rest, sizes)
-                .into_iter()
-                .for_each(|warning| job.setting.caller.notify(warning));
-        }
+        let candidates = parts.iter().map(|part| part.candidate_count()).sum();
+        let (method, work) = job.choose_method(route, hull, candidates);
         let way = Way { route, method };
-        Some(Stage {
-            chunks: self.chunks(pieces, way, hull.stop()),
-            way,
+        Ok(Some(Stage {
+            parts,
             hull,
-        })
+            way,
+            work,
+        }))
     }
+
+    /// What is left of the next part that has candidates.
+    fn peek(&mut self) -> Result<Option<Range>> {
+        while self.begun.is_none()
+            && let Some(part) = self.parts.next().transpose()?
+        {
+            self.begun = (part.candidate_count() > 0).then_some(part);
+        }
+        Ok(self.begun)
+    }
+
+    /// Takes what the next part has before the block `end`, if that is something and `suits`.
+    fn take_before(&mut self, end: u64, suits: impl Fn(Range) -> bool) -> Result<Option<Range>> {
+        let Some(part) = self.peek()? else {
+            return Ok(None);
+        };
+        let within = |start, end| (start < end).then(|| part.clip(Range::of_blocks(start..end)));
+        let blocks = part.blocks();
+        let head = within(blocks.start, end.min(blocks.end)).filter(|&head| suits(head));
+        if head.is_some() {
+            self.begun = within(end, blocks.end);
+        }
+        Ok(head)
+    }
+}
+
+/// The stages of `ranges`, each with the candidates that it stands for. Those are its own, unless the
+/// stages are so narrow that there could be 10^9 of them: then one stands for its neighbours too.
+pub(super) fn outline(job: &Job<'_>, ranges: &[Range]) -> Result<Vec<(Stage, u64)>> {
+    /// Across one part in this many of the height, the cost of a candidate changes by under 0.1%.
+    const ALIKE: u64 = 1024;
+    let (mut stages, mut outline) = (Stages::new(job, ranges, None), Vec::new());
+    while let Some(stage) = stages.next_stage()? {
+        let first = stage.hull.blocks().start;
+        let adjoins = |part: Range| {
+            stage.parts.len() == 1 && part.candidates().start == stage.hull.candidates().end
+        };
+        let alike = stages.take_before(first + first / ALIKE, adjoins)?;
+        let candidates = stage.work.candidates as u64 + alike.map_or(0, Range::candidate_count);
+        outline.push((stage, candidates));
+    }
+    Ok(outline)
 }

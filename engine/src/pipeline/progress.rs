@@ -1,54 +1,35 @@
 //! How much of a job is done, by its candidates and by its cost.
 
-use crate::{Event, Range};
+use crate::Event;
 
-/// Follows the blocks of a job, which arrive in the order of its ranges.
-pub(super) struct Progress<'a, C> {
-    cost: C,
-    /// The ranges that are not finished.
-    ranges: &'a [Range],
-    /// The candidates finished in the first of those.
-    begun: u64,
-    done: u64,
-    total: u64,
-    /// The cost of the finished ranges, and of all.
-    spent: f64,
-    whole: f64,
-}
+/// The candidates and the cost of a job up to the end of each stage.
+pub(super) struct Progress(Vec<(u64, f64)>);
 
-impl<'a, C: Fn(Range) -> f64> Progress<'a, C> {
-    pub fn new(ranges: &'a [Range], cost: C) -> Self {
-        Self {
-            ranges,
-            begun: 0,
-            done: 0,
-            total: ranges.iter().map(|range| range.candidate_count()).sum(),
-            spent: 0.0,
-            whole: ranges.iter().map(|&range| cost(range)).sum(),
-            cost,
-        }
+impl Progress {
+    /// For `stages` with so many candidates and such a cost.
+    pub fn new(stages: impl Iterator<Item = (u64, f64)>) -> Self {
+        let ends = stages.scan((0, 0.0), |sum, (candidates, cost)| {
+            *sum = (sum.0 + candidates, sum.1 + cost);
+            Some(*sum)
+        });
+        Self([(0, 0.0)].into_iter().chain(ends).collect())
     }
 
-    pub fn advance(&mut self, candidates: u64) {
-        self.done += candidates;
-        self.begun += candidates;
-        while let [first, later @ ..] = self.ranges
-            && let Some(beyond) = self.begun.checked_sub(first.candidate_count())
-        {
-            self.spent += (self.cost)(*first);
-            (self.ranges, self.begun) = (later, beyond);
-        }
+    /// The candidates and the cost of the whole job.
+    pub fn whole(&self) -> (u64, f64) {
+        self.0[self.0.len() - 1]
     }
 
-    pub fn event(&self) -> Event {
-        let partial = match self.ranges.first() {
-            Some(range) if self.begun > 0 => (self.cost)(range.first_candidates(self.begun)),
-            _ => 0.0,
-        };
+    /// The news that the first `done` candidates are finished. The job must have some.
+    pub fn event(&self, done: u64) -> Event {
+        let stage = self.0.partition_point(|&(end, _)| end < done).max(1);
+        let ((start, cost_before), (end, cost_after)) = (self.0[stage - 1], self.0[stage]);
+        let left = (end - done) as f64 / (end - start) as f64;
+        let (total, cost) = self.whole();
         Event::Progress {
-            done: self.done,
-            total: self.total,
-            fraction: ((self.spent + partial) / self.whole).min(1.0),
+            done,
+            total,
+            fraction: (cost_after - left * (cost_after - cost_before)) / cost,
         }
     }
 }
@@ -58,26 +39,12 @@ mod tests {
     use super::*;
 
     #[test]
-    fn the_fraction_rises_to_one_and_counts_large_d_for_more() {
-        let ranges = [
-            (0, 0),
-            (0, Range::LIMIT / 2),
-            (Range::LIMIT / 2, Range::LIMIT),
-        ]
-        .map(|(start, stop)| Range::new(start, stop).unwrap());
-        let cost = |range: Range| (range.stop() as f64).powi(2) - (range.start() as f64).powi(2);
-        let mut progress = Progress::new(&ranges, cost);
-        let fractions = (0..=100).map(|percent| {
-            progress.advance(if percent == 0 { 0 } else { Range::LIMIT / 800 });
-            let Event::Progress { fraction, .. } = progress.event() else {
-                unreachable!()
-            };
-            fraction
+    fn the_fraction_rises_to_one_and_counts_dear_stages_for_more() {
+        let progress = Progress::new([(10, 1.0), (20, 7.0)].into_iter());
+        let fractions = [0, 5, 10, 20, 30].map(|done| match progress.event(done) {
+            Event::Progress { fraction, .. } => 16.0 * fraction,
+            _ => unreachable!(),
         });
-        let fractions: Vec<f64> = fractions.collect();
-        for (percent, fraction) in (0..).zip(&fractions) {
-            assert!((fraction - (f64::from(percent) / 100.0).powi(2)).abs() < 1e-9);
-        }
-        assert_eq!((fractions[0], fractions[100]), (0.0, 1.0));
+        assert_eq!(fractions, [0.0, 1.0, 2.0, 9.0, 16.0]);
     }
 }

@@ -9,14 +9,16 @@ use crossbeam::{
 };
 
 use super::{
+    chunking::{self, Chunk},
     job::Job,
     marking::{Marking, Sieved},
-    plan::{Chunk, Stage, Stages, Way},
+    plan::{Stage, Stages, Way},
 };
-use crate::{Error, Event, Method, Range, Result, cubic::Share};
+use crate::{Error, Event, Method, Range, Result, cubic::Share, range::BLOCK_CANDIDATES};
 
 /// What a worker makes of a chunk: one result for each of its pieces.
-pub(super) type Finish<'a, T> = &'a (dyn Fn(&Sieved, &Chunk, Way) -> Result<Vec<T>> + Sync);
+pub(super) type Finish<'a, T> =
+    &'a (dyn Fn(&Job<'_>, &Sieved, &Chunk, Way) -> Result<Vec<T>> + Sync);
 
 /// What the calling thread is to report or wait for next.
 pub(super) enum Ticket<T> {
@@ -45,8 +47,9 @@ impl<T> Task<T> {
                 .add(job, copy, share)
                 .unwrap_or_else(|error| job.fail(error)),
             Self::Classify(segment, chunk, way, reply) => {
+                let finish = |()| finish(job, &segment.0, &chunk, way);
                 // No one listens if the job was abandoned.
-                let _ = reply.send(finish(&segment.0, &chunk, way));
+                let _ = reply.send(job.check_wanted().and_then(finish));
             }
         }
     }
@@ -71,7 +74,7 @@ struct Dealer<'a, T> {
 /// Deals all the tasks of a job.
 pub(super) fn deal<T>(
     job: &Job<'_>,
-    stages: Stages<'_>,
+    mut stages: Stages<'_>,
     tasks: &Sender<Task<T>>,
     tickets: &Sender<Ticket<T>>,
 ) -> Result<()> {
@@ -81,10 +84,20 @@ pub(super) fn deal<T>(
         tickets,
         ready: None,
     };
-    let mut way = None;
+    let (mut way, mut may_warn) = (None, true);
     // The users of the segment before the present one, and those of the present one.
     let (mut earlier, mut present) = (WaitGroup::new(), WaitGroup::new());
-    for stage in stages {
+    while let Some(stage) = stages.next_stage()? {
+        // A stage that is far shorter than the memory allows is short for another reason.
+        let limit = job.segment_sizes(stage.way.route).limit;
+        let is_full = stage.work.candidates as u64 + BLOCK_CANDIDATES as u64 > limit / 2;
+        if may_warn && is_full && !stage.work.cubic {
+            may_warn = false;
+            if let Some(warning) = job.memory_warning(&stage, stages.last_stop) {
+                job.setting.caller.notify(warning);
+            }
+        }
+        let chunks = chunking::chunks(job, stages.total, &stage);
         let mut choice = (way.replace(stage.way) != Some(stage.way)).then(|| {
             let Way { route, method } = stage.way;
             let provenance = job.provenance(route, method);
@@ -102,7 +115,7 @@ pub(super) fn deal<T>(
         dealer.deal_chunks(quarter)?;
         let segment = if stage.way.method == Method::Cubic {
             earlier.wait();
-            dealer.mark(&stage, 2 * quarter)?
+            dealer.mark(&stage, &chunks, 2 * quarter)?
         } else {
             dealer.deal_chunks(usize::MAX)?;
             Sieved::Not
@@ -110,7 +123,7 @@ pub(super) fn deal<T>(
         earlier = std::mem::replace(&mut present, WaitGroup::new());
         let segment = Held(Arc::new(segment), present.clone());
         dealer.ready = Some(Ready {
-            chunks: stage.chunks.into_iter(),
+            chunks: chunks.into_iter(),
             way: stage.way,
             segment,
             choice,
@@ -159,8 +172,8 @@ impl<T> Dealer<'_, T> {
     }
 
     /// Marks the segment of `stage`, with `between` ready chunks among its shares and the rest after.
-    fn mark(&mut self, stage: &Stage, between: usize) -> Result<Sieved> {
-        let (marking, count) = Marking::begin(self.job, stage)?;
+    fn mark(&mut self, stage: &Stage, chunks: &[Chunk], between: usize) -> Result<Sieved> {
+        let (marking, count) = Marking::begin(self.job, stage, chunks)?;
         let (marking, markers) = (Arc::new(marking), WaitGroup::new());
         let dealt_before = |index: u32| between * index as usize / count as usize;
         for index in 0..count {

@@ -8,6 +8,8 @@ use crate::{
     BackendChoice, Engine, Event, Kernel, Method, Options, Residue,
     backend::{Backend, Goal},
     bits::Bits,
+    cost,
+    range::{BLOCK_CANDIDATES, BlockIndex},
 };
 
 fn engine(method: Method, threads: usize, memory: u64, residues: bool) -> Engine {
@@ -39,6 +41,12 @@ fn verdicts(blocks: &[Block]) -> Vec<(Range, &Bits)> {
         .iter()
         .map(|block| (block.range, &block.eisenstein))
         .collect()
+}
+
+fn stages(engine: &Engine, ranges: &[Range]) -> Vec<plan::Stage> {
+    let job = method::job_for(engine.setting(), ranges).unwrap().0;
+    let mut stages = Stages::new(&job, ranges, None);
+    std::iter::from_fn(|| stages.next_stage().unwrap()).collect()
 }
 
 fn range(start: u64, stop: u64) -> Range {
@@ -113,13 +121,7 @@ fn auto_sieves_wide_ranges_and_searches_narrow_ones() {
     let engine = engine(Method::Auto, 1, 1 << 30, false);
     let method = |width: u64| {
         let ranges = [range(10_u64.pow(12) - width, 10_u64.pow(12))];
-        let job = method::job_for(engine.setting(), &ranges).unwrap();
-        plan::Stages::new(&job, &ranges)
-            .unwrap()
-            .next()
-            .unwrap()
-            .way
-            .method
+        stages(&engine, &ranges)[0].way.method
     };
     assert_eq!(
         (method(1_000_000), method(1_000_000_000)),
@@ -131,9 +133,8 @@ fn auto_sieves_wide_ranges_and_searches_narrow_ones() {
 fn segments_keep_within_the_memory() {
     let engine = engine(Method::Cubic, 2, 1 << 28, false);
     let ranges = [range(999_000_000_001, 1_010_000_000_000)];
-    let job = method::job_for(engine.setting(), &ranges).unwrap();
-    let stages: Vec<_> = plan::Stages::new(&job, &ranges)
-        .unwrap()
+    let stages: Vec<_> = stages(&engine, &ranges)
+        .iter()
         .map(|stage| stage.hull)
         .collect();
     assert!(
@@ -147,6 +148,55 @@ fn segments_keep_within_the_memory() {
             .map(|hull| hull.candidate_count())
             .sum::<u64>()
             == ranges[0].candidate_count()
+    );
+}
+
+#[test]
+fn near_blocks_share_a_segment_and_far_ones_do_not() {
+    let engine = engine(Method::Cubic, 1, 1 << 32, false);
+    let sizes = |last: u64| {
+        let blocks = [0, 1, last].map(|offset| BlockIndex(1_000_000 + offset).range());
+        Vec::from_iter(
+            stages(&engine, &blocks)
+                .iter()
+                .map(|stage| stage.parts.len()),
+        )
+    };
+    let even = (cost::segment(10_u64.pow(12)) / cost::MARKING) as u64 / BLOCK_CANDIDATES as u64;
+    assert_eq!(sizes(even * 9 / 10), [3]);
+    assert_eq!(sizes(even * 11 / 10), [2, 1]);
+}
+
+#[test]
+fn a_forecast_is_the_sum_of_the_stages_that_would_run() {
+    let ranges = [
+        range(0, 20_000_000_001),
+        range(30_000_000_000, 30_000_001_000),
+    ];
+    // With little memory the outline leaves most stages out, and with much it has them all.
+    for (memory, tolerance) in [(1 << 20, 1e-3), (1 << 30, 1e-9)] {
+        let engine = engine(Method::Auto, 1, memory, false);
+        let speeds = crate::hardware::Speeds::modelled(1);
+        let stages = stages(&engine, &ranges);
+        let times = stages
+            .iter()
+            .map(|stage| speeds.time(Route::Cpu, &stage.work).processor * stage.work.candidates);
+        let forecast = engine.forecast(&ranges, None).unwrap();
+        assert!((1e9 * forecast.core_seconds / times.sum::<f64>() - 1.0).abs() < tolerance);
+    }
+}
+
+#[test]
+fn the_outline_of_the_longest_job_is_short_and_holds_every_candidate() {
+    let (engine, all) = (
+        engine(Method::Cubic, 1, 500_000, false),
+        range(0, Range::LIMIT),
+    );
+    let outline = plan::outline(&Job::on_cpu(engine.setting()).unwrap(), &[all]).unwrap();
+    assert!(outline.len() < 20_000);
+    assert_eq!(
+        outline.iter().map(|stage| stage.1).sum::<u64>(),
+        all.candidate_count()
     );
 }
 
@@ -173,7 +223,11 @@ fn a_failing_sink_or_a_cancel_stops_an_endless_job() {
 
 #[test]
 fn gpus_take_turns_in_proportion_to_their_speeds() {
-    let turns = |slownesses: &[f64]| plan::turns(slownesses.to_vec()).take(8).collect::<Vec<_>>();
+    let turns = |slownesses: &[f64]| {
+        chunking::turns(slownesses.to_vec())
+            .take(8)
+            .collect::<Vec<_>>()
+    };
     assert_eq!(turns(&[1.0, 1.0]), [0, 1, 0, 1, 0, 1, 0, 1]);
     assert_eq!(turns(&[3.0, 1.0]), [1, 1, 0, 1, 1, 1, 0, 1]);
 }
@@ -209,4 +263,34 @@ fn a_search_that_contradicts_the_sieve_stops_the_job() {
         };
         assert!(!arithmetic::continued_fraction::residue(d).is_eisenstein());
     }
+}
+
+/// Wants every d, or cannot say.
+struct Everything {
+    fails: bool,
+}
+
+impl Filter for Everything {
+    fn parts_of(&self, stride: Range) -> Result<Vec<Range>> {
+        if self.fails {
+            return Err(Error::BadOption("unreadable".into()));
+        }
+        Ok(vec![stride])
+    }
+    fn narrow(&self, _: &mut Draft) -> Result<()> {
+        Ok(())
+    }
+}
+
+#[test]
+fn a_filtered_job_checks_a_sample_and_ends_if_its_filter_fails() {
+    let engine = engine(Method::Auto, 2, 1 << 30, false).with_backend(Arc::new(Liar));
+    let select = |d, fails| engine.select(range(d, d), &Everything { fails }, |_| Ok(()));
+    // The sieve settles both, and the one candidate of a range is always drawn.
+    assert!(select(37, false).is_ok());
+    assert!(matches!(
+        select(13, false),
+        Err(Error::Inconsistent { d: 13, .. })
+    ));
+    assert_eq!(select(37, true).unwrap_err().to_string(), "unreadable");
 }

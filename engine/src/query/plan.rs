@@ -8,7 +8,6 @@ use crate::{
     block::Block,
     range::{BLOCK_CANDIDATES, BlockIndex},
     store::{Part, Store},
-    upkeep::Model,
 };
 
 /// A stretch of the range that a query walks over.
@@ -88,12 +87,13 @@ impl Query {
         const HOUR: f64 = 3600.0;
         /// No machine is taken to be slower than the model by more than this factor.
         const SLOWEST: f64 = 20.0;
-        let model = Model::of(&self.engine_for(part));
-        let threads = self.engine.options().thread_count() as f64;
-        if SLOWEST * 1e-9 * model.cost(missing) / threads < HOUR {
+        /// Short enough for the warning to come at once.
+        const PATIENCE: Duration = Duration::from_millis(40);
+        let engine = self.engine_for(part);
+        if SLOWEST * engine.forecast(missing, None)?.seconds < HOUR {
             return Ok(());
         }
-        let hours = model.measure(missing, Duration::from_millis(300))?.clock / HOUR;
+        let hours = engine.forecast(missing, Some(PATIENCE))?.seconds / HOUR;
         let length = match hours {
             ..1.0 => return Ok(()),
             ..48.0 => format!("{hours:.1} hours"),

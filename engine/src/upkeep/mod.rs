@@ -4,14 +4,12 @@ mod merge;
 mod plan;
 mod run;
 mod shard;
-mod timing;
 mod verify;
 
 pub use merge::merge;
 pub use plan::{Plan, plan};
 pub use run::{Additions, run};
 pub use shard::Shard;
-pub(crate) use timing::Model;
 pub use verify::{Audit, Checks, Finding, Repair, Sample, repair, verify};
 
 use crate::{Engine, Event, range::BLOCK_CANDIDATES};

@@ -5,7 +5,6 @@ use std::{path::Path, time::Duration};
 use super::{
     Additions,
     run::{passes, wanted_of},
-    timing::{Model, Time},
 };
 use crate::{
     Engine, Range, Result,
@@ -30,10 +29,11 @@ pub struct Plan {
 
 /// Estimates [`run`](super::run) from a few seconds of timings on this machine, and writes nothing.
 ///
-/// What the store in `folder` holds is left out. The timings count all the threads of the process,
-/// so no others should be busy. They use GPUs only if the engine's options insist on CUDA.
+/// What the store in `folder` holds is left out. The timings use GPUs only if the engine's options
+/// insist on CUDA.
 pub fn plan(engine: &Engine, folder: Option<&Path>, range: Range) -> Result<Plan> {
-    const TIMINGS: Duration = Duration::from_secs(5);
+    /// A trial may overshoot this fivefold, and each pass has two, so a plan takes a few seconds.
+    const PATIENCE: Duration = Duration::from_millis(400);
     /// The program and an open database.
     const BASE_BYTES: u64 = 12 << 20;
     /// New blocks wait in memory until there are 32 MB, and more arrive while those are written out.
@@ -46,24 +46,24 @@ pub fn plan(engine: &Engine, folder: Option<&Path>, range: Range) -> Result<Plan
         Additions::needed(&wanted, &held),
         wanted.bytes_beyond(&held),
     );
-    let mut work = Vec::new();
+    let (mut core_seconds, mut seconds, mut bytes) = (0.0, 0.0, 0);
     for (part, engine) in passes(engine) {
         let missing = wanted[part].difference(&held[part]);
         held[Part::Verdicts] = held[Part::Verdicts].union(&missing);
-        if !missing.is_empty() {
-            work.push((Model::of(&engine), missing.ranges()));
-        }
-    }
-    let (mut time, mut memory) = (Time::default(), 0);
-    for (model, ranges) in &work {
-        time = time.plus(1.0, model.measure(ranges, TIMINGS / work.len() as u32)?);
-        memory = memory.max(model.memory(ranges));
+        let ranges = missing.ranges();
+        // No trial need last longer than the pass itself.
+        let modelled = engine.forecast(&ranges, None)?.seconds;
+        let patience = Duration::from_secs_f64(modelled.min(PATIENCE.as_secs_f64()));
+        let pass = engine.forecast(&ranges, Some(patience))?;
+        core_seconds += pass.core_seconds;
+        seconds += pass.seconds;
+        bytes = pass.bytes.max(bytes);
     }
     Ok(Plan {
         additions,
-        core_seconds: time.processor,
-        seconds: time.clock,
-        memory_bytes: BASE_BYTES + store_bytes.min(WRITE_BUFFER_BYTES) + memory,
+        core_seconds,
+        seconds,
+        memory_bytes: BASE_BYTES + store_bytes.min(WRITE_BUFFER_BYTES) + bytes,
         store_bytes,
     })
 }

@@ -4,29 +4,19 @@
 //! blocks whose tallies do not rule out a match. Verdicts come from the store, then from the sieve,
 //! and last from a search of the d that are still wanted.
 
+mod blocks;
 mod filter;
-mod segments;
 mod selection;
 
-use std::thread;
-
-use cpu_kernels::{Level, stage};
 pub use filter::FieldFilter;
-use selection::Selection;
 
 use super::Query;
 use crate::{
     Event, Range, Residue, Result,
-    backend::{self, Goal},
-    cubic::{self, Multiplicities, Segment},
+    pipeline::{Draft, Filter},
     range::BlockIndex,
-    sieve::Family,
-    store::Part,
+    store::{Part, Store},
 };
-
-/// How many blocks a thread reads at a time. They share one pass over the sieving primes, and their
-/// open d make a list long enough to search well.
-const BLOCKS_AT_ONCE: usize = 8;
 
 /// What is known of the field Q(√d).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -58,130 +48,50 @@ impl Query {
         mut sink: impl FnMut(Field) -> Result<()>,
     ) -> Result<()> {
         filter.check()?;
-        let options = self.engine.options();
-        let (part, goal) = if options.residues && filter.admits_other_residues() {
-            (Part::Residues, Goal::Residue)
+        let residues = self.engine.options().residues;
+        let part = if residues && filter.admits_other_residues() {
+            Part::Residues
         } else {
-            (Part::Verdicts, Goal::OpenVerdict)
+            Part::Verdicts
         };
-        let segments = segments::plan(self.store(), range, filter, options.memory_budget())?;
-        self.announce(&self.missing(range, part)?, part)?;
-
-        let (level, threads) = (backend::simd_level()?, options.thread_count());
-        let total = range.candidate_count();
-        let progress = |done: u64| {
-            let fraction = done as f64 / total.max(1) as f64;
-            self.engine.notify(Event::Progress {
-                done,
-                total,
-                fraction,
-            });
-        };
-        let go_on = || self.engine.check_cancel();
-        let (mut sieved, mut searched) = (0, 0);
-        progress(0);
-        for blocks in segments {
-            let blocks = blocks?;
-            let segment = Segment::of(hull(&blocks), threads, level, &go_on)?;
-            let select = |blocks: &[Range]| self.select(blocks, &segment, filter, level);
-            for batch in blocks.chunks(threads * BLOCKS_AT_ONCE) {
-                let mut selections = in_parallel(batch.chunks(BLOCKS_AT_ONCE), &select)?;
-                searched += self.search(&mut selections, goal)?;
-                for selection in &selections {
-                    go_on()?;
-                    selection.fields().try_for_each(&mut sink)?;
-                }
-                progress(hull(batch).candidates().end - range.candidates().start);
-            }
-            sieved += blocks.len();
+        let missing = self.missing(range, part)?;
+        self.announce(&missing, part)?;
+        let mut engine = self.engine.clone().with_residues(part == Part::Residues);
+        if missing.is_empty() {
+            // With nothing to search, no GPU is opened.
+            engine = engine.on_cpu();
         }
-        progress(total);
+        let (store, mut sieved, mut searched) = (self.store(), 0, 0);
+        engine.select(range, &Wanted { filter, store }, |draft| {
+            (sieved, searched) = (sieved + 1, searched + draft.searched);
+            engine.check_cancel()?;
+            selection::for_each_field(&draft, filter, residues, &mut sink)
+        })?;
         let blocks = range.blocks().end - range.blocks().start;
-        self.engine.notify(Event::Note(format!(
+        engine.notify(Event::Note(format!(
             "sieved {sieved} of {blocks} blocks, and searched {searched} d"
         )));
         Ok(())
     }
-
-    /// Reads `blocks` from the segment and from the store.
-    fn select(
-        &self,
-        blocks: &[Range],
-        segment: &Segment,
-        filter: FieldFilter,
-        level: Level,
-    ) -> Result<Vec<Selection>> {
-        let go_on = || self.engine.check_cancel();
-        let recount = |d| Ok(cubic::fields_of(d, level, &go_on)?.0);
-        let residues = self.engine.options().residues;
-        let mut selections = Vec::with_capacity(blocks.len());
-        for run in blocks.chunk_by(|a, b| a.candidates().end == b.candidates().start) {
-            go_on()?;
-            let whole = Family::of(hull(run));
-            for &range in run {
-                let family = whole.part(hull(run), range);
-                let shapes = level.compiled(
-                    stage::PickDiscriminants,
-                    #[inline(always)]
-                    || {
-                        Multiplicities::read(
-                            range,
-                            segment.bytes(range),
-                            &family.squarefree,
-                            recount,
-                        )
-                    },
-                )?;
-                let index = BlockIndex(range.blocks().start);
-                let stored = self.store().map_or(Ok(None), |store| store.block(index))?;
-                selections.push(Selection::new(
-                    range, family, shapes, stored, filter, residues,
-                )?);
-            }
-        }
-        Ok(selections)
-    }
-
-    /// Searches what `selections` still lack, as one list, and returns its length.
-    fn search(&self, selections: &mut [Selection], goal: Goal) -> Result<usize> {
-        let mut list = Vec::new();
-        for selection in &*selections {
-            selection.append_wanted(&mut list);
-        }
-        // With nothing to search, no back end is opened.
-        if !list.is_empty() {
-            let found = self.engine.search_list(&list, goal)?;
-            let mut found = &found[..];
-            for selection in selections {
-                selection.take_results(&mut found)?;
-            }
-        }
-        Ok(list.len())
-    }
 }
 
-/// From the first of `ranges`, of which there must be some, to the last.
-fn hull(ranges: &[Range]) -> Range {
-    ranges[0].through(ranges[ranges.len() - 1])
+/// The wanted fields, and the store that may know of them.
+struct Wanted<'a> {
+    filter: FieldFilter,
+    store: Option<&'a Store>,
 }
 
-/// `work` on each of `tasks` on a thread of its own, with the results joined in order.
-fn in_parallel<'a>(
-    tasks: impl Iterator<Item = &'a [Range]>,
-    work: &(dyn Fn(&[Range]) -> Result<Vec<Selection>> + Sync),
-) -> Result<Vec<Selection>> {
-    thread::scope(|scope| {
-        let start = |task| thread::Builder::new().spawn_scoped(scope, move || work(task));
-        let started: Vec<_> = tasks.map(|task| (task, start(task))).collect();
-        let mut all = Vec::new();
-        for (task, thread) in started {
-            all.extend(match thread.map(|thread| thread.join()) {
-                Ok(Ok(result)) => result?,
-                Ok(Err(panic)) => std::panic::resume_unwind(panic),
-                // The system has no more threads to give.
-                Err(_) => work(task)?,
-            });
+impl Filter for Wanted<'_> {
+    fn parts_of(&self, stride: Range) -> Result<Vec<Range>> {
+        blocks::not_ruled_out(self.store, stride, self.filter)
+    }
+
+    fn narrow(&self, draft: &mut Draft) -> Result<()> {
+        let index = BlockIndex(draft.range.blocks().start);
+        if let Some(block) = self.store.map_or(Ok(None), |store| store.block(index))? {
+            selection::adopt(draft, &block)?;
         }
-        Ok(all)
-    })
+        selection::choose(draft, self.filter);
+        Ok(())
+    }
 }
