@@ -7,7 +7,7 @@ use super::{
     constants::FIVE_SIXTHS,
     quantity::Quantity,
     regression::{self, CONFIDENCE, FEWEST_BINS},
-    sample::{Bin, Sample},
+    sample::{Bin, Binned},
 };
 use crate::{Range, Result, query::Query, range::BLOCK_WIDTH};
 
@@ -93,15 +93,15 @@ lacks a term, and the interval is too narrow.";
     /// cubic tallies, unless the engine's method is [`Method::Cubic`](crate::Method::Cubic).
     pub fn of(query: &Query, range: Range) -> Result<Self> {
         check_width(range, NARROWEST, "a fit")?;
-        Ok(Self::new(&Sample::take(query, range)?))
+        Ok(Self::new(&Binned::take(query, range)?))
     }
 
     /// Like [`Fits::of`], with bins that end at the multiples of `width`, itself a multiple of 10^6.
     pub fn in_equal_bins(query: &Query, range: Range, width: u64) -> Result<Self> {
-        Ok(Self::new(&Sample::in_equal_bins(query, range, width)?))
+        Ok(Self::new(&Binned::in_equal_bins(query, range, width)?))
     }
 
-    pub(super) fn new(sample: &Sample) -> Self {
+    pub(super) fn new(sample: &Binned) -> Self {
         let cuttings = binning::ever_wider(&sample.bins);
         let fit = |&quantity: &Quantity| Fit::new(quantity, &sample.bins, &cuttings);
         let fits: Vec<Fit> = Quantity::ALL.iter().filter_map(fit).collect();
@@ -193,7 +193,7 @@ impl Fit {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{Tally, analysis::quantity::Trial};
+    use crate::{Tally, analysis::quantity::Question};
 
     /// Counts from one toss for each d, which is Eisenstein with chance 1/3 − `shortfall`/d^{1/6}.
     fn tossed(rng: &mut fastrand::Rng, shortfall: f64) -> Vec<Bin> {
@@ -213,7 +213,7 @@ mod tests {
     #[test]
     fn tossed_counts_give_back_their_chance_at_the_stated_rate() {
         let mut rng = fastrand::Rng::with_seed(6);
-        let quantity = Quantity::Chance(Trial::AnyIsEisenstein);
+        let quantity = Quantity::Chance(Question::AnyIsEisenstein);
         let fits = (0..1000).map(|_| Fit::new(quantity, &tossed(&mut rng, 0.2), &[]).unwrap());
         let estimates: Vec<Estimate> = fits.map(|fit| fit.coefficient.unwrap()).collect();
         let mean = estimates.iter().map(|c| c.value).sum::<f64>() / 1000.0;

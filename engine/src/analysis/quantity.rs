@@ -3,7 +3,7 @@
 use super::{
     Prediction,
     constants::DENSITY,
-    regression::{Increment, Shape},
+    regression::{Growth, Increment},
     sample::Bin,
 };
 use crate::{Tally, ThreeRank};
@@ -16,7 +16,7 @@ pub(super) enum Quantity {
     CubicFieldsD,
     Primes,
     Theta,
-    Chance(Trial),
+    Chance(Question),
     /// The part of `Eisenstein` that cubic fields predict.
     Predicted,
     /// The rest of it.
@@ -29,7 +29,7 @@ pub(super) enum Quantity {
 
 /// A question put to each d of some kind.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Trial {
+pub(super) enum Question {
     AnyIsEisenstein,
     PrimeIsEisenstein,
     CompositeIsEisenstein,
@@ -54,11 +54,11 @@ impl Quantity {
         Self::CubicFieldsD,
         Self::Primes,
         Self::Theta,
-        Self::Chance(Trial::AnyIsEisenstein),
-        Self::Chance(Trial::PrimeIsEisenstein),
-        Self::Chance(Trial::CompositeIsEisenstein),
-        Self::Chance(Trial::SplitsAt3),
-        Self::Chance(Trial::SplitsAt9),
+        Self::Chance(Question::AnyIsEisenstein),
+        Self::Chance(Question::PrimeIsEisenstein),
+        Self::Chance(Question::CompositeIsEisenstein),
+        Self::Chance(Question::SplitsAt3),
+        Self::Chance(Question::SplitsAt9),
         Self::Predicted,
         Self::Remainder,
         Self::PredictedPrimes,
@@ -86,21 +86,21 @@ impl Quantity {
             Self::Primes => ("eisenstein_primes", "primes in E", PRIMES, Some(-0.037)),
             Self::Theta => ("theta_chi", "θ_χ", "c·x^(5/6)", Some(-0.06626)),
             Self::Chance(trial) => match trial {
-                Trial::AnyIsEisenstein => ("chance_eisenstein", "P(E)", THIRD, Some(0.201)),
-                Trial::PrimeIsEisenstein => (
+                Question::AnyIsEisenstein => ("chance_eisenstein", "P(E)", THIRD, Some(0.201)),
+                Question::PrimeIsEisenstein => (
                     "chance_eisenstein_prime",
                     "P(E | prime)",
                     THIRD,
                     Some(0.148),
                 ),
-                Trial::CompositeIsEisenstein => (
+                Question::CompositeIsEisenstein => (
                     "chance_eisenstein_composite",
                     "P(E | composite)",
                     THIRD,
                     None,
                 ),
-                Trial::SplitsAt3 => ("chance_split_3", "P(split | h*=3)", THIRD, Some(0.68)),
-                Trial::SplitsAt9 => (
+                Question::SplitsAt3 => ("chance_split_3", "P(split | h*=3)", THIRD, Some(0.68)),
+                Question::SplitsAt9 => (
                     "chance_split_9",
                     "P(split | h*=9)",
                     "1/9 − c/d^(1/6)",
@@ -137,9 +137,9 @@ impl Quantity {
     pub fn increment(self, bin: &Bin) -> Option<Increment> {
         let (from, to) = (bin.from as f64, bin.to as f64);
         let (width, counts, cubic) = (to - from, bin.tally.counts, bin.tally.cubic.as_ref());
-        let power = |excess| (excess, width, Shape::Power);
+        let power = |excess| (excess, width, Growth::Power);
         let primes = counts.primes as f64;
-        let integral = |excess| (excess, primes, Shape::PrimeIntegral);
+        let integral = |excess| (excess, primes, Growth::PrimeIntegral);
         let (excess, variance, shape) = match self {
             Self::Eisenstein => power(counts.eisenstein as f64 - DENSITY * width),
             Self::Delta => power(cubic?.delta() as f64),
@@ -154,14 +154,14 @@ impl Quantity {
             Self::RemainderPrimes => integral(Prediction::of_primes(cubic?).remainder),
             Self::Theta => {
                 let log = ((from + to) / 2.0).ln();
-                (bin.tally.theta_chi, primes * log * log, Shape::Power)
+                (bin.tally.theta_chi, primes * log * log, Growth::Power)
             }
             Self::Chance(trial) => {
                 let (successes, trials) = trial.outcomes(&bin.tally)?;
                 (
                     successes - trial.limit() * trials,
                     trials,
-                    Shape::Shortfall { trials },
+                    Growth::Shortfall { trials },
                 )
             }
         };
@@ -175,7 +175,7 @@ impl Quantity {
     }
 }
 
-impl Trial {
+impl Question {
     /// The conjectured chance of success as d → ∞.
     pub fn limit(self) -> f64 {
         if self == Self::SplitsAt9 {

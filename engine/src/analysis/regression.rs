@@ -22,7 +22,7 @@ const LOOSEST_EXPONENT: f64 = 1.0 / 6.0;
 
 /// How a term of unit coefficient and exponent α grows over a bin.
 #[derive(Clone, Copy, Debug)]
-pub(crate) enum Shape {
+pub(crate) enum Growth {
     /// x^α.
     Power,
     /// ∫₂ˣ t^{α−1} / log t dt.
@@ -39,16 +39,16 @@ pub(crate) struct Increment {
     pub excess: f64,
     /// Positive, and proportional to the variance of `excess`.
     pub variance: f64,
-    pub shape: Shape,
+    pub shape: Growth,
 }
 
 impl Increment {
     pub fn growth(&self, exponent: f64) -> f64 {
         let power = self.to.powf(exponent) - self.from.powf(exponent);
         match self.shape {
-            Shape::Power => power,
-            Shape::PrimeIntegral => prime_integral(self.from.max(2.0), self.to, exponent),
-            Shape::Shortfall { trials } => -trials * power / (exponent * (self.to - self.from)),
+            Growth::Power => power,
+            Growth::PrimeIntegral => prime_integral(self.from.max(2.0), self.to, exponent),
+            Growth::Shortfall { trials } => -trials * power / (exponent * (self.to - self.from)),
         }
     }
 }

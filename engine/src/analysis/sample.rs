@@ -35,14 +35,14 @@ impl Bin {
     }
 }
 
-pub(super) struct Sample {
+pub(super) struct Binned {
     pub range: Range,
     pub bins: Vec<Bin>,
     /// Whether every bin has its cubic tallies. If not, none has.
     pub cubic: bool,
 }
 
-impl Sample {
+impl Binned {
     /// In about 100 bins a decade.
     pub fn take(query: &Query, range: Range) -> Result<Self> {
         Self::cut_at(query, range, cuts(range)?)

@@ -7,7 +7,7 @@ use gpu_kernels::sieve::{
 use super::{
     DeviceMarks, Gpu, Usage, Variant,
     command::Command,
-    search::Fit,
+    search::Fitted,
     slot::{Buffer, Lease},
     usage::Phase,
 };
@@ -163,7 +163,7 @@ impl Lease<'_> {
     }
 
     /// Picks, searches and packs one slice.
-    fn settle(&mut self, slice: Slice, fit: Fit) -> Result<Vec<Referral>> {
+    fn settle(&mut self, slice: Slice, fit: Fitted) -> Result<Vec<Referral>> {
         let room = 64 * slice.words as usize;
         let (list, counter) = (
             self.reserve(Buffer::List, room)?,

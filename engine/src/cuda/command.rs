@@ -23,7 +23,7 @@ pub(super) enum Command<'a> {
         bytes: usize,
     },
     Launch {
-        shape: Shape,
+        shape: LaunchShape,
         blocks: u32,
         argument: &'a dyn Any,
     },
@@ -31,14 +31,14 @@ pub(super) enum Command<'a> {
 
 /// A kernel, and the blocks that it runs in.
 #[derive(Clone, Copy)]
-pub(super) struct Shape {
+pub(super) struct LaunchShape {
     pub name: &'static str,
     pub block_size: u32,
     /// For the whole block.
     pub shared_bytes: u32,
 }
 
-impl Shape {
+impl LaunchShape {
     pub fn of_step<S: Step>() -> Self {
         Self {
             name: S::NAME,
@@ -52,7 +52,7 @@ impl<'a> Command<'a> {
     /// Launches `step` on at least this many threads, and at least one.
     pub fn step<S: Step + 'static>(step: &'a S, threads: u32) -> Self {
         Self::Launch {
-            shape: Shape::of_step::<S>(),
+            shape: LaunchShape::of_step::<S>(),
             blocks: threads.div_ceil(STEP_BLOCK_SIZE).max(1),
             argument: step,
         }

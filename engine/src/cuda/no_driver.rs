@@ -4,7 +4,7 @@ use std::{sync::Arc, time::Duration};
 
 use super::{
     CudaError, Device, Survey,
-    command::{Command, Shape},
+    command::{Command, LaunchShape},
     ptx::Ptx,
 };
 
@@ -23,7 +23,7 @@ impl Context {
     pub fn free_memory(&self) -> Result<usize, CudaError> {
         Err(CudaError::NotBuilt)
     }
-    pub fn resident_blocks(&self, _: Shape) -> Result<u32, CudaError> {
+    pub fn resident_blocks(&self, _: LaunchShape) -> Result<u32, CudaError> {
         Err(CudaError::NotBuilt)
     }
 }

@@ -6,7 +6,7 @@ use gpu_kernels::{Entry, Launch, Output, sieve::Address};
 
 use super::{
     CudaError, Gpu,
-    command::{Command, Shape},
+    command::{Command, LaunchShape},
     pace::Load,
     slot::{Buffer, Lease},
     usage::Phase,
@@ -29,10 +29,10 @@ pub(crate) struct Variant {
 
 /// A variant, fitted to one GPU and to d up to some height.
 #[derive(Clone, Copy)]
-pub(super) struct Fit {
+pub(super) struct Fitted {
     pub variant: Variant,
     pub load: Load,
-    shape: Shape,
+    shape: LaunchShape,
     table_size: u32,
     table_bytes: usize,
 }
@@ -86,7 +86,7 @@ impl Variant {
 }
 
 impl Gpu {
-    pub(super) fn fit(&self, variant: Variant, height: u64) -> Result<Fit, CudaError> {
+    pub(super) fn fit(&self, variant: Variant, height: u64) -> Result<Fitted, CudaError> {
         let entry = variant.entry(height);
         let table_size = (entry.table_size)(height, variant.goal.class_factor());
         let table_bytes = (entry.scratch_bytes)(table_size);
@@ -96,7 +96,7 @@ impl Gpu {
             .checked_div(table_bytes)
             .unwrap_or(usize::MAX);
         let fit = |block_size: u32| {
-            let shape = Shape {
+            let shape = LaunchShape {
                 name: entry.name,
                 block_size,
                 shared_bytes: entry.shared_bytes * block_size,
@@ -109,7 +109,7 @@ impl Gpu {
                 threads: blocks * block_size as usize,
                 cost: cost::search(variant.kernel, height),
             };
-            Ok::<_, CudaError>(Fit {
+            Ok::<_, CudaError>(Fitted {
                 variant,
                 load,
                 shape,
@@ -136,7 +136,7 @@ impl Gpu {
     }
 
     /// How many d one launch should get.
-    pub(super) fn launch_size(&self, fit: Fit) -> usize {
+    pub(super) fn launch_size(&self, fit: Fitted) -> usize {
         self.pace.launch_size(fit.load).clamp(1, self.limits.list)
     }
 
@@ -224,7 +224,7 @@ impl Lease<'_> {
     /// `list` holds `count` values of d, none above the height that `fit` was made for.
     pub unsafe fn search_listed(
         &mut self,
-        fit: Fit,
+        fit: Fitted,
         list: Address<u64>,
         count: usize,
     ) -> Result<Searched> {

@@ -13,7 +13,7 @@ use gpu_kernels::{
 
 use super::{
     Gpu,
-    command::{Command, STEP_BLOCK_SIZE, Shape},
+    command::{Command, LaunchShape, STEP_BLOCK_SIZE},
     driver::Memory,
     slot::{Buffer, Lease},
     usage::Phase,
@@ -110,7 +110,7 @@ impl DeviceMarks {
         let resident = self
             .gpu
             .context
-            .resident_blocks(Shape::of_step::<MarkRows>())?
+            .resident_blocks(LaunchShape::of_step::<MarkRows>())?
             * STEP_BLOCK_SIZE;
         let (counters, bytes) = (marking.counters.0, size_of::<MarkCounters>());
         let commands = [

@@ -16,7 +16,7 @@ fn simulate(rng: &mut fastrand::Rng, top: i32, exponent: f64, noise: f64) -> Vec
             to,
             excess,
             variance: to - from,
-            shape: Shape::Power,
+            shape: Growth::Power,
         }
     };
     (0..10 * (top - 6)).map(bin).collect()

@@ -15,7 +15,7 @@ use std::{
 
 use askama::Template;
 
-use super::{Fits, check_width, fit::NARROWEST, sample::Sample};
+use super::{Fits, check_width, fit::NARROWEST, sample::Binned};
 use crate::{Range, Result, query::Query};
 
 /// The figures span two decades at least, and start where there are Eisenstein d to draw.
@@ -35,7 +35,7 @@ impl Report {
     pub fn of(query: &Query, stop: u64) -> Result<Self> {
         let range = Range::new(0, stop)?;
         check_width(range, LOWEST_STOP, "a report")?;
-        let sample = Sample::take(query, range)?;
+        let sample = Binned::take(query, range)?;
         let fits = (stop >= NARROWEST).then(|| Fits::new(&sample));
         let figures = figures::all(&sample, fits.as_ref());
         let drawings = figures

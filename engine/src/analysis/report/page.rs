@@ -10,7 +10,7 @@ use super::{
     tables::{self, HtmlTable},
 };
 use crate::{
-    analysis::{Fits, Heuristic, fit::NARROWEST, sample::Sample},
+    analysis::{Fits, Heuristic, fit::NARROWEST, sample::Binned},
     store::Inventory,
 };
 
@@ -68,7 +68,7 @@ struct Provenance {
 
 impl<'a> Page<'a> {
     pub fn new(
-        sample: &Sample,
+        sample: &Binned,
         figures: Vec<(&Figure, &'a Svg)>,
         fits: Option<&Fits>,
         inventory: Option<&Inventory>,
@@ -96,7 +96,7 @@ impl<'a> Page<'a> {
 }
 
 impl CubicSections {
-    fn new(sample: &Sample) -> Self {
+    fn new(sample: &Binned) -> Self {
         Self {
             splitting: tables::splitting(sample),
             open: tables::open(sample),
@@ -151,7 +151,7 @@ mod tests {
     #[test]
     fn names_from_a_store_are_shown_as_text() {
         let (from, to, tally) = (0, 10_000, Tally::default());
-        let sample = Sample {
+        let sample = Binned {
             range: Range::new(from, to).unwrap(),
             bins: vec![Bin { from, to, tally }],
             cubic: true,

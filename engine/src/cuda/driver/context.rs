@@ -15,7 +15,7 @@ use cust::{
 };
 
 use super::{attribute, checked, failed, module::load};
-use crate::cuda::{CudaError, Device, command::Shape, ptx::Ptx};
+use crate::cuda::{CudaError, Device, command::LaunchShape, ptx::Ptx};
 
 /// Launches are sized to take a fraction of a second, so one that takes this long has hung.
 const DEFAULT_TIMEOUT: Duration = Duration::from_secs(60);
@@ -64,7 +64,7 @@ impl Context {
 
     /// The blocks of this shape that the GPU runs at once. Zero if one does not fit. A shape may be
     /// launched only after this has been asked, since it is here that the kernel opts in.
-    pub fn resident_blocks(&self, shape: Shape) -> Result<u32, CudaError> {
+    pub fn resident_blocks(&self, shape: LaunchShape) -> Result<u32, CudaError> {
         self.enter()?;
         let function = self.function(shape.name)?;
         if shape.shared_bytes > self.shared_limit.max(PLAIN_SHARED_BYTES) {

@@ -3,29 +3,29 @@
 use super::Coefficient;
 use crate::analysis::{
     constants::FIVE_SIXTHS,
-    quantity::{Quantity, Trial},
+    quantity::{Quantity, Question},
     regression::NORMAL_MARGIN,
     report::figure::{Curve, Figure, Ink, Mark},
-    sample::{Bin, Sample},
+    sample::{Bin, Binned},
 };
 
 /// The tallies of separate bins, four to a decade.
 pub(super) struct Local(Vec<Bin>);
 
 impl Local {
-    pub fn new(sample: &Sample) -> Self {
+    pub fn new(sample: &Binned) -> Self {
         let quarter = |bin: &Bin| (4.0 * (bin.to as f64).log10() - 0.02).ceil();
         let groups = sample.bins[1..].chunk_by(|a, b| quarter(a) == quarter(b));
         Self(groups.map(Bin::merge).collect())
     }
 
     pub fn primes(&self) -> Option<Figure> {
-        let (prime, composite) = (Trial::PrimeIsEisenstein, Trial::CompositeIsEisenstein);
+        let (prime, composite) = (Question::PrimeIsEisenstein, Question::CompositeIsEisenstein);
         let curves = vec![
             self.shortfall(prime, "primes", Ink::Vermilion)?,
             self.published(prime, "primes", Ink::Vermilion),
             self.shortfall(composite, "composites", Ink::Blue)?,
-            self.published(Trial::AnyIsEisenstein, "all $d$", Ink::Grey),
+            self.published(Question::AnyIsEisenstein, "all $d$", Ink::Grey),
         ];
         Some(self.figure(
             [
@@ -41,10 +41,10 @@ impl Local {
 
     pub fn splitting(&self) -> Option<Figure> {
         let curves = vec![
-            self.shortfall(Trial::SplitsAt3, "$h$* = 3", Ink::Blue)?,
-            self.published(Trial::SplitsAt3, "$h$* = 3", Ink::Blue),
-            self.shortfall(Trial::SplitsAt9, "$h$* = 9", Ink::Vermilion)?,
-            self.published(Trial::SplitsAt9, "$h$* = 9", Ink::Vermilion),
+            self.shortfall(Question::SplitsAt3, "$h$* = 3", Ink::Blue)?,
+            self.published(Question::SplitsAt3, "$h$* = 3", Ink::Blue),
+            self.shortfall(Question::SplitsAt9, "$h$* = 9", Ink::Vermilion)?,
+            self.published(Question::SplitsAt9, "$h$* = 9", Ink::Vermilion),
         ];
         Some(self.figure(
             [
@@ -58,7 +58,7 @@ impl Local {
         ))
     }
 
-    fn shortfall(&self, trial: Trial, label: &str, ink: Ink) -> Option<Curve> {
+    fn shortfall(&self, trial: Question, label: &str, ink: Ink) -> Option<Curve> {
         /// With fewer expected successes a normal error bar misleads, and fills the figure.
         const FEWEST: f64 = 10.0;
         let quantity = Quantity::Chance(trial);
@@ -87,7 +87,7 @@ impl Local {
         })
     }
 
-    fn published(&self, trial: Trial, label: &str, ink: Ink) -> Curve {
+    fn published(&self, trial: Question, label: &str, ink: Ink) -> Curve {
         let quantity = Quantity::Chance(trial);
         let Coefficient { value, source } = Coefficient::published(quantity);
         Curve {

@@ -6,10 +6,10 @@ mod totals;
 
 use self::{local::Local, totals::Totals};
 use super::figure::Figure;
-use crate::analysis::{Constants, Fits, quantity::Quantity, sample::Sample};
+use crate::analysis::{Constants, Fits, quantity::Quantity, sample::Binned};
 
 /// Every figure that the sample has the data for.
-pub(super) fn all(sample: &Sample, fits: Option<&Fits>) -> Vec<Figure> {
+pub(super) fn all(sample: &Binned, fits: Option<&Fits>) -> Vec<Figure> {
     let coefficient = |quantity: Quantity| match fits.and_then(|fits| fits.coefficient(quantity)) {
         Some(value) => Coefficient {
             value,

@@ -6,12 +6,12 @@ use crate::{
     analysis::{
         OpenTable, Prediction, Table,
         report::markup::{decimal, grouped, height, interval},
-        sample::{self, Bin, Sample},
+        sample::{self, Bin, Binned},
     },
     range::BLOCK_WIDTH,
 };
 
-pub fn totals(sample: &Sample) -> HtmlTable {
+pub fn totals(sample: &Binned) -> HtmlTable {
     let tally = Bin::merge(&sample.bins).tally;
     let mut rows = vec![
         ("π_{$D$}: squarefree $d$", grouped(tally.counts.squarefree)),
@@ -36,7 +36,7 @@ pub fn totals(sample: &Sample) -> HtmlTable {
 }
 
 /// The paper's Table 1, for each of its ranges that the sample covers and for the whole.
-pub fn splitting(sample: &Sample) -> HtmlTable {
+pub fn splitting(sample: &Binned) -> HtmlTable {
     let percent = |value: f64| format!("{value:.2}%");
     let parts = sample::table_ranges(sample.range.stop());
     let rows = tallies(sample, parts).flat_map(|(range, tally)| {
@@ -59,7 +59,7 @@ pub fn splitting(sample: &Sample) -> HtmlTable {
 }
 
 /// The d with m(4d) = 0 in the whole sample.
-pub fn open(sample: &Sample) -> HtmlTable {
+pub fn open(sample: &Binned) -> HtmlTable {
     let rows = tallies(sample, []).flat_map(|(range, tally)| OpenTable::new(range, &tally).rows);
     HtmlTable::new(
         [
@@ -82,7 +82,7 @@ pub fn open(sample: &Sample) -> HtmlTable {
 }
 
 /// The `chosen` prediction for each decade from 10^6, and for the whole.
-pub fn prediction(sample: &Sample, name: &str, chosen: fn(OpenTable) -> Prediction) -> HtmlTable {
+pub fn prediction(sample: &Binned, name: &str, chosen: fn(OpenTable) -> Prediction) -> HtmlTable {
     let stop = sample.range.stop();
     let starts = (BLOCK_WIDTH.ilog10()..).map(|k| 10_u64.pow(k));
     let decades = starts
@@ -118,7 +118,7 @@ pub fn prediction(sample: &Sample, name: &str, chosen: fn(OpenTable) -> Predicti
 
 /// The cubic tallies of `parts`, which must end where bins do, and then of the whole sample.
 fn tallies(
-    sample: &Sample,
+    sample: &Binned,
     parts: impl IntoIterator<Item = Range>,
 ) -> impl Iterator<Item = (Range, CubicTally)> {
     let parts = parts.into_iter().filter(|&range| range != sample.range);
