@@ -4,7 +4,7 @@
 use std::f64::consts::PI;
 
 use eisenstein_engine::{
-    Range, Result, ThreeRank,
+    Range, Result,
     query::{FieldFilter, Sequence},
 };
 use pyo3::FromPyObject;
@@ -40,7 +40,7 @@ pub fn discriminants(session: &Session, range: Range, sequence: Sequence) -> Res
 pub fn fields(session: &Session, range: Range, wanted: &FieldsWanted) -> Result<Columns> {
     const ROW_BYTES: usize = 2 * size_of::<i64>() + 3 * size_of::<bool>() + size_of::<i8>();
     let with_residues = session.engine()?.options().residues;
-    let rows = family_size(range, wanted.primes) * wanted.share();
+    let rows = family_size(range, wanted.primes) * wanted.filter().expected_share();
     memory::require(rows, ROW_BYTES)?;
     let rows = rows as usize;
     let (mut d, mut h3) = (Filling::with_capacity(rows)?, Filling::with_capacity(rows)?);
@@ -76,35 +76,6 @@ impl FieldsWanted {
         (filter.split, filter.eisenstein) = (self.split, self.eisenstein);
         filter
     }
-
-    /// About the share of the d that pass, primality aside. By the paper's heuristic a third of
-    /// those with any h* are Eisenstein, and one in h* of these splits.
-    fn share(&self) -> f64 {
-        let admits = |wanted: Option<bool>, value| wanted.is_none_or(|wanted| wanted == value);
-        let share_within = |h3: u64| -> f64 {
-            let split = 1.0 / (3 * h3) as f64;
-            [
-                (true, true, split),
-                (true, false, 1.0 / 3.0 - split),
-                (false, false, 2.0 / 3.0),
-            ]
-            .into_iter()
-            .filter(|kind| admits(self.eisenstein, kind.0) && admits(self.split, kind.1))
-            .map(|kind| kind.2)
-            .sum()
-        };
-        ThreeRank::all()
-            .map(ThreeRank::h3)
-            .filter(|&h3| self.h3.is_none_or(|only| only == h3) && h3 >= self.min_h3.unwrap_or(1))
-            .map(|h3| cohen_lenstra(h3.ilog(3) as i32) * share_within(h3))
-            .sum()
-    }
-}
-
-/// The conjectured share of real quadratic fields whose class group has this 3-rank.
-fn cohen_lenstra(rank: i32) -> f64 {
-    let eta = |terms: i32| -> f64 { (1..=terms).map(|i| 1.0 - 3_f64.powi(-i)).product() };
-    3_f64.powi(-rank * (rank + 1)) * eta(30) / (eta(rank) * eta(rank + 1))
 }
 
 /// About how many squarefree d ≡ 5 (mod 8) the range holds, or how many prime ones.

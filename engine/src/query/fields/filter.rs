@@ -1,5 +1,7 @@
 //! Which fields are wanted, and whether a tally holds any.
 
+use std::iter::Sum;
+
 use crate::{CubicCell, CubicTally, Error, Result, ThreeRank};
 
 /// Conditions on a [`Field`](super::Field), all of which must hold. The default has none.
@@ -19,6 +21,19 @@ pub struct FieldFilter {
 }
 
 impl FieldFilter {
+    /// About the share of the d that pass, primality aside. It rests on conjectures, so it is only
+    /// good for sizing memory.
+    pub fn expected_share(self) -> f64 {
+        // By the paper's heuristic a third of the d with any h* are Eisenstein, and one in h* of
+        // these splits.
+        let share_of = |rank: ThreeRank| {
+            let split = 1.0 / (3 * rank.h3()) as f64;
+            cohen_lenstra(rank) * self.sum_passing([split, 1.0 / 3.0 - split, 2.0 / 3.0])
+        };
+        let ranks = ThreeRank::all().filter(|&rank| self.admits_rank(rank));
+        ranks.map(share_of).sum()
+    }
+
     pub(super) fn check(self) -> Result<()> {
         match self.h3 {
             Some(h3) if h3.checked_ilog(3).is_none_or(|rank| 3_u64.pow(rank) != h3) => {
@@ -60,16 +75,33 @@ impl FieldFilter {
 
     /// The d of `cell` that pass the conditions on splitting and verdict.
     fn count_in(self, cell: CubicCell) -> u64 {
-        let kinds = [
-            (true, true, cell.split),
-            (false, true, cell.eisenstein - cell.split),
-            (false, false, cell.squarefree - cell.eisenstein),
-        ];
-        let passing = kinds.into_iter().filter(|&(split, eisenstein, _)| {
-            self.split != Some(!split) && self.eisenstein != Some(!eisenstein)
-        });
-        passing.map(|(_, _, count)| count).sum()
+        self.sum_passing([
+            cell.split,
+            cell.eisenstein - cell.split,
+            cell.squarefree - cell.eisenstein,
+        ])
     }
+
+    /// Of the `amounts` for the d that split, the other Eisenstein d and the rest, the sum that passes.
+    fn sum_passing<T: Sum>(self, amounts: [T; 3]) -> T {
+        let kinds = [(true, true), (false, true), (false, false)];
+        let passing = kinds
+            .into_iter()
+            .zip(amounts)
+            .filter(|&((split, eisenstein), _)| {
+                self.split != Some(!split) && self.eisenstein != Some(!eisenstein)
+            });
+        passing.map(|(_, amount)| amount).sum()
+    }
+}
+
+/// The conjectured share of real quadratic fields whose class group has this 3-rank.
+fn cohen_lenstra(rank: ThreeRank) -> f64 {
+    /// Further factors of the infinite product differ from 1 by under 10^−14.
+    const ENDLESS: i32 = 30;
+    let eta = |terms: i32| -> f64 { (1..=terms).map(|i| 1.0 - 3_f64.powi(-i)).product() };
+    let rank = i32::from(rank.0);
+    3_f64.powi(-rank * (rank + 1)) * eta(ENDLESS) / (eta(rank) * eta(rank + 1))
 }
 
 #[cfg(test)]
@@ -106,6 +138,22 @@ mod tests {
                 && filter.eisenstein.unwrap_or(eisenstein) == eisenstein;
             assert_eq!(filter.finds_any_in(&tally), passes, "{filter:?} {tally:?}");
         }
+    }
+
+    #[test]
+    fn the_expected_shares_make_a_whole_and_give_the_known_mean_of_h3() {
+        let any = FieldFilter::default();
+        assert!((any.expected_share() - 1.0).abs() < 1e-12);
+        let weighted = ThreeRank::all().map(ThreeRank::h3).map(|h3| {
+            h3 as f64
+                * FieldFilter {
+                    h3: Some(h3),
+                    ..any
+                }
+                .expected_share()
+        });
+        // Davenport and Heilbronn.
+        assert!((weighted.sum::<f64>() - 4.0 / 3.0).abs() < 1e-12);
     }
 
     #[test]
