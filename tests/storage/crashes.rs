@@ -50,7 +50,7 @@ fn kills_all_through_the_creation_of_a_store_leave_it_usable() {
         run.kill();
         assert_eq!(sandbox.blocks(), 0);
         sandbox.succeed("run 0");
-        sandbox.succeed("verify");
+        assert_says(&sandbox.stderr("verify", 1), "nothing was checked");
     }
 }
 
@@ -70,10 +70,10 @@ fn a_log_cut_short_loses_only_its_last_blocks() {
         let kept = rng.usize(..bytes.len());
         bytes.truncate(kept);
         bytes.resize(kept + zeros, 0);
-        fs::remove_dir_all(sandbox.path(STORE)).unwrap();
         write_files(&sandbox.path(STORE), &files);
         assert!(sandbox.blocks() >= kept as u64 / 17_000);
-        sandbox.succeed("verify --sample 0");
+        let audit = sandbox.command("verify --sample 0").output().unwrap();
+        assert_eq!(audit.status.success(), sandbox.blocks() > 0);
         sandbox.succeed("run 5e6");
         sandbox.assert_true_prefix();
     }

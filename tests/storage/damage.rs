@@ -1,10 +1,12 @@
 //! Bit rot and lost files.
 
-use std::{collections::BTreeSet, fs, path::Path, thread, time::Instant};
+use std::{collections::BTreeSet, fs, path::Path};
 
 use serde_json::{Value, json};
 
-use super::{Files, STORE, Sandbox, assert_says, largest, read_files, wait_until, write_files};
+use super::{
+    Files, STORE, Sandbox, assert_says, largest, manifest, read_files, wait_until, write_files,
+};
 
 const MARKER: &str = "EISENSTEIN-FORMAT";
 
@@ -33,7 +35,6 @@ impl Original {
     fn suffer(&self, what: &str, damage: impl FnOnce(&mut Files)) -> bool {
         let (sandbox, mut files) = (&self.sandbox, self.files.clone());
         damage(&mut files);
-        fs::remove_dir_all(sandbox.path(STORE)).unwrap();
         write_files(&sandbox.path(STORE), &files);
 
         let verdict = sandbox.command("verify --sample 0").output().unwrap();
@@ -130,12 +131,7 @@ fn a_flipped_bit_in_the_log_of_a_killed_run_is_reported_and_repaired() {
 fn a_lost_or_truncated_file_is_reported_and_repaired() {
     let original = closed_store();
     let table = largest(&original.files, "sst");
-    let is_manifest = |path: &Path| path.to_string_lossy().contains("MANIFEST");
-    let manifest = original
-        .files
-        .keys()
-        .find(|path| is_manifest(path))
-        .unwrap();
+    let manifest = &manifest(&original.files);
     let log = largest(&original.files, "log");
     assert!(!original.suffer("no log", |files| drop(files.remove(&log))));
     original.sandbox.succeed("run 3e6");
@@ -191,21 +187,90 @@ fn a_killed_repair_may_be_repeated() {
     let original = closed_store();
     let (sandbox, mut files) = (&original.sandbox, original.files.clone());
     files.get_mut(&largest(&original.files, "sst")).unwrap()[20_000] ^= 1;
-    let start_on_damage = || {
-        fs::remove_dir_all(sandbox.path(STORE)).unwrap();
+    let has = |name| sandbox.path(STORE).join(name).exists();
+    let mut steps = BTreeSet::new();
+    for read in (1..).step_by(3) {
         write_files(&sandbox.path(STORE), &files);
-        (Instant::now(), sandbox.start("verify --repair --sample 0"))
-    };
-    let (began, repair) = start_on_damage();
-    assert!(repair.finish().status.success());
-    let duration = began.elapsed();
-    for step in 1..12 {
-        let (_, repair) = start_on_damage();
-        thread::sleep(duration * step / 12);
+        let Some(repair) = sandbox.stalled_at("verify --repair --sample 0", read) else {
+            break;
+        };
         repair.kill();
+        steps.insert(match (has("rocksdb-2"), has("scratch/new")) {
+            (false, false) => "checking",
+            (false, true) => "copying",
+            (true, _) => "refilling",
+        });
         sandbox.succeed("verify --repair --sample 0");
-        assert_eq!(contents(sandbox), original.contents, "step {step}");
+        assert_eq!(contents(sandbox), original.contents, "read {read}");
     }
+    assert_eq!(Vec::from_iter(steps), ["checking", "copying", "refilling"]);
+}
+
+#[test]
+fn a_cut_manifest_costs_no_file_and_no_search() {
+    let sandbox = Sandbox::new();
+    for line in ["run 2e6", "run 4e6", "run 1e6 --store other"] {
+        sandbox.succeed(line);
+    }
+    let (digest, whole) = (sandbox.digest(STORE), read_files(&sandbox.path(STORE)));
+    let length = whole[&manifest(&whole)].len();
+    for (kept, has_coverage) in [(length - 1, true), (length - 1, false), (length / 2, true)] {
+        let mut files = whole.clone();
+        files.get_mut(&manifest(&whole)).unwrap().truncate(kept);
+        files.retain(|path, _| has_coverage || !path.ends_with("COVERAGE"));
+        write_files(&sandbox.path(STORE), &files);
+        let merges = ["merge other", "merge eisenstein.db --store new"];
+        for line in merges.into_iter().chain(["run 1e6", "verify"]) {
+            assert_says(&sandbox.stderr(line, 1), "verify --repair");
+        }
+        assert!(read_files(&sandbox.path(STORE)) == files);
+        assert_eq!(
+            sandbox.json("verify --repair --sample 0")["recomputed"],
+            json!([])
+        );
+        assert_eq!(sandbox.digest(STORE), digest);
+    }
+}
+
+#[test]
+fn info_warns_of_lost_blocks() {
+    let sandbox = Sandbox::new();
+    sandbox.succeed("run 1e6");
+    sandbox.succeed("run 2e6 --store longer");
+    fs::copy(
+        sandbox.path("longer/COVERAGE"),
+        sandbox.path(STORE).join("COVERAGE"),
+    )
+    .unwrap();
+    assert_says(
+        &sandbox.stderr("info", 0),
+        "has lost blocks in [1000000, 2000000]",
+    );
+    assert_eq!(sandbox.stderr("info 1e6", 0), "");
+}
+
+#[test]
+fn a_deleted_coverage_is_reported_and_written_again() {
+    let original = closed_store();
+    assert!(original.suffer("no COVERAGE", |files| drop(
+        files.remove(Path::new("COVERAGE"))
+    )));
+    let written = fs::read(original.sandbox.path(STORE).join("COVERAGE")).unwrap();
+    assert_eq!(written, original.files[Path::new("COVERAGE")]);
+}
+
+#[test]
+fn a_log_is_salvaged_without_its_manifest() {
+    let sandbox = Sandbox::new();
+    sandbox.leave_in_log(0..3);
+    let mut files = read_files(&sandbox.path(STORE));
+    files.remove(&manifest(&files));
+    write_files(&sandbox.path(STORE), &files);
+    assert_eq!(
+        sandbox.json("verify --repair --sample 0")["recomputed"],
+        json!([])
+    );
+    assert_eq!(sandbox.blocks(), 3);
 }
 
 #[test]
@@ -234,13 +299,16 @@ fn a_lost_log_that_held_blocks_is_missed() {
     for absent in ["COVERAGE", "UNCLOSED"] {
         let mut files = files.clone();
         files.retain(|path, _| !path.ends_with(absent) && path.extension() != Some("log".as_ref()));
-        fs::remove_dir_all(sandbox.path(STORE)).unwrap();
         write_files(&sandbox.path(STORE), &files);
         for command in ["count 100", "run 1e6", "info"] {
             assert_says(&sandbox.stderr(command, 1), "log is missing");
         }
         assert_says(&sandbox.stderr("verify", 1), "is damaged");
-        sandbox.succeed("verify --repair --sample 0");
+        // Without `COVERAGE` the store ends empty, which is no pass.
+        sandbox.stderr(
+            "verify --repair --sample 0",
+            i32::from(absent == "COVERAGE"),
+        );
         assert!(
             sandbox.path(STORE).join("rocksdb-1").exists(),
             "no copy is needed"
@@ -287,7 +355,6 @@ fn no_lost_file_costs_a_search_but_one_of_bits() {
     for lost in losses {
         let mut files = files.clone();
         files.retain(|path, _| !lost.contains(&path));
-        fs::remove_dir_all(sandbox.path(STORE)).unwrap();
         write_files(&sandbox.path(STORE), &files);
         let repair = sandbox.json("verify --repair --sample 100");
         assert_eq!(repair["recomputed"], json!([]), "{lost:?}");

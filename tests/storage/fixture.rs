@@ -63,3 +63,25 @@ fn a_shard_begun_by_the_first_release_resumes() {
     sandbox.succeed("run 1.01e9 1.02e9 --store unbroken.db");
     assert_eq!(sandbox.digest(STORE), sandbox.digest("unbroken.db"));
 }
+
+/// A build of RocksDB with Snappy wrote this store's records, as it did unless told otherwise.
+#[test]
+fn a_compressed_store_is_named_as_such_and_left_as_it_is() {
+    let sandbox = Sandbox::new();
+    let fixture = Path::new(env!("CARGO_MANIFEST_DIR")).join("../tests/storage/compressed");
+    let mut files = read_files(&fixture);
+    for has_manifest in [true, false] {
+        files.retain(|path, _| has_manifest || !path.ends_with("CURRENT"));
+        write_files(&sandbox.path(STORE), &files);
+        let reads = ["verify", "count 1500000", "run 9e6"].into_iter();
+        for line in reads.filter(|_| has_manifest).chain(["verify --repair"]) {
+            assert_says(&sandbox.stderr(line, 1), "it is compressed");
+        }
+        let left = read_files(&sandbox.path(STORE));
+        assert!(
+            files
+                .iter()
+                .all(|(path, bytes)| left.get(path) == Some(bytes))
+        );
+    }
+}

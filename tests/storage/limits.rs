@@ -15,13 +15,14 @@ fn a_small_run_fits_in_400_mb_of_address_space() {
 fn too_little_memory_never_aborts() {
     let sandbox = Sandbox::new();
     let mut refusals = 0;
+    sandbox.succeed("run 1e6");
     for option in ["-v", "-d"] {
         for megabytes in [40, 55, 70, 90, 110, 140, 200] {
             for line in ["run 2e7 --threads 64", "verify --sample 100 --threads 64"] {
                 let setup = format!("ulimit {option} {megabytes}000");
                 let output = sandbox.after(&setup, line).output().unwrap();
                 let message = String::from_utf8_lossy(&output.stderr);
-                let explained = ["ulimit", "--threads", "--memory", "there is no store"]
+                let explained = ["ulimit", "--threads", "--memory"]
                     .iter()
                     .any(|remedy| message.contains(remedy));
                 let refused = output.status.code() == Some(1) && explained;
@@ -36,6 +37,14 @@ fn too_little_memory_never_aborts() {
     assert!(refusals > 0);
     sandbox.succeed("run 2e7");
     sandbox.assert_true_prefix();
+}
+
+#[test]
+fn stacks_too_large_for_the_address_space_are_named() {
+    let run = Sandbox::new();
+    let message = failure(&mut run.after("ulimit -s 512000 -v 1000000", "run 1e6"), 1);
+    assert_says(&message, "lower `ulimit -s`");
+    stdout(&mut run.after("ulimit -s 64000 -v 1000000", "run 1e6"));
 }
 
 #[test]

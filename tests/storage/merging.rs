@@ -1,10 +1,8 @@
 //! Shards, and joining them. Stores that disagree are tested in the library, which can forge one.
 
-use std::{thread, time::Instant};
-
 use serde_json::json;
 
-use super::{STORE, Sandbox, assert_says, read_files};
+use super::{STORE, Sandbox, assert_says, read_files, wait_until};
 
 #[test]
 fn shards_merged_in_any_order_give_the_digest_of_one_run() {
@@ -57,16 +55,14 @@ fn a_merge_gathers_the_parts_of_a_block() {
 #[test]
 fn a_killed_merge_resumes() {
     let sandbox = Sandbox::new();
-    sandbox.succeed("run 6e7 --store source");
-    let began = Instant::now();
-    sandbox.succeed("merge source --store timed");
-    let duration = began.elapsed();
-    for step in 1..10 {
-        let merge = sandbox.start("merge source");
-        thread::sleep(duration * step / 10);
-        merge.kill();
-    }
-    sandbox.succeed("merge source");
+    sandbox.succeed("run 3e8 --store source");
+    let merge = sandbox.stalled_at("merge source --threads 1", 250).unwrap();
+    wait_until(|| sandbox.blocks() > 0);
+    merge.kill();
+    let kept = sandbox.blocks();
+    assert!(kept < 300, "the kill came too late");
+    let rest = json!({"added": 300 - kept, "skipped": kept});
+    assert_eq!(sandbox.json("merge source"), rest);
     sandbox.succeed("verify --sample 100");
     assert_eq!(sandbox.digest(STORE), sandbox.digest("source"));
 }

@@ -1,5 +1,6 @@
 //! `run`, `info`, `verify` and `merge`, and what happens to a store when things go wrong.
 
+mod bad_disk;
 mod crashes;
 mod damage;
 mod disk;
@@ -7,6 +8,7 @@ mod fixture;
 mod gaps;
 mod limits;
 mod merging;
+mod mishaps;
 mod planning;
 mod resuming;
 mod running;
@@ -18,10 +20,12 @@ use std::{
     io::{BufRead, BufReader},
     path::{Path, PathBuf},
     process::{Child, Command, Output, Stdio},
+    sync::{Arc, Mutex},
     thread,
     time::{Duration, Instant},
 };
 
+use eisenstein_engine::{Engine, Event, Options, Range, upkeep};
 use serde_json::Value;
 use tempfile::TempDir;
 
@@ -97,6 +101,27 @@ impl Sandbox {
         let run = self.start(ENDLESS_RUN);
         wait_until(|| self.blocks() >= blocks);
         run
+    }
+
+    /// Leaves the store as if a run of these blocks had been killed just after it noted the last.
+    fn leave_in_log(&self, blocks: std::ops::Range<u64>) {
+        let (store, start, end) = (
+            self.path(STORE),
+            blocks.start * 1_000_000,
+            blocks.end * 1_000_000,
+        );
+        let image = Arc::new(Mutex::new(Files::new()));
+        let (copy, folder) = (Arc::clone(&image), store.clone());
+        let observer = move |event| {
+            if matches!(event, Event::Progress { done, total, .. } if done == total) {
+                let noted = || fs::read_to_string(folder.join("COVERAGE")).unwrap_or_default();
+                wait_until(|| noted().contains(&format!(" {end}\n")));
+                *copy.lock().unwrap() = read_files(&folder);
+            }
+        };
+        let engine = Engine::observed(Options::default(), observer, Arc::default()).unwrap();
+        upkeep::run(&engine, &store, Range::new(start, end).unwrap()).unwrap();
+        write_files(&store, &image.lock().unwrap());
     }
 
     /// Checks that the default store's blocks, which must start at 0, are those of an unbroken run.
@@ -180,7 +205,9 @@ fn read_files(folder: &Path) -> Files {
     files
 }
 
+/// Makes `folder` hold these files and no others.
 fn write_files(folder: &Path, files: &Files) {
+    let _ = fs::remove_dir_all(folder);
     for (path, bytes) in files {
         fs::create_dir_all(folder.join(path).parent().unwrap()).unwrap();
         fs::write(folder.join(path), bytes).unwrap();
@@ -193,6 +220,11 @@ fn largest(files: &Files, extension: &str) -> PathBuf {
         .iter()
         .filter(|(path, _)| path.extension().is_some_and(|e| e == extension));
     kind.max_by_key(|(_, bytes)| bytes.len()).unwrap().0.clone()
+}
+
+fn manifest(files: &Files) -> PathBuf {
+    let is_manifest = |path: &&PathBuf| path.to_string_lossy().contains("MANIFEST");
+    files.keys().rfind(is_manifest).unwrap().clone()
 }
 
 #[track_caller]

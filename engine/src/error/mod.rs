@@ -8,7 +8,7 @@ mod store;
 pub use analysis::AnalysisError;
 pub use cuda::CudaError;
 pub use query::QueryError;
-pub use store::{FORMAT, StoreError};
+pub use store::StoreError;
 
 /// The library's result type.
 pub type Result<T, E = Error> = std::result::Result<T, E>;

@@ -4,9 +4,6 @@ use std::path::{Path, PathBuf};
 
 use crate::{Error, Range};
 
-/// The version of the format that this release writes, and the newest that it reads.
-pub const FORMAT: u64 = 1;
-
 /// Why a store could not be used.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
@@ -17,8 +14,8 @@ pub enum StoreError {
     #[error("{path} is not a store, and was left as it is; name a store, or a new or empty folder")]
     NotAStore { path: PathBuf },
     #[error(
-        "the store {path} has format {found}, but this release reads only up to format {FORMAT}; \
-         install a newer eisenstein"
+        "the store {path} has format {found}, which is too new for this release; install \
+         a newer eisenstein"
     )]
     NewerFormat { path: PathBuf, found: u64 },
     #[error(
@@ -87,7 +84,12 @@ impl StoreError {
 
 /// Adds the remedy where the cause is a limit. RocksDB gives the system's errors only as text.
 fn with_remedy(reason: String) -> String {
-    const REMEDIES: [(&str, &str); 5] = [
+    const REMEDIES: [(&str, &str); 6] = [
+        (
+            "Input/output error",
+            "try again. If that file stays unreadable, put a copy of its readable parts in its \
+             place (`dd conv=noerror,sync`), and repair the store",
+        ),
         ("Too many open files", "raise `ulimit -n`"),
         ("File too large", "raise `ulimit -f`"),
         ("No space left", "make room on that disk"),

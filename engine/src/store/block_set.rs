@@ -2,13 +2,18 @@
 
 use std::ops;
 
-use crate::{Range, range::BlockIndex};
+use crate::{
+    Range,
+    range::{BLOCK_WIDTH, BlockIndex},
+};
 
 /// Consecutive blocks, by index.
 pub(crate) type Blocks = ops::Range<u64>;
 
+pub(super) const ALL_BLOCKS: Blocks = 0..Range::LIMIT / BLOCK_WIDTH;
+
 /// Ascending runs, of which none is empty and no two touch.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, bincode::Encode, bincode::Decode)]
 pub(crate) struct BlockSet(Vec<Blocks>);
 
 impl BlockSet {

@@ -1,7 +1,8 @@
 //! Records and bits out of the database, with every checksum checked.
 
 use super::{
-    Record, StoredBlock, block_set::Blocks, database::Database, record::Hash, settings::Column,
+    Coverage, Part, Record, StoreError, StoredBlock, block_set::Blocks, database::Database,
+    record::Hash, settings::Column,
 };
 use crate::{
     Range, Result,
@@ -31,6 +32,19 @@ impl Database {
         Ok(records)
     }
 
+    /// What the records of `blocks` hold, without the index, as far as they can be read.
+    pub fn recorded(&self, blocks: &Blocks) -> Result<Coverage> {
+        let (range, mut coverage) = (Range::of_blocks(blocks.clone()), Coverage::default());
+        let scan = self.scan(Column::Records, blocks.clone(), range, |key, bytes| {
+            match Record::decode(BlockIndex(key), bytes) {
+                Some(record) => coverage.add(&record),
+                None => coverage[Part::Verdicts].insert_one(BlockIndex(key)),
+            }
+            Ok(())
+        });
+        StoreError::tolerate_damage(scan).map(|_| coverage)
+    }
+
     pub fn record(&self, index: BlockIndex) -> Result<Option<Record>> {
         let bytes = self.get(Column::Records, index.0, index.range())?;
         bytes
@@ -56,10 +70,14 @@ impl Database {
             .ok_or_else(|| self.damaged(index.range(), MISSING))
     }
 
-    fn bits(&self, column: Column, index: BlockIndex, hash: Hash) -> Result<Bits> {
+    pub fn bits(&self, column: Column, index: BlockIndex, hash: Hash) -> Result<Bits> {
         self.get(column, index.0, index.range())?
-            .filter(|bytes| 8 * bytes.len() == BLOCK_CANDIDATES && blake3::hash(bytes) == hash)
-            .map(|bytes| Bits::from_bytes(&bytes))
+            .and_then(|bytes| bits_with_hash(&bytes, hash))
             .ok_or_else(|| self.damaged(index.range(), "a block's bits fail their checksum"))
     }
+}
+
+pub(super) fn bits_with_hash(bytes: &[u8], hash: Hash) -> Option<Bits> {
+    (8 * bytes.len() == BLOCK_CANDIDATES && blake3::hash(bytes) == hash)
+        .then(|| Bits::from_bytes(bytes))
 }

@@ -1,89 +1,169 @@
-//! Small files in which a long check notes how far it has come. Losing one costs only time.
+//! Small files in which a long task notes how far it has come. Losing one costs only time.
+//!
+//! A note vouches for what was read earlier. So it belongs to one copy of a store, and is deleted as
+//! soon as anything finds that copy damaged.
 
 use std::{
-    env, fs,
+    cell::{Cell, RefCell},
+    env,
+    ffi::CString,
+    fs,
+    os::unix::{ffi::OsStrExt, fs::MetadataExt},
     path::{Path, PathBuf},
     process,
-    time::Duration,
+    time::{Duration, Instant},
 };
 
 use bincode::{Decode, Encode};
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::codec;
+use super::{StoreError, codec, folder::MARKER};
+use crate::Error;
 
 const PREFIX: &str = "PROGRESS-";
 
 /// Longer than a wait in a queue. An older check says too little about the disk as it is now.
 const LIFETIME: Duration = Duration::from_secs(14 * 24 * 3600);
 
+/// About the most work that a kill loses.
+const SAVE_INTERVAL: Duration = Duration::from_secs(1);
+
 /// Room for millions of findings.
 const DECODING_LIMIT: usize = 1 << 30;
 
-/// Where one task's progress is kept. The default keeps nothing.
-#[derive(Default)]
+/// Where one task's progress is kept.
 pub(crate) struct Checkpoint {
-    /// The files to try, best first.
-    places: Vec<PathBuf>,
+    /// Where the notes on this store may be, best first.
+    folders: Vec<PathBuf>,
+    /// How the name of every note on this copy of the store begins.
+    stem: String,
+    /// `None` if nothing is to be noted.
+    name: Option<String>,
     seal: u64,
+    /// The note that this task has read or written. If that goes, it was voided, and stays so.
+    note: RefCell<Option<PathBuf>>,
+    last_save: Cell<Instant>,
 }
 
 impl Checkpoint {
     /// The checkpoint of `task` on a store, which counts only while `premises` stay the same. It is
     /// in the store's folder or, if that is read-only, among the user's own files.
     pub fn new(store: &Path, task: &str, premises: &str) -> Self {
-        let task = format!("{} {task}", env!("CARGO_PKG_VERSION"));
-        let name = |text: &str| format!("{PREFIX}{:016x}", xxh3_64(text.as_bytes()));
-        // Root could write all the same.
-        let writable = fs::metadata(store).is_ok_and(|folder| !folder.permissions().readonly());
-        let inside = writable.then(|| store.join(name(&task)));
-        let outside = user_state().zip(store.canonicalize().ok());
-        let outside =
-            outside.map(|(state, store)| state.join(name(&format!("{task} {}", store.display()))));
+        let hash = |text: String| xxh3_64(text.as_bytes());
+        // No tool that copies a file keeps its inode and its time of change.
+        let marker = fs::metadata(store.join(MARKER)).ok();
+        let marker = marker.map(|file| (file.ino(), file.ctime(), file.ctime_nsec()));
+        let copy = hash(format!("{:?} {marker:?}", store.canonicalize().ok()));
+        let (stem, version) = (format!("{PREFIX}{copy:016x}"), env!("CARGO_PKG_VERSION"));
+        // A note that could not be voided is not read either.
+        let inside = is_writable(store).then(|| store.to_owned());
         Self {
-            places: inside.into_iter().chain(outside).collect(),
-            seal: xxh3_64(format!("{task} {premises}").as_bytes()),
+            folders: inside.into_iter().chain(user_state()).collect(),
+            name: Some(format!("{stem}-{:016x}", hash(format!("{version} {task}")))),
+            seal: hash(format!("{stem} {version} {task} {premises}")),
+            stem,
+            note: RefCell::default(),
+            last_save: Cell::new(Instant::now()),
         }
     }
 
-    /// A number that differs with the task and the premises.
+    /// One that keeps nothing, but can still void the notes of other tasks.
+    pub fn none(store: &Path) -> Self {
+        Self {
+            name: None,
+            ..Self::new(store, "", "")
+        }
+    }
+
+    /// A number that differs with the copy, the task and the premises.
     pub fn seal(&self) -> u64 {
         self.seal
     }
 
+    fn places(&self) -> impl Iterator<Item = PathBuf> {
+        (self.folders.iter()).filter_map(|folder| Some(folder.join(self.name.as_ref()?)))
+    }
+
     pub fn load<T: Decode<()>>(&self) -> Option<T> {
-        let mut fresh = self.places.iter().filter(|path| !has_expired(path));
+        let mut fresh = self.places().filter(|path| !has_expired(path));
         fresh.find_map(|path| {
-            codec::decode_within::<T, DECODING_LIMIT>(self.seal, &fs::read(path).ok()?)
+            let bytes = fs::read(&path).ok()?;
+            let progress = codec::decode_within::<T, DECODING_LIMIT>(self.seal, &bytes)?;
+            self.note.replace(Some(path));
+            Some(progress)
         })
     }
 
+    /// Whether enough work has been done since the last save to make another.
+    pub fn is_due(&self) -> bool {
+        self.last_save.get().elapsed() >= SAVE_INTERVAL
+    }
+
+    pub fn was_voided(&self) -> bool {
+        (self.note.borrow().as_ref()).is_some_and(|note| !note.exists())
+    }
+
     /// The file that now holds `progress`, if any could be written.
-    pub fn save(&self, progress: impl Encode) -> Option<&Path> {
+    pub fn save(&self, progress: impl Encode) -> Option<PathBuf> {
+        self.last_save.set(Instant::now());
+        if self.was_voided() {
+            return None;
+        }
         let bytes = codec::encode(self.seal, progress);
-        let write = |path: &&Path| {
+        let write = |path: &PathBuf| {
             let draft = path.with_extension(process::id().to_string());
             let written = (path.parent().map_or(Ok(()), fs::create_dir_all))
                 .and_then(|()| fs::write(&draft, &bytes))
                 .and_then(|()| fs::rename(&draft, path));
             written.inspect_err(|_| _ = fs::remove_file(&draft)).is_ok()
         };
-        self.places.iter().map(PathBuf::as_path).find(write)
+        let note = self.places().find(write)?;
+        self.note.replace(Some(note.clone()));
+        Some(note)
     }
 
     /// Deletes this checkpoint, and those beside it that were never taken up again.
     pub fn remove(&self) {
-        for path in &self.places {
-            let _ = fs::remove_file(path);
-            let beside = path.parent().into_iter().flat_map(fs::read_dir);
-            for entry in beside.flatten().flatten() {
-                let ours = entry.file_name().to_string_lossy().starts_with(PREFIX);
-                if ours && has_expired(&entry.path()) {
-                    let _ = fs::remove_file(entry.path());
-                }
+        if let Some(own) = &self.name {
+            self.note.take();
+            self.delete(|name, path| name == own || has_expired(path));
+        }
+    }
+
+    /// Deletes the notes of every other task on this store.
+    pub fn void_others(&self) {
+        self.delete(|name, _| name.starts_with(&self.stem) && Some(name) != self.name.as_deref());
+    }
+
+    fn delete(&self, is_doomed: impl Fn(&str, &Path) -> bool) {
+        for entry in self
+            .folders
+            .iter()
+            .flat_map(fs::read_dir)
+            .flatten()
+            .flatten()
+        {
+            let name = entry.file_name().to_string_lossy().into_owned();
+            if name.starts_with(PREFIX) && is_doomed(&name, &entry.path()) {
+                let _ = fs::remove_file(entry.path());
             }
         }
     }
+}
+
+/// Voids every note on a store, if `error` shows it to be damaged.
+pub(super) fn void_if_damage(store: &Path, error: &Error) {
+    if matches!(error, Error::Store(StoreError::Damaged { .. })) {
+        Checkpoint::none(store).void_others();
+    }
+}
+
+fn is_writable(folder: &Path) -> bool {
+    // SAFETY: `access` only reads the string, which ends in a zero.
+    let allows = |name: CString| unsafe { libc::access(name.as_ptr(), libc::W_OK) } == 0;
+    // Root may write to a folder whose owner has made it read-only.
+    fs::metadata(folder).is_ok_and(|folder| !folder.permissions().readonly())
+        && CString::new(folder.as_os_str().as_bytes()).is_ok_and(allows)
 }
 
 fn has_expired(path: &Path) -> bool {
@@ -120,12 +200,22 @@ mod tests {
         );
 
         let hour = Duration::from_secs(3600);
-        let file = fs::File::open(path).unwrap();
+        let file = fs::File::open(&path).unwrap();
         for (age, loaded) in [(LIFETIME - hour, Some(7)), (LIFETIME + hour, None)] {
             file.set_modified(SystemTime::now() - age).unwrap();
             assert_eq!(load("a", "x"), loaded);
             Checkpoint::new(store.path(), "b", "x").remove();
             assert_eq!(path.exists(), loaded.is_some());
         }
+    }
+
+    #[test]
+    fn a_task_whose_note_was_voided_does_not_write_it_again() {
+        let store = tempfile::tempdir().unwrap();
+        let [running, finder] = ["a", "b"].map(|task| Checkpoint::new(store.path(), task, ""));
+        assert!(running.save(1_u64).is_some() && finder.save(2_u64).is_some());
+        finder.void_others();
+        assert_eq!(running.save(3_u64), None);
+        assert_eq!([running.load(), finder.load()], [None, Some(2_u64)]);
     }
 }

@@ -4,8 +4,11 @@ use std::fmt::Write;
 
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::{BlockSet, FORMAT, Record, index::ALL_BLOCKS};
+use super::{BlockSet, Record, block_set::ALL_BLOCKS};
 use crate::range::{BLOCK_CANDIDATES, BLOCK_WIDTH};
+
+/// The newest format that this release reads and writes.
+pub const FORMAT: u64 = 1;
 
 /// Something that a stored block can hold.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,7 +35,7 @@ impl Part {
 }
 
 /// The blocks that have each part.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, bincode::Encode, bincode::Decode)]
 pub(crate) struct Coverage([BlockSet; 3]);
 
 impl Coverage {

@@ -5,9 +5,10 @@ use std::{
     path::{Path, PathBuf},
 };
 
+use crossbeam::channel;
 use rocksdb::{
-    Cache, ColumnFamily, DB, ErrorKind, FlushOptions, ReadOptions, WaitForCompactOptions,
-    WriteBatch, WriteOptions,
+    Cache, ColumnFamily, DB, ErrorKind, FlushOptions, InfoLogger, LogLevel, ReadOptions,
+    WaitForCompactOptions, WriteBatch, WriteOptions,
 };
 
 use super::{
@@ -26,6 +27,13 @@ pub(super) enum Logging {
     Unlogged,
 }
 
+/// A table file that the manifest lists.
+pub(super) struct Table {
+    pub path: PathBuf,
+    /// From its first key to its last.
+    pub keys: ops::RangeInclusive<u64>,
+}
+
 /// An open database.
 pub(super) struct Database {
     db: DB,
@@ -35,7 +43,7 @@ pub(super) struct Database {
 
 impl Database {
     pub fn open(store: &Path, path: &Path, access: Access, has_log: bool) -> Result<Self> {
-        limits::check_room(store, access)?;
+        limits::check_room(store, matches!(access, Access::Write | Access::Create))?;
         let cache = Cache::new_lru_cache(4 << 20);
         let columns = Column::ALL.map(|column| (column.name(), column.options(&cache)));
         let options = database_options(access, has_log);
@@ -53,17 +61,20 @@ impl Database {
         })
     }
 
-    /// Makes a database of the table and log files in `path`, which need no manifest.
+    /// Makes a database of the table and log files in `path`, which need no manifest. RocksDB moves
+    /// the files that it cannot take whole to the folder `lost`.
     pub fn reassemble(store: &Path, path: &Path) -> Result<()> {
-        limits::check_room(store, Access::Write)?;
+        limits::check_room(store, true)?;
         let mut options = database_options(Access::ReadDamaged, false);
-        options.create_missing_column_families(true);
-        options.set_disable_auto_compactions(true);
-        let columns = Column::ALL.map(|column| (column.name(), options.clone()));
-        DB::repair(&options, path)
-            .and_then(|()| DB::open_cf_with_opts(&options, path, columns))
-            .map(drop)
-            .map_err(|e| failure(store, None, &e, StoreError::write))
+        let (complain, complaints) = channel::unbounded();
+        let listener = move |_, complaint: &str| _ = complain.send(complaint.to_owned());
+        options.set_info_logger(InfoLogger::new_callback_logger(LogLevel::Warn, listener));
+        DB::repair(&options, path).map_err(|e| StoreError::write(store, e))?;
+        // It also passes over a file that it merely failed to read, and says so only to its logger.
+        complaints.try_iter().try_for_each(|complaint| {
+            let error = failure(store, None, &complaint, StoreError::read);
+            StoreError::tolerate_damage::<()>(Err(error)).map(drop)
+        })
     }
 
     pub fn path(&self) -> &Path {
@@ -72,6 +83,17 @@ impl Database {
 
     pub fn store(&self) -> &Path {
         &self.store
+    }
+
+    pub fn tables(&self) -> Result<Vec<Table>> {
+        let listed = self.db.live_files();
+        let listed = listed.map_err(|e| failure(&self.store, None, &e, StoreError::read))?;
+        let number = |key: Option<Vec<u8>>| Some(u64::from_be_bytes(key?.try_into().ok()?));
+        let tables = listed.into_iter().map(|file| Table {
+            path: self.path().join(file.name.trim_start_matches('/')),
+            keys: number(file.start_key).unwrap_or(0)..=number(file.end_key).unwrap_or(u64::MAX),
+        });
+        Ok(tables.collect())
     }
 
     pub fn damaged(&self, range: Range, reason: &str) -> Error {
@@ -134,7 +156,7 @@ impl Database {
         }
     }
 
-    fn flush(&self) -> Result<()> {
+    pub fn flush(&self) -> Result<()> {
         let handles = Column::ALL.map(|column| self.handle(column));
         self.written(self.db.flush_cfs_opt(&handles, &FlushOptions::default()))
     }
@@ -152,25 +174,37 @@ impl Database {
         }
     }
 
+    #[cfg(test)]
+    pub fn compact(&self) {
+        for column in Column::ALL {
+            (self.db).compact_range_cf(self.handle(column), None::<&[u8]>, None::<&[u8]>);
+        }
+    }
+
     fn written(&self, result: Result<(), rocksdb::Error>) -> Result<()> {
         result.map_err(|e| failure(&self.store, None, &e, StoreError::write))
     }
 }
 
-/// Tells damage from trouble with the machine, such as a permission or a full disk. A repair
-/// discards what is damaged, so it must never take the one for the other.
+/// Tells damage from trouble with the machine or the build, such as a permission, a full disk or a
+/// read that fails. A repair discards what is damaged, so it must never take the one for the other.
 fn failure(
     store: &Path,
     range: Option<Range>,
-    error: &rocksdb::Error,
+    error: &impl ToString,
     trouble: fn(&Path, String) -> Error,
 ) -> Error {
     let message = error.to_string();
-    let lost = ["No such file", "Input/output error"]
-        .iter()
-        .any(|sign| message.contains(sign));
+    let says = |sign| message.contains(sign);
+    if says("not supported in this build") || says("not built-in") {
+        let reason = format!(
+            "it is compressed, and this build lacks the method (RocksDB reports \"{message}\"). Build \
+             this release with the RocksDB that wrote the store, and `merge` it into a new one"
+        );
+        return StoreError::read(store, reason);
+    }
     // RocksDB wraps some IO errors in a corruption error.
-    if message.contains("IO error") && !lost {
+    if says("IO error") && !says("No such file") {
         return trouble(store, message);
     }
     StoreError::damaged(store, range, format!("RocksDB reports \"{message}\""))

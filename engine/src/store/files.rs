@@ -2,8 +2,8 @@
 
 use std::{
     fs, io,
+    os::unix::fs::MetadataExt,
     path::{Path, PathBuf},
-    time::UNIX_EPOCH,
 };
 
 use xxhash_rust::xxh3::xxh3_64;
@@ -37,9 +37,17 @@ pub(super) fn logs(database: &Path) -> Vec<PathBuf> {
     with_extension(database, &["log"])
 }
 
-/// The files that hold the blocks.
-pub(super) fn tables_and_logs(database: &Path) -> Vec<PathBuf> {
-    with_extension(database, &["sst", "log"])
+pub(super) fn tables(database: &Path) -> Vec<PathBuf> {
+    with_extension(database, &["sst"])
+}
+
+/// The tables and logs that may hold a block.
+pub(super) fn with_blocks(database: &Path) -> Vec<(PathBuf, fs::Metadata)> {
+    /// A log this short has only RocksDB's header: a record alone is longer.
+    const EMPTY_LOG: u64 = 64;
+    let files = with_extension(database, &["sst", "log"]).into_iter();
+    let files = files.filter_map(|path| fs::metadata(&path).ok().map(|file| (path, file)));
+    files.filter(|(_, file)| file.len() > EMPTY_LOG).collect()
 }
 
 pub(super) fn was_closed(database: &Path) -> bool {
@@ -57,20 +65,16 @@ pub(super) fn mark_closed(database: &Path) -> io::Result<()> {
     }
 }
 
-/// Changes when a file that holds blocks is made, lost or written to, but not when a writer opens
-/// the database and adds nothing.
+/// Changes when a file that holds blocks is made, lost, copied or written to, but not when a writer
+/// opens the database and adds nothing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Fingerprint(pub u64);
 
 pub(super) fn fingerprint(database: &Path) -> Fingerprint {
-    /// A log this short has only RocksDB's header: a record alone is longer.
-    const EMPTY_LOG: u64 = 64;
-    let hashes = tables_and_logs(database).into_iter().filter_map(|path| {
-        let file = fs::metadata(&path).ok()?;
-        let written = file.modified().ok()?.duration_since(UNIX_EPOCH).ok()?;
-        let (name, bytes) = (path.file_name()?.display(), file.len());
-        let description = format!("{name} {bytes} {}", written.as_nanos());
-        (bytes > EMPTY_LOG).then(|| xxh3_64(description.as_bytes()))
+    let hashes = with_blocks(database).into_iter().map(|(path, file)| {
+        let written = (file.mtime(), file.mtime_nsec());
+        let description = (path.file_name(), file.ino(), file.len(), written);
+        xxh3_64(format!("{description:?}").as_bytes())
     });
     Fingerprint(hashes.fold(0, u64::wrapping_add))
 }

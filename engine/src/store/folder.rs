@@ -134,12 +134,13 @@ impl Folder {
     }
 
     /// What the store is known to have held. RocksDB takes a damaged tail of its logs for an
-    /// interrupted write and drops it silently; this file is how `verify` notices.
-    pub fn coverage(&self) -> Result<Coverage> {
+    /// interrupted write and drops it silently, and so it does with its manifest. This file is how
+    /// we notice. `None` if it is missing.
+    pub fn coverage(&self) -> Result<Option<Coverage>> {
         let damaged = || StoreError::damaged(&self.0, None, "its file COVERAGE fails its checksum");
         match fs::read(self.0.join(COVERAGE)) {
-            Ok(bytes) => Coverage::from_text(&bytes).ok_or_else(damaged),
-            Err(e) if e.kind() == ErrorKind::NotFound => Ok(Coverage::default()),
+            Ok(bytes) => Coverage::from_text(&bytes).map(Some).ok_or_else(damaged),
+            Err(e) if e.kind() == ErrorKind::NotFound => Ok(None),
             Err(e) => Err(StoreError::read(&self.0, e)),
         }
     }

@@ -3,18 +3,13 @@
 
 use super::{
     BlockSet, Coverage, Part, Record, StoreError,
-    block_set::{Blocks, overlap},
+    block_set::{ALL_BLOCKS, Blocks, overlap},
     codec,
     database::Database,
     settings::Column,
     summary::Summary,
 };
-use crate::{
-    Range, Result,
-    range::{BLOCK_WIDTH, BlockIndex},
-};
-
-pub(super) const ALL_BLOCKS: Blocks = 0..Range::LIMIT / BLOCK_WIDTH;
+use crate::{Range, Result, range::BlockIndex};
 
 /// A node has 2^5 children.
 const FANOUT_BITS: u32 = 5;
@@ -234,12 +229,7 @@ pub(super) fn outline(database: &Database) -> Result<(Coverage, IndexFaults)> {
     })?;
     // The blocks under a broken node may be sound, so find them without it.
     for (span, _) in &faults {
-        let range = Range::of_blocks(span.clone());
-        let scan = database.scan(Column::Records, span.clone(), range, |key, _| {
-            coverage[Part::Verdicts].insert_one(BlockIndex(key));
-            Ok(())
-        });
-        StoreError::tolerate_damage(scan).map(drop)?;
+        coverage = coverage.union(&database.recorded(span)?);
     }
     Ok((coverage, faults))
 }

@@ -1,20 +1,11 @@
 //! What a store holds, from its records alone.
 
-use std::fmt;
+use bincode::{Decode, Encode};
 
-use super::{Coverage, Origin, Part, Store};
+use super::{
+    BlockSet, Checkpoint, Coverage, Digest, Origin, Part, Store, digest::Digester, summary::Summary,
+};
 use crate::{Range, Result, Tally};
-
-/// A hash of which blocks are stored and of their verdicts. It depends on nothing else: not on the
-/// method, the back end, the sharding, or whether residues were kept.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Digest(blake3::Hash);
-
-impl fmt::Display for Digest {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.fmt(f)
-    }
-}
 
 /// A description of some of a store's blocks.
 #[derive(Clone, Debug)]
@@ -36,41 +27,73 @@ pub struct Inventory {
     pub origins: Vec<(Origin, u64)>,
     /// The digest of their verdicts.
     pub digest: Digest,
+    /// The stretches that the store once held and has lost, in whole or in part.
+    pub lost: Vec<Range>,
+}
+
+/// What the records so far have shown.
+#[derive(Default, Encode, Decode)]
+struct Reading {
+    coverage: Coverage,
+    sum: Summary,
+    origins: Vec<(Origin, u64)>,
+    digester: Digester,
 }
 
 impl Store {
     /// Describes the stored blocks that meet `range`.
     pub fn inventory(&self, range: Range) -> Result<Inventory> {
-        let (mut coverage, mut tally) = (Coverage::default(), Tally::default());
-        let mut origins: Vec<(Origin, u64)> = Vec::new();
-        let mut hasher = blake3::Hasher::new();
-        for record in self.records(range) {
+        self.read_inventory(range, &Checkpoint::none(self.path()))
+    }
+
+    /// Like [`Store::inventory`], which takes minutes on a store to 10^14. It notes its progress as
+    /// [`verify`](crate::upkeep::verify) does, and goes on from a call that was cut short.
+    pub fn resumable_inventory(&self, range: Range) -> Result<Inventory> {
+        let premises = format!("{:?} {:?}", self.fingerprint(), self.coverage()?);
+        let checkpoint = Checkpoint::new(self.path(), &format!("info {range}"), &premises);
+        let inventory = self.read_inventory(range, &checkpoint)?;
+        checkpoint.remove();
+        Ok(inventory)
+    }
+
+    pub(super) fn read_inventory(
+        &self,
+        range: Range,
+        checkpoint: &Checkpoint,
+    ) -> Result<Inventory> {
+        /// A look at the clock costs a tenth of what a record does.
+        const BLOCKS_PER_LOOK: u64 = 64;
+        let mut reading: Reading = checkpoint.load().unwrap_or_default();
+        let (asked, done) = (range.blocks(), reading.coverage[Part::Verdicts].hull().end);
+        for record in self.records(Range::of_blocks(asked.start.max(done)..asked.end)) {
             let record = record?;
-            hasher
-                .update(&record.index.0.to_be_bytes())
-                .update(&record.verdicts_hash);
-            tally += &record.tally;
-            coverage.add(&record);
+            reading.digester.update(&record.index.0.to_be_bytes());
+            reading.digester.update(&record.verdicts_hash);
+            reading.sum += &Summary::of(&record.tally);
+            reading.coverage.add(&record);
             for origin in record.origins {
-                match origins.iter_mut().find(|(known, _)| *known == origin) {
+                match (reading.origins.iter_mut()).find(|(known, _)| *known == origin) {
                     Some((_, blocks)) => *blocks += 1,
-                    None => origins.push((origin, 1)),
+                    None => reading.origins.push((origin, 1)),
                 }
             }
+            if record.index.0.is_multiple_of(BLOCKS_PER_LOOK) && checkpoint.is_due() {
+                checkpoint.save(&reading);
+            }
         }
-        let stored = &coverage[Part::Verdicts];
-        let neighbours = stored.runs().zip(stored.runs().skip(1));
+        let (coverage, stored) = (&reading.coverage, &reading.coverage[Part::Verdicts]);
+        let noted = self.noted.clone().ok().flatten().unwrap_or_default();
+        let lost: BlockSet = noted.lacking_from(coverage).within(asked).collect();
         Ok(Inventory {
             blocks: stored.len(),
             verdicts: stored.ranges(),
-            gaps: neighbours
-                .map(|(a, b)| Range::of_blocks(a.end..b.start))
-                .collect(),
+            gaps: BlockSet::from(stored.hull()).difference(stored).ranges(),
             cubic: coverage[Part::Cubic].ranges(),
             residues: coverage[Part::Residues].ranges(),
-            tally,
-            origins,
-            digest: Digest(hasher.finalize()),
+            tally: reading.sum.tally(),
+            origins: reading.origins,
+            digest: reading.digester.finish(),
+            lost: lost.ranges(),
         })
     }
 }

@@ -2,7 +2,7 @@
 //! thread, so both are tried before it is.
 
 use std::{
-    io,
+    io, mem,
     path::Path,
     sync::atomic::{AtomicUsize, Ordering},
     thread,
@@ -11,7 +11,7 @@ use std::{
 use crossbeam::channel;
 use memmap2::MmapMut;
 
-use super::{StoreError, settings::Access};
+use super::StoreError;
 use crate::Result;
 
 /// The files that one database may keep open.
@@ -32,15 +32,15 @@ pub(super) fn open_files_per_database() -> i32 {
 }
 
 /// Fails unless there are the memory and the threads to open a database.
-pub(super) fn check_room(store: &Path, access: Access) -> Result<()> {
+pub(super) fn check_room(store: &Path, to_write: bool) -> Result<()> {
     /// Each set of options maps a default cache of about 8 MB, which is dropped unused.
     const MAPPED: usize = 48 << 20;
     /// RocksDB's threads are shared by all databases, and last as long as the process.
     static STARTED: AtomicUsize = AtomicUsize::new(0);
     // One to flush and one to compact, and for a writer a timer.
-    let (threads, failure): (usize, fn(&Path, String) -> _) = match access {
-        Access::Read | Access::ReadDamaged => (2, StoreError::read),
-        Access::Write | Access::Create => (3, StoreError::write),
+    let (threads, failure): (usize, fn(&Path, String) -> _) = match to_write {
+        false => (2, StoreError::read),
+        true => (3, StoreError::write),
     };
     let _room = MmapMut::map_anon(MAPPED).map_err(|cause| failure(store, cause.to_string()))?;
     if STARTED.load(Ordering::Relaxed) < threads {
@@ -53,11 +53,11 @@ pub(super) fn check_room(store: &Path, access: Access) -> Result<()> {
 
 /// Starts `count` threads at once, with the stacks that C++ gives its own.
 fn try_threads(count: usize) -> io::Result<()> {
-    const STACK: usize = 8 << 20;
+    let stack = default_stack();
     let (release, released) = channel::bounded::<()>(0);
     let start = |_| {
         let released = released.clone();
-        let builder = thread::Builder::new().stack_size(STACK);
+        let builder = thread::Builder::new().stack_size(stack);
         builder.spawn(move || _ = released.recv())
     };
     let threads: io::Result<Vec<_>> = (0..count).map(start).collect();
@@ -66,6 +66,22 @@ fn try_threads(count: usize) -> io::Result<()> {
     Ok(())
 }
 
+/// The bytes of stack for a thread that names no size. They follow `ulimit -s`.
+fn default_stack() -> usize {
+    let mut bytes = 0;
+    // SAFETY: the attributes are initialised before they are read, and not used once destroyed. The
+    // calls write only to the two variables that they are given.
+    unsafe {
+        let mut attributes: libc::pthread_attr_t = mem::zeroed();
+        libc::pthread_attr_init(&mut attributes);
+        libc::pthread_attr_getstacksize(&attributes, &mut bytes);
+        libc::pthread_attr_destroy(&mut attributes);
+    }
+    bytes
+}
+
 pub(super) fn no_thread(cause: &io::Error) -> String {
-    format!("a thread could not start ({cause}); raise `ulimit -u` or `ulimit -v`")
+    format!(
+        "a thread could not start ({cause}); raise `ulimit -u` or `ulimit -v`, or lower `ulimit -s`"
+    )
 }

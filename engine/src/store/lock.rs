@@ -78,7 +78,7 @@ impl Lock {
 
     /// What the store is known to have held.
     pub fn noted_coverage(&self) -> Result<Coverage> {
-        self.folder.coverage()
+        Ok(self.folder.coverage()?.unwrap_or_default())
     }
 
     /// Rewrites the files beside the database, for a store that ought to hold `coverage`.

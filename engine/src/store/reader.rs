@@ -7,7 +7,7 @@ use std::{
 };
 
 use super::{
-    BlockSet, Coverage, Fingerprint, Part, Record, StoreError, StoredBlock,
+    BlockSet, Coverage, Fingerprint, Part, Record, StoreError, StoredBlock, checkpoint,
     database::Database,
     files,
     folder::Folder,
@@ -22,6 +22,11 @@ use crate::{Range, Result, Tally, range::BlockIndex};
 pub struct Store {
     source: Source,
     view: RwLock<Arc<View>>,
+    /// Whether damage that a read meets voids the notes of unfinished checks. A check sees to that itself.
+    voids_notes: bool,
+    /// `COVERAGE`, or why it is damaged. It was read before the database, which during a run then
+    /// holds at least as much.
+    pub(super) noted: Result<Option<Coverage>, String>,
 }
 
 impl Store {
@@ -40,7 +45,10 @@ impl Store {
         if !source.folder.has_store()? {
             return Ok(None);
         }
-        let store = Self::from_source(source)?;
+        let store = Self {
+            voids_notes: true,
+            ..Self::from_source(source)?
+        };
         store.check_log()?;
         Ok(Some(store))
     }
@@ -51,7 +59,7 @@ impl Store {
             return Ok(());
         }
         let database = self.source.database()?;
-        let noted = self.source.folder.coverage()?;
+        let noted = self.source.folder.coverage()?.unwrap_or_default();
         let intact =
             files::was_closed(&database) && noted.lacking_from(&self.coverage()?).is_empty();
         // A writer that has come since would explain both signs, and has made a log.
@@ -67,8 +75,14 @@ impl Store {
     }
 
     pub(super) fn from_source(source: Source) -> Result<Self> {
+        let noted = StoreError::tolerate_damage(source.folder.coverage())?;
         let view = RwLock::new(Arc::new(source.view()?));
-        Ok(Self { source, view })
+        Ok(Self {
+            source,
+            view,
+            voids_notes: false,
+            noted,
+        })
     }
 
     /// The store's folder.
@@ -130,7 +144,15 @@ impl Store {
 
     /// Runs `read` on one view of the database. If it fails and a writer has been at work, a file
     /// may only have been compacted away, so it runs again on a newer view.
-    pub(super) fn read<T>(&self, mut read: impl FnMut(&Database) -> Result<T>) -> Result<T> {
+    pub(super) fn read<T>(&self, read: impl FnMut(&Database) -> Result<T>) -> Result<T> {
+        self.read_afresh(read).inspect_err(|error| {
+            if self.voids_notes {
+                checkpoint::void_if_damage(self.path(), error);
+            }
+        })
+    }
+
+    fn read_afresh<T>(&self, mut read: impl FnMut(&Database) -> Result<T>) -> Result<T> {
         let mut attempts = Attempts::new(self.path());
         loop {
             let view = self.view();

@@ -1,10 +1,17 @@
 //! Taking what is sound out of a damaged store, with new records for bits that have lost theirs.
 
-use std::cell::LazyCell;
+use std::{cell::LazyCell, path::PathBuf};
 
 use super::{
-    BlockSet, Coverage, GROUP, Origin, Part, Store, StoreError, StoredBlock, index,
-    settings::Column, summary::Summary,
+    BlockSet, GROUP, Origin, Part, Record, Store, StoreError, StoredBlock, Survey,
+    blocks::bits_with_hash,
+    database::{Database, Table},
+    index,
+    record::Hash,
+    remnants::Remnants,
+    salvage,
+    settings::Column,
+    summary::Summary,
 };
 use crate::{
     Range, Result,
@@ -22,40 +29,119 @@ pub(crate) struct Rescued {
     pub rebuilt: BlockSet,
 }
 
-impl Store {
-    /// The `expected` blocks of the `number`-th [`GROUP`] that can be read and are not `condemned`,
+/// Every place in which a damaged store may still have a block.
+pub(crate) struct Rescue<'a> {
+    survey: &'a Survey,
+    /// Newest first.
+    views: Vec<&'a Store>,
+    tables: Vec<Table>,
+    remnants: Remnants,
+}
+
+impl<'a> Rescue<'a> {
+    pub fn from(survey: &'a Survey) -> Result<Self> {
+        let views: Vec<&Store> = survey.store.iter().chain(&survey.superseded).collect();
+        let unknown = |path: PathBuf| Table {
+            path,
+            keys: 0..=u64::MAX,
+        };
+        let tables = |database: &Database| {
+            let set_aside = salvage::set_aside(database.path()).into_iter().map(unknown);
+            Ok(database.tables()?.into_iter().chain(set_aside).collect())
+        };
+        Ok(Self {
+            survey,
+            tables: views
+                .first()
+                .map_or(Ok(Vec::new()), |view| view.read(tables))?,
+            views,
+            remnants: Remnants::default(),
+        })
+    }
+
+    /// The expected blocks of the `number`-th [`GROUP`] that can be read and are not `condemned`,
     /// and those that lack only their record.
     ///
     /// The hash of such a block's bits is lost with the record. They must pass RocksDB's checksum,
     /// mark only squarefree d, and add up to the group's node of the index if that survives.
-    pub(crate) fn rescue(
-        &self,
-        number: u64,
-        expected: &Coverage,
-        condemned: &BlockSet,
-    ) -> Result<Rescued> {
+    pub fn group(&mut self, number: u64, condemned: &BlockSet) -> Result<Rescued> {
         let span = number * GROUP..(number + 1) * GROUP;
-        let present: BlockSet = expected[Part::Verdicts].within(span).collect();
+        let present: BlockSet = self.survey.expected[Part::Verdicts].within(span).collect();
         let whole = Range::of_blocks(present.hull());
         let sieved = LazyCell::new(|| Family::of(whole));
         let (mut rescued, mut sum) = (Rescued::default(), Summary::default());
         for index in present.indices() {
-            if let Some(record) = surviving(self.read(|database| database.record(index)))? {
-                sum += &Summary::of(&record.tally);
-                if !condemned.contains(index) {
-                    rescued.blocks.extend(surviving(self.block(index))?);
-                }
-            } else if let Some(block) = self.rebuild(index, &sieved.part(whole, index.range()))? {
-                sum += &Summary::of(&block.record.tally);
-                rescued.blocks.push(block);
+            let record = self.surviving(|database| database.record(index))?;
+            let mut block = record
+                .clone()
+                .map_or(Ok(None), |record| self.with_bits(record))?;
+            // A record that survives may be one from before the residues were added.
+            let had_residues = self.survey.expected[Part::Residues].contains(index);
+            if (record.as_ref()).is_none_or(|record| had_residues && !record.has(Part::Residues))
+                && let Some(rebuilt) = self.rebuild(index, &sieved.part(whole, index.range()))?
+            {
                 rescued.rebuilt.insert_one(index);
+                match &mut block {
+                    Some(block) if block.agrees_with(&rebuilt) => _ = block.absorb(rebuilt),
+                    None if record.is_none() => block = Some(rebuilt),
+                    _ => {}
+                }
             }
+            let newest = block
+                .as_ref()
+                .map(|block| &block.record)
+                .or(record.as_ref());
+            sum += &newest.map_or(Summary::default(), |record| Summary::of(&record.tally));
+            rescued
+                .blocks
+                .extend(block.filter(|_| !condemned.contains(index)));
         }
         if !rescued.rebuilt.is_empty() && self.index_contradicts(number, &sum)? {
             let doubted = std::mem::take(&mut rescued.rebuilt);
             (rescued.blocks).retain(|block| !doubted.contains(block.record.index));
         }
         Ok(rescued)
+    }
+
+    /// What the first view that has it gives. What is damaged counts as absent.
+    fn surviving<T>(&self, read: impl Fn(&Database) -> Result<Option<T>>) -> Result<Option<T>> {
+        for view in &self.views {
+            if let Ok(Some(found)) = StoreError::tolerate_damage(view.read(&read))? {
+                return Ok(Some(found));
+            }
+        }
+        Ok(None)
+    }
+
+    fn with_bits(&mut self, record: Record) -> Result<Option<StoredBlock>> {
+        let index = record.index;
+        let Some(eisenstein) = self.bits(Column::Verdicts, index, record.verdicts_hash)? else {
+            return Ok(None);
+        };
+        let residue_two = match record.residues_hash {
+            Some(hash) => self.bits(Column::Residues, index, hash)?,
+            None => None,
+        };
+        let is_whole = residue_two.is_some() == record.residues_hash.is_some();
+        Ok(is_whole.then_some(StoredBlock {
+            record,
+            eisenstein,
+            residue_two,
+        }))
+    }
+
+    /// The bits with this hash, through RocksDB or else from the bytes of its table files.
+    fn bits(&mut self, column: Column, index: BlockIndex, hash: Hash) -> Result<Option<Bits>> {
+        let mut bits = self.surviving(|database| database.bits(column, index, hash).map(Some))?;
+        let mut tables = (self.tables.iter()).filter(|table| table.keys.contains(&index.0));
+        while bits.is_none()
+            && let Some(table) = tables.next()
+        {
+            let found = self.remnants.of(&table.path, index);
+            let found = found.map_err(|e| StoreError::read(self.views[0].path(), e))?;
+            bits = found.iter().find_map(|bytes| bits_with_hash(bytes, hash));
+        }
+        Ok(bits)
     }
 
     fn rebuild(&self, index: BlockIndex, family: &Family) -> Result<Option<StoredBlock>> {
@@ -78,22 +164,17 @@ impl Store {
         index: BlockIndex,
         possible: &Bits,
     ) -> Result<Option<Bits>> {
-        let bytes = surviving(self.read(|database| database.get(column, index.0, index.range())))?;
+        let bytes = self.surviving(|database| database.get(column, index.0, index.range()))?;
         let whole = bytes.filter(|bytes| 8 * bytes.len() == BLOCK_CANDIDATES);
         let bits = whole.map(|bytes| Bits::from_bytes(&bytes));
         Ok(bits.filter(|bits| bits.and(possible) == *bits))
     }
 
     fn index_contradicts(&self, number: u64, sum: &Summary) -> Result<bool> {
-        let node = surviving(self.read(|database| index::group_sum(database, number).map(Some)))?;
+        let node = self.surviving(|database| index::group_sum(database, number).map(Some))?;
         Ok(node.is_some_and(|node| {
             node.blocks_with(Part::Verdicts) == sum.blocks_with(Part::Verdicts)
                 && node.contradicts(sum)
         }))
     }
-}
-
-/// Takes what is damaged for absent.
-fn surviving<T>(read: Result<Option<T>>) -> Result<Option<T>> {
-    Ok(StoreError::tolerate_damage(read)?.unwrap_or(None))
 }

@@ -1,6 +1,8 @@
 //! How RocksDB is set up.
 
-use rocksdb::{BlockBasedOptions, Cache, DBCompactionStyle, InfoLogger, LogLevel, Options};
+use rocksdb::{
+    BlockBasedOptions, Cache, DBCompactionStyle, DBCompressionType, InfoLogger, LogLevel, Options,
+};
 
 use super::limits;
 
@@ -33,6 +35,8 @@ impl Column {
         table.set_format_version(6);
         let mut options = Options::default();
         options.set_block_based_table_factory(&table);
+        // The default is whatever this build of RocksDB offers, which another build may not read.
+        options.set_compression_type(DBCompressionType::None);
         // A reader replays up to this much of the log while a run is writing.
         options.set_write_buffer_size(32 << 20);
         // Old files are as good as new ones.
@@ -73,6 +77,8 @@ pub(super) fn database_options(access: Access, has_log: bool) -> Options {
     options.create_if_missing(access == Access::Create);
     options.create_missing_column_families(access == Access::Create);
     options.set_paranoid_checks(strict);
+    // For the tables that a reassembly writes, which knows no column's own options.
+    options.set_compression_type(DBCompressionType::None);
     options.set_atomic_flush(true);
     // Bounds the memory, and the log that a reader replays, when residues are written as well.
     options.set_db_write_buffer_size(40 << 20);

@@ -4,7 +4,7 @@ use std::ops::AddAssign;
 
 use bincode::{Decode, Encode};
 
-use super::{Part, index::ALL_BLOCKS};
+use super::{Part, block_set::ALL_BLOCKS};
 use crate::{Counts, CubicCell, CubicTally, Tally, ThreeRank, range::BLOCK_CANDIDATES};
 
 /// θ_χ is kept in units of 2^−64, which holds every `f64` from 2^−12 up exactly.

@@ -1,16 +1,15 @@
 //! Opening a store that may be damaged, and finding out what it ought to hold.
 
-use std::{
-    fs,
-    path::{Path, PathBuf},
-};
+use std::path::{Path, PathBuf};
 
 use super::{
-    Blocks, Coverage, Fingerprint, IndexFaults, Lock, Store, StoreError,
+    BlockSet, Blocks, Checkpoint, Coverage, IndexFaults, Lock, Store, StoreError,
+    block_set::ALL_BLOCKS,
+    completeness::{LACKS_BLOCKS, LACKS_COVERAGE, lost_blocks},
     database::Database,
     files,
     folder::{Folder, MARKER_DAMAGE, State},
-    index,
+    index, salvage,
     settings::Access,
     view::Source,
 };
@@ -21,11 +20,15 @@ use crate::Result;
 pub(crate) struct Survey {
     /// `None` if the database does not open at all.
     pub store: Option<Store>,
+    /// The live database, if it opens and `store` is a salvaged one. Each may have what the other lacks.
+    pub(super) superseded: Option<Store>,
     /// What the store ought to hold.
     pub expected: Coverage,
+    /// Whether a sound `COVERAGE` says so.
+    pub is_noted: bool,
     /// Damage that leaves the database whole: to the files beside it, or a lost log.
     pub note_faults: Vec<String>,
-    /// Why the database does not open in the ordinary way.
+    /// Why the database does not open in the ordinary way, or is at odds with its files.
     pub database_fault: Option<String>,
     /// The faults that were met in the upper levels of the index.
     pub index_faults: IndexFaults,
@@ -39,79 +42,120 @@ impl Survey {
         if folder.require_store()? == State::StoreWithDamagedMarker {
             survey.note_faults.push(MARKER_DAMAGE.into());
         }
+        // Listed first, since a new store has its `COVERAGE` before its first table.
+        let has_tables = !files::tables(&folder.database().unwrap_or_default()).is_empty();
         // Read before the database, which during a run then holds at least as much.
-        match StoreError::tolerate_damage(folder.coverage())? {
-            Ok(coverage) => survey.expected = coverage,
-            Err(reason) if survey.note_faults.is_empty() => survey.note_faults.push(reason),
+        let noted = match StoreError::tolerate_damage(folder.coverage())? {
+            // The first releases wrote it only a second after their first block.
+            Ok(None) if has_tables => Err(LACKS_COVERAGE.into()),
             // It might be a newer format, which a repair would destroy.
-            Err(reason) => {
-                return Err(StoreError::read(
-                    path,
-                    format!("{MARKER_DAMAGE} and {reason}, so its format is unknown"),
-                ));
+            Err(reason) if !survey.note_faults.is_empty() => {
+                let reason = format!("{MARKER_DAMAGE} and {reason}, so its format is unknown");
+                return Err(StoreError::read(path, reason));
             }
-        }
-        survey.open(&folder, None, Access::Read)?;
-        match &survey.store {
+            noted => noted,
+        };
+        let noted = noted.unwrap_or_else(|reason| {
+            survey.note_faults.push(reason);
+            None
+        });
+        (survey.is_noted, survey.expected) = (noted.is_some(), noted.clone().unwrap_or_default());
+        let held = match survey.open(&folder, None, Access::Read)? {
+            Some(held) => Some(held),
             None => survey.open(&folder, None, Access::ReadDamaged)?,
-            Some(store) => {
-                let fault = StoreError::tolerate_damage(store.check_log())?.err();
-                let new = fault.filter(|reason| !survey.note_faults.contains(reason));
-                survey.note_faults.extend(new);
-            }
+        };
+        if let Some(held) = held.filter(|_| survey.database_fault.is_none()) {
+            survey.compare(noted.as_ref(), &held)?;
         }
         Ok(survey)
     }
 
-    pub fn fingerprint(&self) -> Fingerprint {
-        self.store
-            .as_ref()
-            .map_or(Fingerprint(0), Store::fingerprint)
-    }
-
-    /// Where the database does not open, reads its files through a new one in a scratch folder.
-    pub fn salvage(&mut self, lock: &Lock) -> Result<()> {
-        let Ok(broken) = StoreError::tolerate_damage(lock.folder.database())? else {
+    /// Notes where the database, whose index lists `held`, falls short of `noted`.
+    fn compare(&mut self, noted: Option<&Coverage>, held: &Coverage) -> Result<()> {
+        let Some(store) = &self.store else {
             return Ok(());
         };
-        // Reassembling reads every file, so a repeated repair uses the same result again.
-        let salvaged = lock
-            .scratch("salvage")
-            .join(lock.folder.fingerprint().0.to_string());
-        if !salvaged.exists() {
-            let draft = lock.fresh_scratch("salvage", "draft")?;
-            for file in files::tables_and_logs(&broken) {
-                let link = draft.join(file.file_name().unwrap_or_default());
-                lock.attempt(
-                    fs::hard_link(&file, &link).or_else(|_| fs::copy(&file, &link).map(drop)),
-                )?;
-            }
-            if StoreError::tolerate_damage(Database::reassemble(lock.path(), &draft))?.is_err() {
-                return Ok(());
-            }
-            lock.attempt(fs::rename(draft, &salvaged))?;
+        let lost = store.read(|database| lost_blocks(database, noted, held));
+        let lost = StoreError::tolerate_damage(lost)?;
+        let log_fault = StoreError::tolerate_damage(store.check_log())?.err();
+        // The blocks under a broken node of the index are reported with that node.
+        let broken: BlockSet = self
+            .index_faults
+            .iter()
+            .map(|fault| fault.0.clone())
+            .collect();
+        match lost {
+            Err(reason) => self.database_fault = Some(reason),
+            Ok(lost) if lost.difference(&broken).is_empty() => {}
+            // RocksDB reads a log only up to its first fault.
+            Ok(_) if store.read(has_used_log)? => self.database_fault = Some(LACKS_BLOCKS.into()),
+            Ok(_) => self.note_faults.push(LACKS_BLOCKS.into()),
         }
-        self.open(&lock.folder, Some(salvaged), Access::ReadDamaged)
+        let new = log_fault.filter(|reason| !self.note_faults.contains(reason));
+        self.note_faults.extend(new);
+        Ok(())
     }
 
-    fn open(&mut self, folder: &Folder, substitute: Option<PathBuf>, access: Access) -> Result<()> {
-        let folder = folder.clone();
+    /// The checkpoint of a `task`. It lapses once the store's files or their faults change, since
+    /// what was checked may then be damaged.
+    pub fn checkpoint(&self, path: &Path, task: &str) -> Checkpoint {
+        let (files, expected) = (Folder::new(path).fingerprint(), &self.expected);
+        let faults = (&self.note_faults, &self.database_fault, &self.index_faults);
+        Checkpoint::new(path, task, &format!("{files:?} {expected:?} {faults:?}"))
+    }
+
+    /// Where the database may not show all that its files hold, reads those through a new one.
+    pub fn salvage(&mut self, lock: &Lock) -> Result<()> {
+        let broken = StoreError::tolerate_damage(lock.folder.database())?;
+        let (Ok(broken), Some(_)) = (broken, &self.database_fault) else {
+            return Ok(());
+        };
+        let salvaged = salvage::reassembled(lock, &broken)?;
+        self.superseded = self.store.take();
+        self.open(&lock.folder, Some(salvaged.clone()), Access::ReadDamaged)?;
+        let Some(store) = &self.store else {
+            let reason = format!("what was salvaged in {} does not open", salvaged.display());
+            return Err(StoreError::write(lock.path(), reason));
+        };
+        if !self.is_noted {
+            // The index may be lost as well.
+            let recorded = store.read(|database| database.recorded(&ALL_BLOCKS))?;
+            self.expected = self.expected.union(&recorded);
+        }
+        Ok(())
+    }
+
+    /// What the database's index lists, if it opens.
+    fn open(
+        &mut self,
+        folder: &Folder,
+        substitute: Option<PathBuf>,
+        access: Access,
+    ) -> Result<Option<Coverage>> {
         let source = Source {
-            folder,
+            folder: folder.clone(),
             substitute,
             access,
         };
         match StoreError::tolerate_damage(Store::from_source(source))? {
             Ok(store) => {
-                let (coverage, faults) = store.find_faults(index::outline)?;
-                self.expected = self.expected.union(&coverage);
+                let (held, faults) = store.find_faults(index::outline)?;
+                self.expected = self.expected.union(&held);
                 self.index_faults = faults;
                 self.store = Some(store);
+                Ok(Some(held))
             }
-            Err(reason) => drop(self.database_fault.get_or_insert(reason)),
+            Err(reason) => {
+                self.database_fault.get_or_insert(reason);
+                Ok(None)
+            }
         }
-        Ok(())
     }
+}
+
+fn has_used_log(database: &Database) -> Result<bool> {
+    let mut used = files::with_blocks(database.path()).into_iter();
+    Ok(used.any(|(path, _)| path.extension() == Some("log".as_ref())))
 }
 
 impl Store {

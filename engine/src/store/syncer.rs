@@ -36,7 +36,7 @@ impl Syncer {
         written: Arc<Mutex<Coverage>>,
     ) -> Result<Self> {
         let (stop, stopped) = channel::bounded(0);
-        let noted = StoreError::tolerate_damage(folder.coverage())?.unwrap_or_default();
+        let noted = folder.coverage()?.unwrap_or_default();
         let store = folder.path().to_owned();
         let thread = thread::Builder::new()
             .name("store-sync".into())

@@ -6,11 +6,12 @@ use std::{
 };
 
 use super::{
-    Coverage, Lock, Part, Store, StoreError, StoredBlock,
+    Coverage, Lock, Part, Store, StoreError, StoredBlock, checkpoint,
     database::{Database, Logging},
     files, index,
     settings::{Access, Column},
     syncer::Syncer,
+    view::Source,
 };
 use crate::{Result, range::BlockIndex};
 
@@ -43,8 +44,14 @@ impl Writer {
         Self::session(lock, Self::open_live(lock)?, Logging::Unlogged, work)
     }
 
-    /// Like [`Writer::update`], for a store that may have lost its log.
+    /// Like [`Writer::update`], for a store that lacks blocks which none of its files holds.
     pub fn mend<T>(lock: &Lock, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        let source = Source {
+            folder: lock.folder.clone(),
+            substitute: None,
+            access: Access::Read,
+        };
+        Store::from_source(source)?.lost_blocks()?;
         lock.tidy()?;
         let database = open_existing(lock, &lock.folder.database()?)?;
         Self::session(lock, database, Logging::Logged, work)
@@ -78,13 +85,12 @@ impl Writer {
             lock.tidy()?;
             Self::replace(lock, 0, |_| Ok(()))?;
         }
-        let path = lock.folder.database()?;
-        if files::logs(&path).is_empty() {
-            // Opening it to write would make a new log, and so hide the loss of one that mattered.
-            Store::open(lock.path())?;
+        let is_noted = matches!(Store::open_complete(lock.path())?.noted, Ok(Some(_)));
+        let database = open_existing(lock, &lock.folder.database()?)?;
+        if !is_noted {
+            lock.folder.note_coverage(&index::coverage(&database)?)?;
         }
         // Only now, so that a writer which a damaged store turns away spares an unfinished repair.
-        let database = open_existing(lock, &path)?;
         lock.tidy()?;
         Ok(database)
     }
@@ -112,7 +118,7 @@ impl Writer {
             logging,
             held,
         };
-        let outcome = work(&mut writer);
+        let outcome = work(&mut writer).inspect_err(|e| checkpoint::void_if_damage(lock.path(), e));
         let closed = (writer.syncer.stop())
             .and_then(|()| writer.database.settle())
             .and_then(|()| lock.attempt(files::mark_closed(&path)));

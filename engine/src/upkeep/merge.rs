@@ -4,8 +4,8 @@ use std::path::Path;
 
 use super::{Additions, Progress, run::warn_of_shortage};
 use crate::{
-    Engine, Error, Result,
-    store::{BlockSet, Coverage, Fingerprint, Lock, Part, Store, StoreError, Writer},
+    Engine, Error, Event, Result,
+    store::{BlockSet, Checkpoint, Coverage, Fingerprint, Lock, Part, Store, StoreError, Writer},
 };
 
 /// Copies into the store in `folder`, which is created if need be, all that `sources` have and it lacks.
@@ -16,7 +16,10 @@ pub fn merge(engine: &Engine, folder: &Path, sources: &[impl AsRef<Path>]) -> Re
     let mut members = Vec::new();
     for source in sources {
         engine.check_cancel()?;
-        members.push(Member::of(source.as_ref(), &Store::open(source.as_ref())?)?);
+        members.push(Member::of(
+            source.as_ref(),
+            &Store::open_complete(source.as_ref())?,
+        )?);
         refuse_writing_inside(source.as_ref(), folder)?;
     }
     // Ascending keys spare RocksDB from rewriting its files.
@@ -27,16 +30,18 @@ pub fn merge(engine: &Engine, folder: &Path, sources: &[impl AsRef<Path>]) -> Re
 
     let lock = Lock::acquire(folder)?;
     // A merge that goes on has found these sources in agreement, and has added only their blocks.
-    let fingerprints = members.iter().map(|member| member.fingerprint.0);
-    let compared = format!("compared-{}", fingerprints.fold(0, u64::wrapping_add));
+    let compared = format!("compared-{}", checkpoint(folder, &members).seal());
     if !lock.has_note(&compared) {
-        let target = Store::open_if_present(folder)?;
-        let target = target.map(|store| Member::of(folder, &store)).transpose()?;
-        refuse_disagreements(engine, &target.iter().chain(&members).collect::<Vec<_>>())?;
+        let mut all = members.clone();
+        if Store::open_if_present(folder)?.is_some() {
+            all.insert(0, Member::of(folder, &Store::open_complete(folder)?)?);
+        }
+        refuse_disagreements(engine, &all, &checkpoint(folder, &all))?;
     }
 
     let additions = Writer::copy(&lock, |writer| {
         lock.leave_note(&compared)?;
+        checkpoint(folder, &[]).remove();
         warn_of_shortage(engine, writer, &wanted);
         let mut held = writer.coverage().clone();
         let additions = Additions::needed(&wanted, &held);
@@ -63,6 +68,7 @@ pub fn merge(engine: &Engine, folder: &Path, sources: &[impl AsRef<Path>]) -> Re
 }
 
 /// A store that takes part. It is opened only while it is read, since there may be thousands.
+#[derive(Clone)]
 struct Member<'a> {
     path: &'a Path,
     coverage: Coverage,
@@ -94,44 +100,89 @@ fn refuse_writing_inside(source: &Path, target: &Path) -> Result<()> {
     Ok(())
 }
 
-fn refuse_disagreements(engine: &Engine, members: &[&Member]) -> Result<()> {
-    let mut overlaps = Vec::new();
-    for (position, first) in members.iter().enumerate() {
-        for second in &members[position + 1..] {
-            let shared =
-                first.coverage[Part::Verdicts].intersection(&second.coverage[Part::Verdicts]);
-            if !shared.is_empty() {
-                overlaps.push((first.path, second.path, shared));
-            }
-        }
-    }
+/// Where the comparison of `members` stands, for as long as none of them changes.
+fn checkpoint(target: &Path, members: &[Member]) -> Checkpoint {
+    let states = members
+        .iter()
+        .map(|member| (member.fingerprint, &member.coverage));
+    Checkpoint::new(target, "merge", &format!("{:?}", Vec::from_iter(states)))
+}
+
+/// The blocks that two members, given by their positions, both hold.
+#[derive(bincode::Encode, bincode::Decode)]
+struct Overlap {
+    members: [usize; 2],
+    /// Those that are still to compare.
+    left: BlockSet,
+    disputed: BlockSet,
+}
+
+fn overlaps(members: &[Member]) -> Vec<Overlap> {
+    let pairs = (0..members.len()).flat_map(|a| (a + 1..members.len()).map(move |b| [a, b]));
+    let held = |position: usize| &members[position].coverage[Part::Verdicts];
+    let overlaps = pairs.map(|[a, b]| Overlap {
+        members: [a, b],
+        left: held(a).intersection(held(b)),
+        disputed: BlockSet::default(),
+    });
+    overlaps
+        .filter(|overlap| !overlap.left.is_empty())
+        .collect()
+}
+
+fn refuse_disagreements(
+    engine: &Engine,
+    members: &[Member],
+    checkpoint: &Checkpoint,
+) -> Result<()> {
+    let resumed = checkpoint.load().inspect(|_| {
+        engine.notify(Event::Note("resuming the comparison of the stores".into()));
+    });
+    let mut overlaps: Vec<Overlap> = resumed.unwrap_or_else(|| self::overlaps(members));
     if overlaps.is_empty() {
         return Ok(());
     }
-    let mut progress = Progress::start(
-        engine,
-        overlaps.iter().map(|(.., shared)| shared.len()).sum(),
-    );
+    let outcome = compare(engine, members, &mut overlaps, checkpoint);
+    checkpoint.save(&overlaps);
+    outcome?;
     let mut details = Vec::new();
-    for (first, second, shared) in overlaps {
-        let (a, b) = (Store::open(first)?, Store::open(second)?);
-        let mut disputed = BlockSet::default();
-        for index in shared.indices() {
+    for overlap in overlaps {
+        let [first, second] = overlap.members.map(|member| members[member].path.display());
+        let ranges = overlap.disputed.ranges().into_iter();
+        details.extend(ranges.map(|range| format!("  {range} in {first} and {second}")));
+    }
+    if !details.is_empty() {
+        checkpoint.remove();
+        return Err(StoreError::Disagreement { details }.into());
+    }
+    Ok(())
+}
+
+fn compare(
+    engine: &Engine,
+    members: &[Member],
+    overlaps: &mut [Overlap],
+    checkpoint: &Checkpoint,
+) -> Result<()> {
+    let mut progress = Progress::start(engine, overlaps.iter().map(|o| o.left.len()).sum());
+    for position in 0..overlaps.len() {
+        let left = overlaps[position].left.clone();
+        if left.is_empty() {
+            continue;
+        }
+        let [a, b] = (overlaps[position].members).map(|member| Store::open(members[member].path));
+        let (a, b) = (a?, b?);
+        for index in left.indices() {
+            let overlap = &mut overlaps[position];
             if !a.listed_block(index)?.agrees_with(&b.listed_block(index)?) {
-                disputed.insert_one(index);
+                overlap.disputed.insert_one(index);
+            }
+            overlap.left = overlap.left.difference(&(index.0..index.0 + 1).into());
+            if checkpoint.is_due() {
+                checkpoint.save(&*overlaps);
             }
             progress.advance()?;
         }
-        let (first, second) = (first.display(), second.display());
-        details.extend(
-            disputed
-                .ranges()
-                .iter()
-                .map(|range| format!("  {range} in {first} and {second}")),
-        );
-    }
-    if !details.is_empty() {
-        return Err(StoreError::Disagreement { details }.into());
     }
     Ok(())
 }

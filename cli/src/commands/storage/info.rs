@@ -28,7 +28,14 @@ impl Info {
     pub fn execute(self, context: &Context) -> Result<()> {
         let range = optional_range(&self.ends)?.unwrap_or(Range::new(0, Range::LIMIT)?);
         let store = Store::open(&context.store_path()?)?;
-        let inventory = store.inventory(range)?;
+        let inventory = store.resumable_inventory(range)?;
+        if !inventory.lost.is_empty() {
+            context.warn(format_args!(
+                "{0} has lost blocks in {1}. Run `eisenstein verify --repair --store {0}`",
+                store.path().display(),
+                range_list(&inventory.lost)
+            ));
+        }
         context.show(
             || self.as_text(&store, &inventory),
             || as_json(&store, &inventory),

@@ -68,7 +68,7 @@ impl Verify {
             upkeep::verify(&engine, &store, checks)
         })?;
         context.show(|| lines(&self.rows(&audit)), || self.as_json(&audit))?;
-        if !audit.is_sound() {
+        if !audit.findings.is_empty() {
             bail!(
                 "the store {0} is damaged{1}. Run `eisenstein verify --repair --store {0}`{2}",
                 store.display(),
@@ -87,9 +87,15 @@ impl Verify {
     fn require_range(&self, store: &Path, audit: &Audit) -> Result<()> {
         ensure!(
             self.ends.is_empty() || audit.gaps.is_empty(),
-            "the store {} is sound as far as it goes, but lacks {}; `eisenstein run` fills a store",
+            "the store {} has no damage, but lacks {}; `eisenstein run` fills a store",
             store.display(),
             first_few(&audit.gaps)
+        );
+        // A spare shard of a job array is empty, and its task must not fail for that.
+        ensure!(
+            audit.blocks > 0 || !self.ends.is_empty(),
+            "the store {} holds no blocks, so nothing was checked",
+            store.display()
         );
         Ok(())
     }
@@ -111,7 +117,7 @@ impl Verify {
             object["recomputed"] = json!(json_ranges(&repair.recomputed));
             object
         })?;
-        if !last.is_sound() {
+        if !last.findings.is_empty() {
             bail!(
                 "the store {} is still wrong{} after recomputing, which points to a bug or a hardware fault",
                 store.display(),
@@ -153,6 +159,13 @@ impl Verify {
             let earlier = counted(audit.resumed, "block");
             rows.push(("resumed", format!("after {earlier}")));
         }
+        rows.extend(audit.earlier.iter().map(|&(began, blocks)| {
+            let (blocks, began) = (
+                counted(blocks, "block"),
+                humantime::format_rfc3339_seconds(began),
+            );
+            ("resumed", format!("{blocks} by a check begun at {began}"))
+        }));
         if !audit.gaps.is_empty() {
             rows.push(("gaps", range_list(&audit.gaps)));
         }
@@ -162,10 +175,12 @@ impl Verify {
                 .iter()
                 .map(|finding| ("damaged", finding.to_string())),
         );
-        rows.push((
-            "result",
-            if audit.is_sound() { "sound" } else { "damaged" }.into(),
-        ));
+        let result = match audit.is_sound() {
+            true => "sound",
+            false if audit.findings.is_empty() => "nothing to check",
+            false => "damaged",
+        };
+        rows.push(("result", result.into()));
         rows
     }
 

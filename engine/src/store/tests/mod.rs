@@ -107,4 +107,6 @@ pub(crate) fn tamper(folder: &Path, index: BlockIndex, tampering: Tampering) {
         }
     };
     database.write(&[entry], Logging::Logged).unwrap();
+    // Else a repair would find the true value in the older file.
+    database.compact();
 }

@@ -8,7 +8,8 @@ use crate::{
     bits::Bits,
     range::{BLOCK_CANDIDATES, BlockIndex},
     store::{
-        BlockSet, Lock, Part, Store, StoreError, StoredBlock, Survey, Writer, index::ALL_BLOCKS,
+        BlockSet, Checkpoint, Lock, Part, Store, StoreError, StoredBlock, Survey, Writer,
+        block_set::ALL_BLOCKS,
     },
 };
 
@@ -196,4 +197,27 @@ fn the_digest_depends_on_the_verdicts_alone() {
         defined.update(blake3::hash(&made_up(index, &[]).eisenstein.to_bytes()).as_bytes());
     }
     assert_eq!(plain.to_string(), defined.finalize().to_string());
+}
+
+#[test]
+fn an_inventory_that_was_cut_short_goes_on_to_the_same_result() {
+    let folder = tempfile::tempdir().unwrap();
+    put_all(folder.path(), (0..130).map(|index| made_up(index, &[])));
+    let store = Store::open(folder.path()).unwrap();
+    let whole = store.inventory(everything()).unwrap();
+    let checkpoint = Checkpoint::new(folder.path(), "info", "");
+    while !checkpoint.is_due() {
+        std::thread::sleep(std::time::Duration::from_millis(50));
+    }
+    store
+        .read_inventory(Range::of_blocks(0..70), &checkpoint)
+        .unwrap();
+    // The note covers the first block, so that need not be read again.
+    let resumed = store
+        .read_inventory(Range::of_blocks(1..130), &checkpoint)
+        .unwrap();
+    assert_eq!(
+        (resumed.digest, resumed.tally, resumed.origins),
+        (whole.digest, whole.tally, whole.origins)
+    );
 }

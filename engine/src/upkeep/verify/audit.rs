@@ -1,6 +1,6 @@
 //! What `verify` checked and what it found.
 
-use std::fmt;
+use std::{fmt, time::SystemTime};
 
 use crate::{
     Kernel, Range,
@@ -34,6 +34,8 @@ pub struct Audit {
     pub blocks: u64,
     /// Those of them that an earlier, interrupted check had done.
     pub resumed: u64,
+    /// When each of those earlier checks began, with the blocks that it did.
+    pub earlier: Vec<(SystemTime, u64)>,
     /// The stretches that the store never held: in the range that was asked for, or else from 0 up
     /// to its last block. They are not damage.
     pub gaps: Vec<Range>,
@@ -58,6 +60,7 @@ impl Audit {
         Self {
             blocks,
             resumed: 0,
+            earlier: Vec::new(),
             gaps: Vec::new(),
             mobius_sums: 0,
             published: Vec::new(),
@@ -69,9 +72,9 @@ impl Audit {
         }
     }
 
-    /// Whether nothing is wrong.
+    /// Whether something was checked, and nothing is wrong.
     pub fn is_sound(&self) -> bool {
-        self.findings.is_empty()
+        self.blocks > 0 && self.findings.is_empty()
     }
 
     /// Notes a finding. One for the same reason in a neighbouring range is joined to it.
@@ -83,9 +86,14 @@ impl Audit {
         join_last_two(&mut self.findings);
     }
 
-    /// Notes blocks that must be computed again.
+    /// Notes blocks that are wrong, and so must be computed again.
     pub(super) fn condemn(&mut self, blocks: Blocks, reason: &str) {
         self.condemned.insert(blocks.clone());
+        self.report_unreadable(blocks, reason);
+    }
+
+    /// Notes blocks that the database cannot give, though a repair may yet find them in its files.
+    pub(super) fn report_unreadable(&mut self, blocks: Blocks, reason: &str) {
         self.needs_new_database = true;
         self.report(Some(blocks), reason);
     }

@@ -3,7 +3,8 @@
 
 use std::{
     collections::BTreeMap,
-    time::{Duration, Instant},
+    path::PathBuf,
+    time::{Duration, Instant, SystemTime},
 };
 
 use super::{
@@ -18,14 +19,13 @@ use crate::{
 /// About the most work that an interruption loses, unless one block takes longer.
 const SLICE_TIME: Duration = Duration::from_millis(400);
 
-/// The same for a kill.
-const SAVE_INTERVAL: Duration = Duration::from_secs(1);
-
 /// How far a check has come.
 #[derive(Clone, Default, bincode::Encode, bincode::Decode)]
 struct Position {
     /// The blocks below this one have been recounted and sampled.
     recounted: u64,
+    /// When the latest check to get this far began.
+    began: Option<SystemTime>,
     /// The blocks below this one have had their tallies by 3-rank made again.
     sieved: u64,
     /// By first block and end. Neighbouring slices meet the same upper nodes.
@@ -44,7 +44,6 @@ pub(super) struct Examination<'a> {
     sampled: BlockSet,
     position: Position,
     audit: Audit,
-    last_save: Instant,
 }
 
 impl<'a> Examination<'a> {
@@ -59,9 +58,14 @@ impl<'a> Examination<'a> {
         let blocks: BlockSet = expected.within(asked.clone()).collect();
         let saved = checkpoint.load::<(Position, SavedAudit)>();
         let saved = saved.and_then(|(position, audit)| Some((position, audit.restore()?)));
-        let (position, mut audit) =
+        let (mut position, mut audit) =
             saved.unwrap_or((Position::default(), Audit::new(blocks.len())));
-        audit.resumed = blocks.intersection(&(0..position.recounted).into()).len();
+        let resumed = blocks.intersection(&(0..position.recounted).into()).len();
+        let latest = resumed - std::mem::replace(&mut audit.resumed, resumed);
+        let began = position.began.replace(SystemTime::now());
+        audit
+            .earlier
+            .extend(began.filter(|_| latest > 0).zip(Some(latest)));
         let gaps = BlockSet::from(asked).difference(expected).ranges();
         let clip = |gap: Range| checks.range.map_or(gap, |range| gap.clip(range));
         audit.gaps = gaps.into_iter().map(clip).collect();
@@ -74,7 +78,6 @@ impl<'a> Examination<'a> {
             blocks,
             position,
             audit,
-            last_save: Instant::now(),
         }
     }
 
@@ -87,6 +90,10 @@ impl<'a> Examination<'a> {
     /// If there is damage, the checkpoint is left at the end, and so spares a repeated repair the check.
     pub fn run(mut self) -> Result<Audit> {
         let survey = self.survey;
+        let faults = || survey.note_faults.iter().chain(&survey.database_fault);
+        if faults().next().is_some() {
+            self.checkpoint.void_others();
+        }
         let mut audit = match &survey.store {
             Some(store) => self.check(store).inspect_err(|_| self.save_and_tell())?,
             None => {
@@ -95,11 +102,14 @@ impl<'a> Examination<'a> {
                 self.audit
             }
         };
-        for reason in survey.note_faults.iter().chain(&survey.database_fault) {
+        for reason in faults() {
             audit.report(None, reason);
         }
         audit.needs_new_database |= survey.database_fault.is_some();
         audit.sort();
+        if !audit.findings.is_empty() {
+            self.checkpoint.void_others();
+        }
         Ok(audit)
     }
 
@@ -150,6 +160,9 @@ impl<'a> Examination<'a> {
             )?;
             sampler.settle_all(&mut found)?;
             self.note_index_faults(store.index_faults(&slice.hull())?);
+            if !found.findings.is_empty() {
+                self.checkpoint.void_others();
+            }
             self.audit.absorb(found);
             self.position.recounted = slice.hull().end;
             self.save_if_due();
@@ -174,6 +187,7 @@ impl<'a> Examination<'a> {
             if !store.listed_block(fresh.record.index)?.agrees_with(&fresh) {
                 let reason = "a new cubic sieve gives other results";
                 self.audit.condemn(block.clone(), reason);
+                self.checkpoint.void_others();
             }
             self.position.sieved = block.end;
             self.save_if_due();
@@ -187,6 +201,7 @@ impl<'a> Examination<'a> {
             if (asked.as_ref()).is_none_or(|asked| asked.start < span.end && span.start < asked.end)
             {
                 (self.position.index_faults).insert((span.start, span.end), reason);
+                self.checkpoint.void_others();
             }
         }
     }
@@ -202,13 +217,12 @@ impl<'a> Examination<'a> {
         }
     }
 
-    fn save(&mut self) -> Option<&'a std::path::Path> {
-        self.last_save = Instant::now();
+    fn save(&self) -> Option<PathBuf> {
         (self.checkpoint).save((&self.position, SavedAudit::of(&self.audit)))
     }
 
     fn save_if_due(&mut self) {
-        if self.last_save.elapsed() >= SAVE_INTERVAL {
+        if self.checkpoint.is_due() {
             self.save();
         }
     }
@@ -220,6 +234,9 @@ impl<'a> Examination<'a> {
         let checked = Range::of_blocks(self.blocks.hull().start..self.position.recounted);
         let event = match self.save() {
             Some(file) => Event::Note(format!("{checked} is checked, as {} notes", file.display())),
+            None if self.checkpoint.was_voided() => Event::Warning(
+                "this check's note was deleted, as when another finds damage, so it will start afresh".into(),
+            ),
             None => Event::Warning(format!(
                 "{checked} is checked, but that could be noted neither in the store nor under \
                  $XDG_STATE_HOME or $HOME; to go on, check the rest as a range"

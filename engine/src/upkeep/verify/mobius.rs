@@ -18,7 +18,7 @@ pub(super) fn compare(
     let mobius = OddMobius::up_to(ranges.last().map_or(0, |range| range.stop().isqrt()));
     for range in ranges {
         engine.check_cancel()?;
-        let Some(tally) = indexed_tally(store, range)? else {
+        let Some(tally) = indexed_tally(store, range, audit)? else {
             continue;
         };
         let (stored, sum) = (tally.counts.squarefree, mobius.squarefree_in(range));

@@ -57,26 +57,26 @@ impl Checks {
 pub fn verify(engine: &Engine, folder: &Path, checks: Checks) -> Result<Audit> {
     let survey = Survey::of(folder)?;
     let checkpoint = if checks.resume {
-        checkpoint(folder, &survey, &checks.task(engine, "verify"))
+        survey.checkpoint(folder, &checks.task(engine, "verify"))
     } else {
-        Checkpoint::default()
+        Checkpoint::none(folder)
     };
     let audit = Examination::new(engine, &survey, checks, &checkpoint).run()?;
     checkpoint.remove();
     Ok(audit)
 }
 
-/// A checkpoint that lapses once the store's files change, since what was checked may then be damaged.
-fn checkpoint(folder: &Path, survey: &Survey, task: &str) -> Checkpoint {
-    let premises = format!("{} {}", survey.fingerprint().0, survey.expected.to_text());
-    Checkpoint::new(folder, task, &premises)
-}
-
-/// The sum over sound blocks; `None` if the index is damaged there, which is reported on its own.
-fn indexed_tally(store: &Store, range: Range) -> Result<Option<Tally>> {
+/// The index's sum over blocks that have passed. If it cannot give one, the audit has a finding.
+fn indexed_tally(store: &Store, range: Range, audit: &mut Audit) -> Result<Option<Tally>> {
     let blocks = range.blocks();
-    match store.sum(BlockIndex(blocks.start), BlockIndex(blocks.end - 1)) {
-        Err(Error::Store(StoreError::Damaged { .. } | StoreError::NotStored { .. })) => Ok(None),
-        tally => tally.map(Some),
+    let reason = match store.sum(BlockIndex(blocks.start), BlockIndex(blocks.end - 1)) {
+        Err(Error::Store(StoreError::Damaged { reason, .. })) => reason,
+        Err(Error::Store(StoreError::NotStored { .. })) => "the index lacks blocks".into(),
+        tally => return tally.map(Some),
+    };
+    // Damage to a neighbour upsets the sum too, and has been named more exactly.
+    if !audit.needs_new_database {
+        audit.report_unreadable(blocks, &reason);
     }
+    Ok(None)
 }

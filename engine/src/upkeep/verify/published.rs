@@ -165,7 +165,7 @@ pub(super) fn compare(store: &Store, blocks: &BlockSet, audit: &mut Audit) -> Re
             continue;
         }
         let name = figure.name();
-        match indexed_tally(store, range)?.and_then(|tally| figure.matches(&tally)) {
+        match indexed_tally(store, range, audit)?.and_then(|tally| figure.matches(&tally)) {
             None => {}
             Some(true) => {
                 confirmed.push((range, name));

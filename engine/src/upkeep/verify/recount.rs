@@ -22,14 +22,15 @@ const LOST: &str = "stored earlier, but now missing in whole or in part";
 enum Outcome {
     Sound(Box<StoredBlock>, Family),
     Absent,
-    Bad(String),
+    Unreadable(String),
+    Wrong(&'static str),
 }
 
 impl Outcome {
     fn sound(&self) -> Option<(&StoredBlock, &Family)> {
         match self {
             Self::Sound(block, family) => Some((block, family)),
-            Self::Absent | Self::Bad(_) => None,
+            Self::Absent | Self::Unreadable(_) | Self::Wrong(_) => None,
         }
     }
 }
@@ -75,7 +76,8 @@ pub(super) fn recount(
                         }
                     }
                     Outcome::Absent => audit.report(Some(alone), LOST),
-                    Outcome::Bad(reason) => audit.condemn(alone, reason),
+                    Outcome::Unreadable(reason) => audit.report_unreadable(alone, reason),
+                    Outcome::Wrong(reason) => audit.condemn(alone, reason),
                 }
                 visit(outcome.sound(), audit)?;
             }
@@ -93,7 +95,7 @@ fn check_piece(store: &Store, piece: Blocks, level: Level) -> Result<Vec<(BlockI
     );
     let check = |index: BlockIndex| {
         let outcome = match StoreError::tolerate_damage(store.block(index))? {
-            Err(reason) => Outcome::Bad(reason),
+            Err(reason) => Outcome::Unreadable(reason),
             Ok(None) => Outcome::Absent,
             Ok(Some(block)) => {
                 let family = sieved.part(whole, index.range());
@@ -102,7 +104,7 @@ fn check_piece(store: &Store, piece: Blocks, level: Level) -> Result<Vec<(BlockI
                     #[inline(always)]
                     || flaw(&block, &family),
                 ) {
-                    Some(reason) => Outcome::Bad(reason.into()),
+                    Some(reason) => Outcome::Wrong(reason),
                     None => Outcome::Sound(Box::new(block), family),
                 }
             }

@@ -2,12 +2,10 @@
 
 use std::path::Path;
 
-use super::{
-    Audit, Checks, Examination, Sample, checkpoint, recall::tally_again, saved::SavedAudit,
-};
+use super::{Audit, Checks, Examination, Sample, recall::tally_again, saved::SavedAudit};
 use crate::{
     Engine, Event, Range, Result,
-    store::{BlockSet, Blocks, Checkpoint, GROUP, Lock, Part, StoreError, Survey, Writer},
+    store::{BlockSet, Checkpoint, GROUP, Lock, Part, Rescue, StoreError, Survey, Writer},
     upkeep::{
         Progress,
         run::{fill, warn_of_shortage},
@@ -54,16 +52,14 @@ pub fn repair(engine: &Engine, folder: &Path, checks: Checks) -> Result<Repair> 
     }
 
     let mut survey = Survey::of(folder)?;
-    if !survey.note_faults.is_empty() {
+    survey.salvage(&lock)?;
+    if !survey.is_noted || !survey.note_faults.is_empty() {
         // Queries need not wait for the long check.
         lock.restore_notes(&survey.expected)?;
     }
-    if survey.store.is_none() {
-        survey.salvage(&lock)?;
-    }
-    let examined = checkpoint(folder, &survey, &checks.task(engine, "before repair"));
+    let examined = survey.checkpoint(folder, &checks.task(engine, "before repair"));
     let before = Examination::new(engine, &survey, checks, &examined).run()?;
-    if before.is_sound() {
+    if before.findings.is_empty() {
         examined.remove();
         return Ok(Repair {
             before,
@@ -90,16 +86,15 @@ pub fn repair(engine: &Engine, folder: &Path, checks: Checks) -> Result<Repair> 
 
 impl Refill {
     fn load(journal: &Checkpoint) -> Option<Self> {
-        let (before, recomputed) = journal.load::<(SavedAudit, Option<Vec<Blocks>>)>()?;
+        let (before, recomputed) = journal.load::<(SavedAudit, Option<BlockSet>)>()?;
         Some(Self {
             before: before.restore()?,
-            recomputed: recomputed.map(BlockSet::from_iter),
+            recomputed,
         })
     }
 
     fn save(&self, journal: &Checkpoint) {
-        let recomputed = (self.recomputed.as_ref()).map(|blocks| Vec::from_iter(blocks.runs()));
-        journal.save((SavedAudit::of(&self.before), recomputed));
+        journal.save((SavedAudit::of(&self.before), &self.recomputed));
     }
 
     fn finish(
@@ -123,7 +118,7 @@ impl Refill {
         let recomputed = self.recomputed.unwrap_or_default();
 
         let survey = Survey::of(lock.path())?;
-        let examined = checkpoint(lock.path(), &survey, &checks.task(engine, "after repair"));
+        let examined = survey.checkpoint(lock.path(), &checks.task(engine, "after repair"));
         let mut examination = Examination::new(engine, &survey, checks, &examined);
         // The same sample again asks about the very d that were wrong. A full check is repeated only
         // for the blocks that it could not pass.
@@ -147,9 +142,7 @@ fn copy_sound_blocks(
     condemned: &BlockSet,
     writer: &mut Writer,
 ) -> Result<()> {
-    let Some(store) = survey.store else {
-        return Ok(());
-    };
+    let mut rescue = Rescue::from(&survey)?;
     let expected = &survey.expected;
     warn_of_shortage(engine, writer, expected);
     // Blocks are copied in ascending order, so any that are missing below the last could not be saved.
@@ -161,7 +154,7 @@ fn copy_sound_blocks(
         .collect();
     let (mut progress, mut rebuilt) = (Progress::start(engine, left.len()), 0);
     for group in groups.runs().flatten() {
-        let rescued = store.rescue(group, expected, condemned)?;
+        let rescued = rescue.group(group, condemned)?;
         rebuilt += rescued.rebuilt.len();
         (rescued.blocks.into_iter()).try_for_each(|block| writer.put(block))?;
         let passed = left.within(group * GROUP..(group + 1) * GROUP);

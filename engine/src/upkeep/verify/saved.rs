@@ -1,12 +1,11 @@
 //! An [`Audit`] as a checkpoint holds it.
 
+use std::time::SystemTime;
+
 use bincode::{Decode, Encode};
 
 use super::{Audit, Finding};
-use crate::{
-    Range, Result,
-    store::{BlockSet, Blocks},
-};
+use crate::{Range, Result, store::BlockSet};
 
 type Ends = (u64, u64);
 
@@ -14,13 +13,14 @@ type Ends = (u64, u64);
 pub(super) struct SavedAudit {
     blocks: u64,
     resumed: u64,
+    earlier: Vec<(SystemTime, u64)>,
     gaps: Vec<Ends>,
     mobius_sums: u64,
     published: Vec<String>,
     recomputed: u64,
     kernels: Vec<String>,
     findings: Vec<(Option<Ends>, String)>,
-    condemned: Vec<Blocks>,
+    condemned: BlockSet,
     needs_new_database: bool,
 }
 
@@ -31,13 +31,14 @@ impl SavedAudit {
         Self {
             blocks: audit.blocks,
             resumed: audit.resumed,
+            earlier: audit.earlier.clone(),
             gaps: audit.gaps.iter().copied().map(ends).collect(),
             mobius_sums: audit.mobius_sums,
             published: audit.published.clone(),
             recomputed: audit.recomputed,
             kernels: audit.kernels.iter().map(ToString::to_string).collect(),
             findings: audit.findings.iter().map(finding).collect(),
-            condemned: audit.condemned.runs().collect(),
+            condemned: audit.condemned.clone(),
             needs_new_database: audit.needs_new_database,
         }
     }
@@ -52,13 +53,14 @@ impl SavedAudit {
         Some(Audit {
             blocks: self.blocks,
             resumed: self.resumed,
+            earlier: self.earlier,
             gaps: each(self.gaps, range)?,
             mobius_sums: self.mobius_sums,
             published: self.published,
             recomputed: self.recomputed,
             kernels: each(self.kernels, |name| name.parse())?,
             findings: each(self.findings, finding)?,
-            condemned: BlockSet::from_iter(self.condemned),
+            condemned: self.condemned,
             needs_new_database: self.needs_new_database,
         })
     }

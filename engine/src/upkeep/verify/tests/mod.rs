@@ -209,6 +209,14 @@ fn the_mobius_sum_notices_a_miscount() {
 }
 
 #[test]
+fn a_sum_that_the_index_cannot_give_is_no_pass() {
+    let folder = true_store(1..3);
+    let (store, mut audit) = (Store::open(folder.path()).unwrap(), Audit::new(3));
+    mobius::compare(&plain_engine(), &store, &(1..4).into(), &mut audit).unwrap();
+    assert_eq!(audit.findings[0].reason, "the index lacks blocks");
+}
+
+#[test]
 fn a_published_figure_notices_one_wrong_verdict() {
     let truth = true_store(0..3);
     assert_eq!(

@@ -7,6 +7,7 @@ use std::{
         Arc,
         atomic::{AtomicU64, Ordering::Relaxed},
     },
+    time::SystemTime,
 };
 
 use super::{NO_SAMPLE, contents, flip_first_eisenstein, forged, plain_engine, true_store};
@@ -14,7 +15,7 @@ use crate::{
     CancelFlag, Engine, Error, Event, Kernel, Options, Range, Result,
     range::BlockIndex,
     store::{
-        GROUP, Part,
+        GROUP, Part, Store,
         tests::{Tampering, made_up, put_all, tamper},
     },
     upkeep::{Checks, Sample, merge, repair, verify},
@@ -161,4 +162,78 @@ fn a_merge_compares_again_after_another_writer() {
     crate::upkeep::run(&plain_engine(), target.path(), BlockIndex(2).range()).unwrap();
     let error = merge(&plain_engine(), target.path(), &[wrong.path()]).unwrap_err();
     assert!(error.to_string().contains("the stores disagree"), "{error}");
+}
+
+#[test]
+fn a_merge_goes_on_with_its_comparison() {
+    let truth = true_store(1..13);
+    let (same, wrong) = (
+        forged(&truth, |_| {}),
+        forged(&truth, flip_first_eisenstein),
+    );
+    let additions = in_instalments(2, |engine| merge(engine, same.path(), &[truth.path()]));
+    assert_eq!((additions.added, additions.skipped), (0, 12));
+    assert!(has_only_its_own_files(same.path()));
+    let refusal = in_instalments(2, |engine| {
+        match merge(engine, same.path(), &[wrong.path()]) {
+            Err(Error::Store(refusal)) => Ok(refusal),
+            other => Err(other.unwrap_err()),
+        }
+    });
+    assert!(refusal.to_string().contains("[2000000, 3000000] in"));
+}
+
+/// Flips a bit of the first block as rot does, which leaves the file's time alone.
+fn rot(store: &Path) {
+    let files = fs::read_dir(store.join("rocksdb-1")).unwrap();
+    let tables = files
+        .map(|file| file.unwrap().path())
+        .filter(|path| path.extension() == Some("sst".as_ref()));
+    let path = tables
+        .max_by_key(|path| path.metadata().unwrap().len())
+        .unwrap();
+    let (time, mut bytes) = (
+        path.metadata().unwrap().modified(),
+        fs::read(&path).unwrap(),
+    );
+    bytes[5000] ^= 1;
+    fs::write(&path, bytes).unwrap();
+    fs::File::open(path)
+        .unwrap()
+        .set_modified(time.unwrap())
+        .unwrap();
+}
+
+#[test]
+fn a_resumed_check_dates_what_it_did_not_read_until_anything_finds_damage() {
+    let finders: [fn(&Path); 3] = [
+        |store| {
+            assert!(
+                !verify(&plain_engine(), store, NO_SAMPLE)
+                    .unwrap()
+                    .is_sound()
+            )
+        },
+        |store| assert!(Store::open(store).unwrap().block(BlockIndex(1)).is_err()),
+        |_| {},
+    ];
+    for (position, find) in finders.into_iter().enumerate() {
+        let (folder, began) = (true_store(1..9), SystemTime::now());
+        verify(&limited(5), folder.path(), RESUMING).unwrap_err();
+        repair(&limited(5), folder.path(), RESUMING).unwrap_err();
+        let paused = SystemTime::now();
+        rot(folder.path());
+        find(folder.path());
+        let audit = verify(&limited(u64::MAX), folder.path(), RESUMING).unwrap();
+        if position == 2 {
+            let [(time, blocks)] = audit.earlier[..] else {
+                panic!("{audit:?}");
+            };
+            assert!(blocks == audit.resumed && blocks > 0 && (began..paused).contains(&time));
+            continue;
+        }
+        assert!(audit.resumed == 0 && !audit.is_sound());
+        let repair = repair(&limited(u64::MAX), folder.path(), RESUMING).unwrap();
+        assert_eq!(repair.recomputed, [BlockIndex(1).range()]);
+    }
 }

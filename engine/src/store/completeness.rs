@@ -1,0 +1,68 @@
+//! Comparing a database with what the store is known to have held.
+//!
+//! RocksDB takes a shortened manifest or log for an interrupted write, opens without the rest, and
+//! deletes the files that it no longer knows of. So this comes before every opening to write.
+
+use std::{collections::HashSet, path::Path};
+
+use super::{
+    BlockSet, Coverage, Part, Store, StoreError, database::Database, files, index, remnants,
+};
+use crate::{Range, Result};
+
+pub(super) const LACKS_BLOCKS: &str = "it lacks blocks that its file COVERAGE lists";
+pub(super) const LACKS_COVERAGE: &str = "its file COVERAGE is missing";
+
+impl Store {
+    /// Opens a store that is to be written to or copied from. It must hold all that it ever held.
+    pub(crate) fn open_complete(path: &Path) -> Result<Self> {
+        let store = Self::open(path)?;
+        let lost = store.lost_blocks()?;
+        if !lost.is_empty() {
+            let range = Range::of_blocks(lost.hull());
+            return Err(StoreError::damaged(path, Some(range), LACKS_BLOCKS));
+        }
+        Ok(store)
+    }
+
+    /// As [`lost_blocks`] gives them.
+    pub(super) fn lost_blocks(&self) -> Result<BlockSet> {
+        let noted = self.noted.as_ref();
+        let noted = noted.map_err(|reason| StoreError::damaged(self.path(), None, reason))?;
+        self.read(|database| lost_blocks(database, noted.as_ref(), &index::coverage(database)?))
+    }
+}
+
+/// The `noted` blocks that are not `held` by the database's index, and are in no table file either.
+/// Fails if the manifest and the table files are at odds, since only a salvage can then tell.
+pub(super) fn lost_blocks(
+    database: &Database,
+    noted: Option<&Coverage>,
+    held: &Coverage,
+) -> Result<BlockSet> {
+    let damaged = |reason: &str| Err(StoreError::damaged(database.store(), None, reason));
+    let mut unlisted: HashSet<_> = files::tables(database.path()).into_iter().collect();
+    for table in database.tables()? {
+        if !unlisted.remove(&table.path) {
+            return damaged(&format!("{} is missing", table.path.display()));
+        }
+    }
+    let lost = noted.map(|noted| noted.lacking_from(held));
+    // A kill leaves unlisted tables too, but only with blocks that are elsewhere or not yet noted.
+    if !unlisted.is_empty() && !lost.as_ref().is_some_and(BlockSet::is_empty) {
+        let sign = noted.map_or(LACKS_COVERAGE, |_| LACKS_BLOCKS);
+        return damaged(&format!("{sign}, and RocksDB's manifest omits table files"));
+    }
+    // The index may be newer than the manifest, and count blocks that only such a table has.
+    for table in unlisted {
+        let first =
+            remnants::first_block(&table).map_err(|e| StoreError::read(database.store(), e))?;
+        if let Some(index) = first.filter(|&index| held[Part::Verdicts].contains(index)) {
+            let record = database.listed_block(index)?.record;
+            if (Part::ALL.into_iter()).any(|part| held[part].contains(index) && !record.has(part)) {
+                return damaged("RocksDB's manifest omits table files");
+            }
+        }
+    }
+    Ok(lost.unwrap_or_default())
+}
