@@ -197,3 +197,27 @@ fn a_route_must_suit_the_back_end() {
         .says("on cpu (");
     assert!(machine.take_launches().is_empty());
 }
+
+#[test]
+fn fields_sieves_on_the_host_and_searches_on_the_gpus_whatever_the_route() {
+    let (machine, fields) = (Machine::new("native=1"), "fields 1e9 1e9+3e6 --no-store");
+    for wanted in ["--primes", "--h3 3 --residues"] {
+        let expected = machine.stdout(&format!("{fields} {wanted} --backend cpu"));
+        for route in ["device-sieve", "host-sieve"] {
+            assert!(machine.stdout(&format!("{fields} {wanted} --route {route}")) == expected);
+            // More than the self-test searches.
+            let launches = machine.take_launches();
+            assert!(launches.iter().map(Launch::discriminants).sum::<u64>() > 5000);
+        }
+    }
+}
+
+#[test]
+fn a_plan_on_the_gpus_follows_their_speed() {
+    let seconds = |slowdown| {
+        let machine = Machine::new(&format!("native=1,slowdown={slowdown}"));
+        let plan = "run 2e9 2e9+1e6 --plan --route device-sieve --method infrastructure";
+        machine.json(plan)["seconds"].as_f64().unwrap()
+    };
+    assert!(seconds(30) > 5.0 * seconds(1));
+}
