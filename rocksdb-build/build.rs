@@ -4,6 +4,9 @@
 //! profile. `.cargo/config.toml` tells it to link a ready-made library instead, and this script makes
 //! that library. Where that file does not apply, as under `cargo install --git`, or where the user
 //! names a RocksDB of their own in `ROCKSDB_LIB_DIR`, this script does nothing.
+//!
+//! One checkout may serve several compilers and kinds of machine, even at once. So each recipe has a
+//! folder of its own, and the archive in a folder is never replaced by a different one.
 
 mod sources;
 
@@ -11,6 +14,7 @@ use std::{
     env,
     error::Error,
     fs::{self, File},
+    hash::{DefaultHasher, Hash, Hasher},
     io,
     path::{Path, PathBuf},
     thread,
@@ -45,29 +49,30 @@ fn main() -> Result<()> {
     println!("cargo::rerun-if-env-changed=ROCKSDB_COMPILE");
     let is_wanted = !env::var("ROCKSDB_COMPILE")
         .is_ok_and(|value| value == "1" || value.eq_ignore_ascii_case("true"));
-    let Some(folder) = ours.filter(|ours| is_wanted && Some(ours) == linked.as_ref()) else {
+    let Some(archives) = ours.filter(|ours| is_wanted && Some(ours.join("none")) == linked) else {
         return Ok(());
     };
     let package = PathBuf::from(env::var("DEP_ROCKSDB_CARGO_MANIFEST_DIR")?);
     let (build, groups) = (configure(&package)?, sources::groups(&package)?);
-    let recipe = recipe(&build, &groups)?;
+    let compiler = build.try_get_compiler()?;
+    let recipe = recipe(&compiler, &groups)?;
 
+    let folder = archives.join(short_name(&recipe));
     fs::create_dir_all(&folder)?;
-    // Two cargos with different profiles may get here at once. Some network file systems have no locks.
+    // The lock only saves two cargos the same work. Some network file systems have no locks.
     let lock = File::create(folder.join("lock"))?;
     let _ = lock.lock();
-    let (archive, stamp) = (folder.join("librocksdb.a"), folder.join("recipe"));
-    if !archive.exists() || !fs::read_to_string(&stamp).is_ok_and(|old| old == recipe) {
-        fs::write(&stamp, "")?;
-        fs::copy(compile(&build, &groups)?, &archive)?;
-        // Cargo would take a file written by this script for a change, and run it again.
-        let file = File::options().write(true).open(&archive)?;
-        file.set_modified(SystemTime::UNIX_EPOCH)?;
-        fs::write(&stamp, recipe)?;
+    let archive = folder.join("librocksdb.a");
+    if !archive.exists() {
+        fs::write(folder.join("recipe"), recipe)?;
+        publish(&compile(&build, &groups)?, &archive)?;
     }
+    println!("cargo::rustc-link-search=native={}", folder.display());
     println!("cargo::rerun-if-changed={}", archive.display());
-    if let Some(compiler) = on_path(build.try_get_compiler()?.path()) {
-        println!("cargo::rerun-if-changed={}", compiler.display());
+    // `module load` changes the compiler by changing the path.
+    println!("cargo::rerun-if-env-changed=PATH");
+    if let Some(program) = on_path(compiler.path()) {
+        println!("cargo::rerun-if-changed={}", program.display());
     }
     Ok(())
 }
@@ -101,29 +106,47 @@ fn configure(package: &Path) -> Result<cc::Build> {
         "-fvisibility=hidden",
         "-fvisibility-inlines-hidden",
     ]);
-    build.cpp_link_stdlib(None).cargo_metadata(false);
+    build.cpp_link_stdlib(None);
     build.includes(["rocksdb/include", "rocksdb", "."].map(|folder| package.join(folder)));
     for define in DEFINES.iter().chain(system) {
         build.define(define, None);
     }
-    println!("cargo::rerun-if-env-changed=CXX");
-    println!("cargo::rerun-if-env-changed=CXXFLAGS");
     Ok(build)
 }
 
-/// All that the archive depends on. The paths among the flags hold RocksDB's version.
-fn recipe(build: &cc::Build, groups: &[sources::Group]) -> Result<String> {
-    let compiler = build.try_get_compiler()?;
-    let version = compiler.to_command().arg("--version").output()?.stdout;
-    let mut recipe = format!(
-        "{}{:?}\n",
-        String::from_utf8_lossy(&version),
-        compiler.args()
-    );
+/// All that the archive depends on. The paths among the flags hold RocksDB's version. The predefined
+/// macros show what the flags do not: the system's libraries, and what `-march=native` means here.
+fn recipe(compiler: &cc::Tool, groups: &[sources::Group]) -> Result<String> {
+    let mut recipe = format!("{:?} {:?}\n", compiler.path(), compiler.args());
+    for question in [&["--version"][..], &["-E", "-dM", "-xc++", "/dev/null"]] {
+        let answer = compiler.to_command().args(question).output()?;
+        if !answer.status.success() {
+            let complaint = String::from_utf8_lossy(&answer.stderr);
+            return Err(format!("{:?} failed: {complaint}", compiler.path()).into());
+        }
+        recipe += &String::from_utf8_lossy(&answer.stdout);
+    }
     for group in groups {
         recipe += &format!("-O{}\n{}", group.optimisation, group.text);
     }
     Ok(recipe)
+}
+
+fn short_name(value: impl Hash) -> String {
+    let mut hasher = DefaultHasher::new();
+    value.hash(&mut hasher);
+    format!("{:016x}", hasher.finish())
+}
+
+/// Copies `built` to `archive` so that no other build can see half of it.
+fn publish(built: &Path, archive: &Path) -> io::Result<()> {
+    let partial = archive.with_extension(short_name(built));
+    fs::copy(built, &partial)?;
+    let file = File::options().write(true).open(&partial)?;
+    // Cargo would take a file written by this script for a change, and run it again.
+    file.set_modified(SystemTime::UNIX_EPOCH)?;
+    file.sync_all()?;
+    fs::rename(partial, archive)
 }
 
 /// Compiles as many groups at once as cargo allows, and returns the archive.
@@ -155,7 +178,10 @@ fn compile(build: &cc::Build, groups: &[sources::Group]) -> Result<PathBuf> {
         }
         io::Result::Ok(())
     })?;
-    build.clone().objects(objects).try_compile("rocksdb")?;
+    // `cc` would tell cargo to link this copy too.
+    let mut archiver = build.clone();
+    archiver.cargo_metadata(false).objects(objects);
+    archiver.try_compile("rocksdb")?;
     Ok(scratch.join("librocksdb.a"))
 }
 
