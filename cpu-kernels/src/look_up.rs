@@ -10,8 +10,8 @@ use crate::{
     prefilter::Prefilter,
     probe::{Visited, anywhere},
     table::{Slot, Tables, blank, pop},
-    tags::{ROW, next_match},
-    vector::{InstructionSet, Vector, portable::F64},
+    tags::next_match,
+    vector::{InstructionSet, ROW, Vector, portable::F64},
 };
 
 /// The entries that have the tag of an ideal that their lane has visited.

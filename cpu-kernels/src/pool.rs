@@ -1,9 +1,27 @@
-//! Keeps every lane busy. A vector of new d takes its baby steps and its first probe together; those
-//! that need more then wait, and each moves into a running lane as soon as one is idle.
+//! Keeps every lane busy. The plain algorithm takes one d at a time:
+//!
+//! ```text
+//! for each d:
+//!     fill a table by baby steps; if the cycle ends there, report its residue
+//!     otherwise start a search, and repeat:
+//!         probe the table, and let the search conclude
+//!         if it has ended, report; otherwise take a giant step
+//! ```
+//!
+//! The pool departs from that in five ways.
+//!
+//! 1. A *group* of d, one in each lane, takes its baby steps and its first probe together.
+//! 2. Searches differ in length, so a group does not stay together. Its unfinished d *wait*, and each
+//!    moves into the *running* vector as soon as a lane there is idle.
+//! 3. Tables never move. A lane carries the number of its table's slot, and a group's slots are used
+//!    again when all its d have finished.
+//! 4. Idle lanes take giant steps too, and their results are ignored.
+//! 5. A d without a full proof is not searched again here. It goes to [`Results::unfinished`].
 
 use arithmetic::{
     Residue,
     ideal::{Field, least_residue},
+    lanes::Lanewise,
 };
 
 use crate::{
@@ -94,20 +112,14 @@ fn residue_of(value: f64) -> Residue {
 }
 
 impl<V: Vector, S: Search<V>> Searches<V, S> {
-    const VECTORS: usize = size_of::<(Field<V>, S)>() / size_of::<V>();
-
     #[inline(always)]
     fn copy_lane(&mut self, lane: usize, source: &Self, source_lane: usize) {
-        // SAFETY: a field consists of nothing but `V`s, and so does a search by its contract.
-        let (targets, sources) = unsafe {
-            (
-                std::slice::from_raw_parts_mut((&raw mut self.state).cast::<V>(), Self::VECTORS),
-                std::slice::from_raw_parts((&raw const source.state).cast::<V>(), Self::VECTORS),
-            )
-        };
-        for (target, source) in targets.iter_mut().zip(sources) {
-            target.copy_lane(lane, source, source_lane);
-        }
+        Lanewise::<V>::zip(
+            &mut self.state,
+            &source.state,
+            #[inline(always)]
+            |target, source| target.copy_lane(lane, source, source_lane),
+        );
         self.slots[lane] = source.slots[source_lane];
         self.busy |= 1 << lane;
     }
@@ -116,7 +128,7 @@ impl<V: Vector, S: Search<V>> Searches<V, S> {
 impl<V: Vector> Pool<'_, '_, V> {
     #[inline(always)]
     fn drain<S: Search<V>>(&mut self) {
-        // SAFETY: any bits make floats, and the rest are integers.
+        // SAFETY: the state is `Lanewise`, any bits make a `Vector`, and the rest are integers.
         let mut waiting: Searches<V, S> = unsafe { std::mem::zeroed() };
         self.start_group(&mut waiting);
         // Idle lanes step along with the rest, so from the start they must hold real ideals.

@@ -2,8 +2,7 @@
 
 use crate::{
     probe::Visited,
-    tags::{Tag, TagRow, lanes_where},
-    vector::Vector,
+    vector::{Tag, TagRow, Vector, lanes_where},
 };
 
 /// From this many entries on, setting and testing bits is quicker than scanning tags. Measured.

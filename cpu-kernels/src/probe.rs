@@ -7,8 +7,8 @@ use arithmetic::{
 };
 
 use crate::{
-    tags::{Tag, tag_of},
-    vector::{Float, Vector},
+    tags::tag_of,
+    vector::{Float, Tag, Vector},
 };
 
 /// The ideals that a probe looks up.

@@ -2,6 +2,7 @@
 
 use arithmetic::{
     ideal::{Field, Ideal, root_and_rest},
+    lanes::Lanewise,
     search::{self, Anchor, Conclusion, GiantSteps, Probe, Walk},
 };
 
@@ -33,11 +34,7 @@ pub struct Plan {
 }
 
 /// The giant steps of one vector of d.
-///
-/// # Safety
-///
-/// The type must consist of nothing but `V`s, so that a lane can be copied from each.
-pub unsafe trait Search<V: Vector>: Copy {
+pub trait Search<V: Vector>: Copy + Lanewise<V> {
     /// Whether a probe must add its length to the distance, and give the distance of a unit.
     const MEASURES_PROBES: bool;
     /// Whether even a proved result needs a further search.
@@ -78,8 +75,7 @@ impl<V: Vector> GiantSteps<V> for Shared {
 
 pub type Shanks<V> = search::Shanks<V>;
 
-// SAFETY: its documentation promises that.
-unsafe impl<V: Vector> Search<V> for Shanks<V> {
+impl<V: Vector> Search<V> for Shanks<V> {
     const MEASURES_PROBES: bool = false;
 
     #[inline(always)]
@@ -111,8 +107,7 @@ unsafe impl<V: Vector> Search<V> for Shanks<V> {
 
 pub type Lenstra<V> = (search::Lenstra<V>, Anchor<V>);
 
-// SAFETY: the documentation of both parts promises that.
-unsafe impl<V: Vector> Search<V> for Lenstra<V> {
+impl<V: Vector> Search<V> for Lenstra<V> {
     const MEASURES_PROBES: bool = true;
 
     #[inline(always)]
@@ -161,8 +156,7 @@ unsafe impl<V: Vector> Search<V> for Lenstra<V> {
 
 pub type OddPower<V> = search::OddPower<V>;
 
-// SAFETY: its documentation promises that.
-unsafe impl<V: Vector> Search<V> for OddPower<V> {
+impl<V: Vector> Search<V> for OddPower<V> {
     const MEASURES_PROBES: bool = true;
     const IS_PARTIAL: bool = true;
 
@@ -195,8 +189,7 @@ unsafe impl<V: Vector> Search<V> for OddPower<V> {
 /// The estimate of each task must be the bound that [`OddPower`] proved.
 pub type ShortShanks<V> = search::ShortShanks<V>;
 
-// SAFETY: its documentation promises that.
-unsafe impl<V: Vector> Search<V> for ShortShanks<V> {
+impl<V: Vector> Search<V> for ShortShanks<V> {
     const MEASURES_PROBES: bool = false;
 
     #[inline(always)]

@@ -1,7 +1,9 @@
 //! Grouping tasks by their estimates, and the size of table that suits each group. The constants are
 //! measured, and bear only on speed.
 
-use crate::{search::Task, table::MAX_ENTRIES, tags::ROW};
+use arithmetic::search::MOST_ENTRIES;
+
+use crate::{search::Task, vector::ROW};
 
 /// The mean distance from one entry to the next, in bits: four times Lévy's constant.
 const ENTRY_BITS: f32 = 6.85;
@@ -80,18 +82,44 @@ pub fn for_each_run(
     }
 }
 
-/// Of the sizes that are worth telling apart, the one with the least `cost`.
+/// The sizes of table that are worth telling apart. From 32 on, each fills whole halves of a [`ROW`].
+const SIZES: [usize; 21] = [
+    12,
+    16,
+    24,
+    32,
+    48,
+    64,
+    80,
+    96,
+    128,
+    160,
+    192,
+    256,
+    320,
+    384,
+    512,
+    640,
+    768,
+    1024,
+    1280,
+    1536,
+    MOST_ENTRIES,
+];
+
+const _: () = {
+    let mut index = 0;
+    while index < SIZES.len() {
+        assert!(SIZES[index] <= MOST_ENTRIES);
+        index += 1;
+    }
+};
+
+/// The size with the least `cost`.
 fn cheapest(cost: impl Fn(f32) -> f32) -> usize {
-    let sizes = [12, 16, 24].into_iter().chain(
-        [
-            2, 3, 4, 5, 6, 8, 10, 12, 16, 20, 24, 32, 40, 48, 64, 80, 96, 128,
-        ]
-        .map(|halves| halves * ROW / 2),
-    );
-    let best = sizes
-        .map(|size| (cost(size as f32), size))
-        .min_by(|x, y| x.0.total_cmp(&y.0));
-    best.map_or(MAX_ENTRIES, |(_, size)| size)
+    let costs = SIZES.into_iter().map(|size| (cost(size as f32), size));
+    let best = costs.min_by(|x, y| x.0.total_cmp(&y.0));
+    best.map_or(MOST_ENTRIES, |(_, size)| size)
 }
 
 /// A giant step and its probe, as a multiple of the cost of an entry, of which `fixed` is not the scan.

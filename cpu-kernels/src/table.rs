@@ -2,16 +2,13 @@
 
 use arithmetic::{
     ideal::{Field, Ideal},
-    search::{Entry, Reach, Table},
+    search::{Entry, MOST_ENTRIES, Reach, Table},
 };
 
 use crate::{
-    tags::{NewTags, ROW, TagRow},
-    vector::{Float, Vector},
+    tags::NewTags,
+    vector::{Float, ROW, TagRow, Vector},
 };
-
-/// The most entries in a table, for which the slack of Shanks's search is derived.
-pub const MAX_ENTRIES: usize = 2048;
 
 /// A *group* is a vector of d that took their baby steps together. Each d has a *slot*: its group's
 /// number times the width of a vector, plus its lane there.
@@ -64,7 +61,7 @@ fn copy_entry<V: Vector>(
 
 impl<V: Vector> Tables<V> {
     pub fn new(len: usize) -> Self {
-        assert!((2..=MAX_ENTRIES).contains(&len));
+        assert!((2..=MOST_ENTRIES).contains(&len));
         Self {
             len,
             rows: len.div_ceil(ROW),

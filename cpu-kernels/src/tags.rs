@@ -1,19 +1,9 @@
 //! A 16-bit tag for each stored ideal, laid out so that a few vector comparisons scan one lane's
 //! table. A tag only says where to compare exactly.
 
-use arithmetic::{cubic::low_bit_of_each_byte, lanes::Lanes, search::SPACING};
+use arithmetic::{lanes::Lanes, search::SPACING};
 
-use crate::vector::{Float, InstructionSet, Vector};
-
-/// The last 16 bits of (b−1)/2.
-pub type Tag = u16;
-
-/// The tags in a cache line.
-pub const ROW: usize = 32;
-
-#[derive(Clone, Copy)]
-#[repr(C, align(64))]
-pub struct TagRow(pub [Tag; ROW]);
+use crate::vector::{Float, InstructionSet, ROW, Tag, TagRow, Vector};
 
 /// A float that holds (b−1)/2 exactly, in its low bits.
 #[inline(always)]
@@ -103,16 +93,4 @@ pub fn next_match<V: Vector>(rows: &[TagRow], keys: [Tag; SPACING], from: usize)
         allowed = u64::MAX;
     }
     None
-}
-
-/// Bit i is byte i, which is 0 or 1.
-#[inline(always)]
-pub fn lanes_where(flags: &[u8; 64]) -> u64 {
-    let gather = |bytes: &[u8; 8]| low_bit_of_each_byte(u64::from_le_bytes(*bytes));
-    flags
-        .as_chunks()
-        .0
-        .iter()
-        .rev()
-        .fold(0, |bits, bytes| bits << 8 | gather(bytes))
 }

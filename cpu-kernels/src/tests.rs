@@ -1,10 +1,7 @@
 use arithmetic::{continued_fraction, lanes::F32_LIMIT};
 
 use super::*;
-use crate::{
-    search::{Plan, Task},
-    table::MAX_ENTRIES,
-};
+use crate::search::{Plan, Task};
 
 /// The arithmetic needs only that d is no square, which 5 mod 8 ensures.
 fn below(stop: u64, count: u64) -> Vec<u64> {
@@ -93,7 +90,16 @@ fn every_size_of_table_finds_the_same() {
     );
     for level in Level::available() {
         // Each number of half rows of tags, several rows, and both sides of the change to a bitmap.
-        for entries in [16, 17, 33, 64, 65, 287, 288, MAX_ENTRIES] {
+        for entries in [
+            16,
+            17,
+            33,
+            64,
+            65,
+            287,
+            288,
+            arithmetic::search::MOST_ENTRIES,
+        ] {
             let plan = Plan {
                 entries,
                 margin: 4,

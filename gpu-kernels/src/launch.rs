@@ -123,7 +123,10 @@ macro_rules! tuned {
             name: $name,
             limit: Width::$width.limit,
             shared_bytes: $shared,
-            table_size: |d, factor| layout::$entries(d / u64::from(factor * factor), $most),
+            table_size: |d, factor| {
+                const { assert!($most as usize <= arithmetic::search::MOST_ENTRIES) };
+                layout::$entries(d / u64::from(factor * factor), $most)
+            },
             scratch_bytes: |entries| {
                 (SLOTS_PER_THREAD * Width::$width.$slot_bytes(entries)) as usize
             },

@@ -5,7 +5,7 @@
 mod euclid;
 mod giant;
 
-use crate::lanes::Lanes;
+use crate::lanes::{Lanes, lanewise};
 
 /// Q(√d), as the constants that the steps need. s is ⌊√d⌋.
 #[derive(Clone, Copy)]
@@ -19,6 +19,8 @@ pub struct Field<L> {
     /// (√d − s)/2.
     pub root_rest: L,
 }
+
+lanewise!(Field: half_s, quarter_rest, half_s_up, root_rest);
 
 /// The ideal (θ) = [a, (b+√d)/2], with b² + 4ac = d.
 #[derive(Clone, Copy)]
@@ -34,6 +36,8 @@ pub struct Ideal<L> {
     /// log₂|θ|, less any offset that the caller likes.
     pub distance: L,
 }
+
+lanewise!(Ideal: a, half_b, c, residue, distance);
 
 /// ⌊√d⌋ and d − ⌊√d⌋², given a `guess` at the root that is off by at most one.
 #[inline(always)]

@@ -1,10 +1,14 @@
 //! The floating-point operations that the tuned arithmetic is written over. A value holds one float
 //! for each of several d on a CPU, and a single float on a GPU thread.
 
+mod lanewise;
 #[cfg(target_arch = "nvptx64")]
 pub mod thread;
 
 use core::ops::{Add, BitAnd, BitOr, Mul, Sub};
+
+pub use lanewise::Lanewise;
+pub(crate) use lanewise::lanewise;
 
 /// `f32` lanes serve the d below this, for which s = ⌊√d⌋ < 2^22: beyond, the quotient of a baby step
 /// could be rounded the wrong way. `f64` lanes serve every d. `docs/arithmetic.md` has the proofs.

@@ -1,13 +1,38 @@
 //! Lenstra's search: jump to an estimate of a multiple of the regulator, and look on both sides of it.
 //!
-//! The unit found there is ε^k for an unknown k. A non-zero residue shows that ε has one too. A zero
-//! residue passes to ε if 3 ∤ k, which a miss at a third of the unit's distance proves. The estimate
-//! only says where to look.
+//! The estimate only says where to look. The unit found there is ε^k for an unknown k:
+//!
+//! ```text
+//! probe outwards from the estimate, a stride at a time, until a unit ε^k is hit at a distance D
+//! if its residue is not 0:  nor is that of ε
+//! otherwise probe at D/3:
+//!     a miss:                        3 ∤ k, so ε has residue 0
+//!     a hit whose residue is not 0:  nor is that of ε
+//!     a hit with residue 0:          give up
+//! ```
+//!
+//! The code departs from that in five ways. `docs/arithmetic.md` proves the bounds.
+//!
+//! 1. It climbs only once, to an ideal (α) near a third of the estimate. It *seeks* the unit from α³,
+//!    and *checks* D/3 from α. The errors of the climb then cancel.
+//! 2. It holds an ideal on each side of the estimate, and moves the one that is nearer.
+//! 3. Distances are rounded. So a miss counts only if the probe covers D/3 with a
+//!    [tolerance](Lenstra::tolerance) to spare, which grows with each step.
+//! 4. It also gives up outside a window around the estimate, beyond D/3, and after [`MOST_STEPS`].
+//! 5. Lanes cannot branch, so each keeps its state in the floats `window` and `direction`:
+//!
+//! | state | `window` | `direction` | `goal` | the next probe is |
+//! |---|---|---|---|---|
+//! | seeking | positive | ±1 | the estimate, from α³ | a stride further out, on the nearer side |
+//! | about to check within half a stride of α | [`CHECKING`] | ±2 | D/3, from α | at α itself |
+//! | checking | [`CHECKING`] | ±1 | D/3, from α | a stride further towards D/3 |
+//!
+//! A hit with residue 0 takes a lane from seeking to one of the other two states. It never seeks again.
 
 use super::{Conclusion, GiantSteps, Probe, Reach, Shanks, Table, ladder};
 use crate::{
     ideal::{Field, Ideal},
-    lanes::{LOG_ERROR, Lanes, Mask},
+    lanes::{LOG_ERROR, Lanes, Mask, lanewise},
 };
 
 /// Beside the probes, this many steps' worth of error enters a comparison: two steps from α to α³,
@@ -26,7 +51,7 @@ const MOST_STEPS: f32 = 65_536.0;
 const CHECKING: f32 = -1.0;
 
 /// The search for one verdict. While it *seeks* a unit, distances count from that of α³; while it
-/// *checks* a third of the unit's distance, from that of α. It consists of nothing but `L`s.
+/// *checks* a third of the unit's distance, from that of α.
 #[derive(Clone, Copy)]
 #[repr(C)]
 pub struct Lenstra<L> {
@@ -47,7 +72,9 @@ pub struct Lenstra<L> {
     steps: L,
 }
 
-/// What a [`Lenstra`] needs only when a probe [is due](Lenstra::is_routine). It consists of nothing but `L`s.
+lanewise!(Lenstra: moving, stride, resting, stride_back, direction, goal, window, steps);
+
+/// What a [`Lenstra`] needs only when a probe [is due](Lenstra::is_routine).
 #[derive(Clone, Copy)]
 pub struct Anchor<L> {
     /// (α), near a third of the estimate.
@@ -56,6 +83,8 @@ pub struct Anchor<L> {
     /// The most by which one giant step and probe adds to the error of a distance.
     drift: L,
 }
+
+lanewise!(Anchor: ideal, reach, drift);
 
 /// The lanes in each state of a check, after one probe.
 pub(super) struct Check<L: Lanes> {

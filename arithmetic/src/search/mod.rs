@@ -20,7 +20,7 @@ pub use genus::genus_exponent;
 pub use lenstra::{Anchor, Lenstra};
 pub use odd_power::{OddPower, ShortShanks};
 pub use reach::{Reach, SPACING};
-pub use shanks::Shanks;
+pub use shanks::{MOST_ENTRIES, Shanks};
 pub use walk::{Walk, first_entry, next_entry};
 
 use crate::{

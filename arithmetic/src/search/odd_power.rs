@@ -7,7 +7,7 @@
 use super::{Anchor, Conclusion, GiantSteps, Lenstra, Probe, Shanks, Table};
 use crate::{
     ideal::Field,
-    lanes::{Lanes, Mask},
+    lanes::{Lanes, Mask, lanewise},
 };
 
 /// The least k above 1 that is prime to 6.
@@ -16,7 +16,7 @@ const NEXT_EXPONENT: f32 = 5.0;
 /// Covers the rounding of a few sums and products of positive numbers.
 const ROUND_UP: f32 = 1.0 + 8.0 * f32::EPSILON;
 
-/// The search for a unit ε^k with k > 0 prime to 6. It consists of nothing but `L`s.
+/// The search for a unit ε^k with k > 0 prime to 6.
 #[derive(Clone, Copy)]
 pub struct OddPower<L> {
     /// To be advanced and probed as usual, but not to conclude.
@@ -29,6 +29,8 @@ pub struct OddPower<L> {
     /// Its distance is positive and at most this; or else this is zero.
     highest: L,
 }
+
+lanewise!(OddPower: search, anchor, anchor_error, residue, highest);
 
 impl<L: Lanes> OddPower<L> {
     /// As [`Lenstra::start`].
@@ -80,8 +82,7 @@ impl<L: Lanes> OddPower<L> {
     }
 }
 
-/// Shanks's search, as far as it takes to show that an [`OddPower`] found ε itself. It consists of
-/// nothing but `L`s.
+/// Shanks's search, as far as it takes to show that an [`OddPower`] found ε itself.
 #[derive(Clone, Copy)]
 pub struct ShortShanks<L> {
     /// To be advanced and probed as usual, but not to conclude.
@@ -89,6 +90,8 @@ pub struct ShortShanks<L> {
     /// How much further it must go, at most.
     remaining: L,
 }
+
+lanewise!(ShortShanks: search, remaining);
 
 impl<L: Lanes> ShortShanks<L> {
     /// As [`Shanks::start`], but every step of the table must be measured. `highest` is the bound that

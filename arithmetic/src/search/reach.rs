@@ -2,7 +2,7 @@
 
 use crate::{
     ideal::{Field, Ideal},
-    lanes::Lanes,
+    lanes::{Lanes, lanewise},
 };
 
 /// A table stores ideals 1, 1 + SPACING, ... and a probe looks up SPACING consecutive ideals. The
@@ -18,6 +18,8 @@ pub struct Reach<L> {
     /// The highest.
     pub top: L,
 }
+
+lanewise!(Reach: bottom, top);
 
 impl<L: Lanes> Reach<L> {
     /// The reach of a table that ends with `last`.

@@ -4,11 +4,13 @@
 use super::{Conclusion, GiantSteps, Probe, Reach, Table};
 use crate::{
     ideal::{Field, Ideal},
-    lanes::{Lanes, Mask},
+    lanes::{Lanes, Mask, lanewise},
 };
 
+/// The most entries in a table. The slack of [`Shanks`] is derived for no more.
+pub const MOST_ENTRIES: usize = 2048;
+
 /// The search for a d whose [`Walk`](super::Walk) filled its table without meeting a point of symmetry.
-/// It consists of nothing but `L`s.
 #[derive(Clone, Copy)]
 #[repr(C)]
 pub struct Shanks<L> {
@@ -21,6 +23,8 @@ pub struct Shanks<L> {
     /// A shorter step cannot jump a copy of the table.
     longest: L,
 }
+
+lanewise!(Shanks: moving, stride, shortest, longest);
 
 impl<L: Lanes> Shanks<L> {
     /// The largest `margin`, for which the slack below is derived.
@@ -44,7 +48,7 @@ impl<L: Lanes> Shanks<L> {
             moving: stride,
             stride,
             // Here that error does not cancel. It is under top/2048: an entry adds at least 2 to top,
-            // and to the error 2^−12 and 2^−24·top, and there are at most 2048 entries.
+            // and to the error 2^−12 and 2^−24·top, and there are at most `MOST_ENTRIES`.
             shortest: top.mul_add(L::splat(1.0 + 1.0 / 256.0), slack),
             longest: top - bottom - slack,
         }

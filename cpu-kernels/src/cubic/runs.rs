@@ -3,7 +3,7 @@
 use arithmetic::cubic::{Form, Roots, Row, Run, RunFinder, Target};
 
 use super::index::Index;
-use crate::{table::pop, tags::lanes_where};
+use crate::{table::pop, vector::lanes_where};
 
 /// The values of c that are worked on at once.
 const WIDTH: usize = 128;

@@ -55,12 +55,21 @@ mod tests;
 
 use pair::Pair;
 
-use super::tags::{Tag, TagRow};
 use crate::stage::Stage;
-use arithmetic::{lanes::Lanes, search::SPACING};
+use arithmetic::{cubic::low_bit_of_each_byte, lanes::Lanes, search::SPACING};
 
 /// Several vectors in step, which hides the latency of each. More would spill registers.
 pub type Bundle<V> = Pair<Pair<V, V>, V>;
+
+/// What a look-up compares first: the last 16 bits of an ideal's (b−1)/2.
+pub type Tag = u16;
+
+/// The tags in a cache line.
+pub const ROW: usize = 32;
+
+#[derive(Clone, Copy)]
+#[repr(C, align(64))]
+pub struct TagRow(pub [Tag; ROW]);
 
 /// What one instruction set offers beyond arithmetic.
 pub trait InstructionSet {
@@ -152,6 +161,18 @@ pub unsafe trait Vector: Lanes {
     fn copy_lane(&mut self, lane: usize, source: &Self, source_lane: usize) {
         self.floats_mut()[lane] = source.floats()[source_lane];
     }
+}
+
+/// Bit i is byte i, which is 0 or 1.
+#[inline(always)]
+pub fn lanes_where(flags: &[u8; 64]) -> u64 {
+    let gather = |bytes: &[u8; 8]| low_bit_of_each_byte(u64::from_le_bytes(*bytes));
+    flags
+        .as_chunks()
+        .0
+        .iter()
+        .rev()
+        .fold(0, |bits, bytes| bits << 8 | gather(bytes))
 }
 
 const ROUNDER_F32: f32 = (3_u64 << 22) as f32;

@@ -2,11 +2,10 @@
 
 use core::ops::{Add, Mul, Sub};
 
-use super::{InstructionSet, ROUNDER_F32, ROUNDER_F64, SPACING, Tag, TagRow, Vector};
-use crate::{
-    stage::Stage,
-    tags::{ROW, lanes_where},
+use super::{
+    InstructionSet, ROUNDER_F32, ROUNDER_F64, ROW, SPACING, Tag, TagRow, Vector, lanes_where,
 };
+use crate::stage::Stage;
 use arithmetic::lanes::Lanes;
 
 pub struct Portable;

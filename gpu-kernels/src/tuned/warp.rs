@@ -1,8 +1,22 @@
-//! Keeping a warp busy. Each thread searches one d at a time, and takes another as soon as it is done.
+//! Keeps a warp busy. The plain algorithm gives each thread one d at a time:
 //!
-//! A thread that took its own baby steps would hold up the 31 that are taking giant steps. So the
-//! whole warp prepares 32 new d at once, each in a spare slot of memory, and a lane that finishes
-//! swaps its slot for one of those.
+//! ```text
+//! while the batch has another d:
+//!     fill a table by baby steps; if the cycle ends there, report its residue
+//!     otherwise start a search, and repeat:
+//!         probe the table, and let the search conclude
+//!         if it has ended, report; otherwise take a giant step
+//! ```
+//!
+//! The 32 lanes of a warp run one instruction at a time, so the kernel departs from that in five ways.
+//!
+//! 1. A lane that took its own baby steps would hold up the 31 that are taking giant steps. So the
+//!    whole warp prepares 32 new d at once, each in a lane's *spare* slot of memory.
+//! 2. The two loops are one. In each pass, idle lanes trade their *running* slots for prepared ones,
+//!    and then every busy lane takes one probe and one giant step.
+//! 3. While the warp prepares, the running searches are saved to memory, which frees their registers.
+//! 4. Idle lanes enter each probe too, because all lanes help to scan a table whose filter has matched.
+//! 5. A d that has no proof, or has taken [`STEP_LIMIT`] giant steps, is left to the CPU.
 
 use core::marker::PhantomData;
 
