@@ -183,10 +183,20 @@ fn cycles(graph: &Graph) -> Vec<String> {
 
 #[test]
 fn modules_form_no_cycle() {
-    for (name, user, used) in [("engine", "query", "store"), ("cli", "commands", "context")] {
+    for (name, user, used) in [
+        ("arithmetic", "search", "ideal"),
+        ("cpu-kernels", "tags", "vector"),
+        ("gpu-kernels", "tuned", "layout"),
+        ("engine", "query", "store"),
+        ("list-reader", "tree", "shapes"),
+        ("cli", "commands", "context"),
+        ("python", "session", "error"),
+    ] {
         let mut graph = graph(&sources(name));
-        // Every module returns the one error type, whose variants hold their values.
-        graph.entry("error".into()).or_default().clear();
+        if name == "engine" {
+            // Every module returns the one error type, whose variants hold their values.
+            graph.entry("error".into()).or_default().clear();
+        }
         assert!(
             graph[user].contains_key(used),
             "the uses of {name} were not found"

@@ -9,8 +9,9 @@ use clap::{
     builder::{PossibleValuesParser, TypedValueParser},
 };
 use eisenstein_engine::{BackendChoice, Kernel, Method, Options, Range, Route};
+use list_reader::number;
 
-use crate::{exit::Usage, input::number};
+use crate::exit::Usage;
 
 pub const SECOND_END: &str = "second_end";
 

@@ -3,11 +3,11 @@
 use std::ffi::OsString;
 
 use clap::{CommandFactory, FromArgMatches, Parser, error::ErrorKind};
+use list_reader::number;
 
 use crate::{
     args::{SECOND_END, SharedFlags},
     commands::Command,
-    input::number,
 };
 
 const EXAMPLES: &str = "\

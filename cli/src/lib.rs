@@ -6,19 +6,21 @@ mod cli;
 mod commands;
 mod context;
 mod exit;
-mod input;
+mod family;
+mod limits;
 mod output;
 mod progress;
 mod signals;
 
 use std::ffi::OsString;
 
-pub use crate::input::memory::refusal_of_list;
 use crate::{cli::Cli, context::Context};
 
 /// Runs the command line `words`, whose first is the program's name, and returns the exit status.
-/// It takes over the process: it handles signals, and may exit.
+/// It takes over the process: it handles signals and a lack of memory, and may exit. No other
+/// thread may be running.
 pub fn main(words: &[OsString]) -> u8 {
+    limits::prepare();
     let Cli { command, flags } = Cli::from_words(words);
     let context = Context::new(flags, Cli::definition);
     let outcome = signals::watch(&context).and_then(|()| command.execute(&context));

@@ -4,13 +4,24 @@
 use std::{
     alloc::{GlobalAlloc, Layout, System},
     panic,
+    sync::atomic::{AtomicBool, Ordering::Relaxed},
 };
 
 const MESSAGE: &str = "error: out of memory; raise `ulimit -v` or the job's memory, or give fewer \
                        --threads or a smaller --memory. Stored blocks are safe\n";
 
-/// The system's allocator, which ends the process where that would fail.
-pub struct Allocator;
+const MESSAGE_FOR_A_LIST: &str =
+    "error: out of memory: the list is too large to hold here; split it into smaller files\n";
+
+/// The Python module holds this crate too, and must not end a process that merely imports it.
+static OWNS_THE_PROCESS: AtomicBool = AtomicBool::new(false);
+static HOLDS_A_LIST: AtomicBool = AtomicBool::new(false);
+
+/// The system's allocator. After [`prepare`], it ends the process where that would fail.
+struct Allocator;
+
+#[global_allocator]
+static ALLOCATOR: Allocator = Allocator;
 
 // SAFETY: each call is passed on unchanged to `System`, and so is each result that is returned.
 unsafe impl GlobalAlloc for Allocator {
@@ -36,15 +47,22 @@ unsafe impl GlobalAlloc for Allocator {
 }
 
 fn granted(memory: *mut u8) -> *mut u8 {
-    if memory.is_null() {
+    if memory.is_null() && OWNS_THE_PROCESS.load(Relaxed) {
         out_of_memory();
     }
     memory
 }
 
+/// From now on the memory in use grows with a list: the reader's, and then the engine's.
+pub fn blame_the_list_if_it_runs_out() {
+    HOLDS_A_LIST.store(true, Relaxed);
+}
+
 extern "C" fn out_of_memory() {
-    let refusal = eisenstein_cli::refusal_of_list();
-    let (message, status) = refusal.map_or((MESSAGE, 1), |refusal| (refusal, 2));
+    let (message, status) = match HOLDS_A_LIST.load(Relaxed) {
+        true => (MESSAGE_FOR_A_LIST, 2),
+        false => (MESSAGE, 1),
+    };
     // SAFETY: `write` reads only the message. Neither call allocates or takes a lock.
     unsafe {
         libc::write(libc::STDERR_FILENO, message.as_ptr().cast(), message.len());
@@ -60,6 +78,7 @@ unsafe extern "C" {
 
 /// Must come before any thread starts.
 pub fn prepare() {
+    OWNS_THE_PROCESS.store(true, Relaxed);
     set_new_handler(out_of_memory);
     // A new thread maps a stack for signals outside the allocator, and panics if it cannot.
     let usual = panic::take_hook();

@@ -9,6 +9,7 @@ import signal
 import subprocess
 import sys
 from pathlib import Path
+from typing import Callable
 
 import pytest
 
@@ -83,6 +84,31 @@ def test_the_command_behaves_as_the_native_one(native, wheel_command, line):
         return done.returncode, done.stdout, done.stderr if done.returncode < 128 else None
 
     assert outcome(wheel_command) == outcome(native)
+
+
+def test_the_command_explains_a_lack_of_memory(wheel_command: str) -> None:
+    line = "ulimit -v 300000; yes 37 | $0 classify"
+    done = subprocess.run(["bash", "-c", line, wheel_command], capture_output=True, text=True)
+    assert done.returncode == 2
+    assert "out of memory: the list" in done.stderr
+
+
+def test_the_module_leaves_a_lack_of_memory_to_its_host(python: Callable[..., str]) -> None:
+    code = """
+import ctypes, mmap, resource
+eisenstein.discriminants(100)
+get_new_handler = ctypes.CDLL("libstdc++.so.6")._ZSt15get_new_handlerv
+get_new_handler.restype = ctypes.c_void_p
+print(get_new_handler())
+# The module allows for the limit but not for this mapping, so the allocation itself fails.
+taken = mmap.mmap(-1, 7 << 30, prot=0, flags=mmap.MAP_PRIVATE)
+resource.setrlimit(resource.RLIMIT_AS, (8 << 30, 8 << 30))
+try:
+    eisenstein.discriminants(5e9)
+except MemoryError as error:
+    print(error)
+"""
+    assert re.match(r"None\n.*the system refuses", python(code, OPENBLAS_NUM_THREADS="1"))
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])

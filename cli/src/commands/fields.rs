@@ -5,9 +5,10 @@ use std::fmt;
 use anyhow::Result;
 use clap::Args;
 use eisenstein_engine::query::{Field, FieldFilter};
+use list_reader::number;
 use serde::Serialize;
 
-use crate::{args::RangeArgs, context::Context, input::number};
+use crate::{args::RangeArgs, context::Context};
 
 /// List each squarefree d of a range with its h*, splitting and verdict, as CSV
 ///

@@ -6,8 +6,9 @@ use eisenstein_engine::{
     Range,
     analysis::{self, Binning, Estimate, Fits, Heuristic},
 };
+use list_reader::number;
 
-use crate::{args::RangeArgs, context::Context, input::number, output::columns};
+use crate::{args::RangeArgs, context::Context, output::columns};
 
 /// Fit the x^(5/6) terms, and set them beside the published values
 #[derive(Args)]

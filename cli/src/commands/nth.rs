@@ -2,10 +2,11 @@
 
 use anyhow::Result;
 use clap::Args;
+use list_reader::number;
 use serde_json::json;
 
 use super::list::SequenceArgs;
-use crate::{context::Context, input::number};
+use crate::context::Context;
 
 /// Find the N-th Eisenstein d
 #[derive(Args)]

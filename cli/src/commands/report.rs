@@ -5,10 +5,11 @@ use std::path::PathBuf;
 use anyhow::{Result, ensure};
 use clap::{Args, ValueHint};
 use eisenstein_engine::analysis;
+use list_reader::number;
 use serde_json::json;
 
 use super::fit::warn_of_no_cubic_tallies;
-use crate::{context::Context, exit::Usage, input::number};
+use crate::{context::Context, exit::Usage};
 
 /// Write the whole analysis as a web page, with each figure also as SVG and CSV
 #[derive(Args)]

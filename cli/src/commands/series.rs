@@ -9,9 +9,10 @@ use eisenstein_engine::{
     query::Grid,
     store::Part,
 };
+use list_reader::number;
 use serde_json::{Map, json};
 
-use crate::{context::Context, input::number, output::Items};
+use crate::{context::Context, output::Items};
 
 /// Print the counts up to each x of a grid, as CSV
 #[derive(Args)]

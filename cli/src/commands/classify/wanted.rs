@@ -5,19 +5,12 @@ use std::{num::NonZeroUsize, path::PathBuf, thread};
 use anyhow::{Result, bail, ensure};
 use clap::{Args, ValueHint};
 use eisenstein_engine::Discriminant;
-
-use crate::{
-    context::Context,
-    exit::Usage,
-    input::{
-        family,
-        list::{self, Column},
-        memory,
-        number::is_grouped,
-        source::Source,
-        value::{self, Value},
-    },
+use list_reader::{
+    Column, Source, Value,
+    number::{BadNumber, is_grouped},
 };
+
+use crate::{context::Context, exit::Usage, family, limits};
 
 #[derive(Args)]
 pub struct Wanted {
@@ -44,11 +37,11 @@ enum Argument {
 }
 
 impl Argument {
-    fn parse(text: &str) -> Result<Self, String> {
+    fn parse(text: &str) -> Result<Self, BadNumber> {
         if text == "-" {
             return Ok(Self::StandardInput);
         }
-        let value = value::parse_as_typed(text)?;
+        let value = list_reader::parse_as_typed(text)?;
         let typed = text.into();
         Ok(Self::Value { value, typed })
     }
@@ -117,22 +110,22 @@ impl Wanted {
         }
         match family::members(&[value], self.skip_invalid, NonZeroUsize::MIN) {
             Ok(members) => gathered.discriminants.extend(members),
-            Err(outsider) => bail!(Usage(family::blame(typed, &outsider.reason))),
+            Err(outsider) => bail!(Usage(list_reader::blame(typed, &outsider.reason))),
         }
         gathered.values += 1;
         Ok(())
     }
 
     fn add_list(&self, context: &Context, source: &Source, gathered: &mut Gathered) -> Result<()> {
-        memory::blame_the_list_if_it_runs_out();
+        limits::blame_the_list_if_it_runs_out();
         let bytes = source.load();
         let bytes = bytes.map_err(|error| Usage(format!("cannot read {source}: {error}")))?;
-        let options = list::Options {
+        let options = list_reader::Options {
             column: self.column.clone(),
             skip_invalid: self.skip_invalid,
         };
         let refusal = |message| Usage(format!("{source}, {message}"));
-        let list = list::read(bytes, &options).map_err(refusal)?;
+        let list = list_reader::read(bytes, &options).map_err(refusal)?;
         for note in &list.remarks.notes {
             context.note(format_args!("{source}, {note}"));
         }

@@ -7,10 +7,11 @@ use eisenstein_engine::{
     store::{FORMAT, Inventory, Store},
     upkeep::Additions,
 };
+use list_reader::number;
 use serde_json::{Value, json};
 
 use super::{counted, json_ranges, lines, optional_range, range_list, size};
-use crate::{context::Context, input::number};
+use crate::context::Context;
 
 /// Show what the store holds, how it was made, and the digest of its verdicts
 #[derive(Args)]

@@ -8,10 +8,11 @@ use eisenstein_engine::{
     Range,
     upkeep::{self, Audit, Checks, Repair, Sample, Shard},
 };
+use list_reader::number;
 use serde_json::{Value, json};
 
 use super::{counted, json_ranges, lines, optional_range, own_range, range_list, resumable};
-use crate::{context::Context, input::number};
+use crate::context::Context;
 
 /// Check that the store is right, and name the ranges where it is not
 ///

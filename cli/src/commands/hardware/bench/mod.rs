@@ -11,10 +11,11 @@ use eisenstein_engine::{
     Kernel, Range, Route,
     bench::{self, Comparison, Plan, Run},
 };
+use list_reader::number;
 use serde_json::json;
 
 use super::devices::Machine;
-use crate::{args::route_names, context::Context, input::number};
+use crate::{args::route_names, context::Context};
 
 pub const EXAMPLES: &str = "\
 Examples:

@@ -1,0 +1,216 @@
+//! Where d is in a table: by the user's word, by a name, or by cells that leave no doubt.
+
+use std::num::NonZeroUsize;
+
+use crate::{
+    Column, Message, Options, Remarks, Result,
+    content::{self, is_all_candidates},
+    header::{Certainty, Header, exact_name},
+    number::excerpt,
+    table::{Division, Table},
+    value,
+};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Selection {
+    /// The table is a list, wrapped into lines.
+    Everything,
+    /// Counted from 0.
+    Column(usize),
+}
+
+pub fn select(table: &Table, options: &Options, remarks: &mut Remarks) -> Result<Selection> {
+    let header = table.header.as_ref();
+    match &options.column {
+        Some(Column::Position(NonZeroUsize::MIN)) if table.is_flat() => {
+            return Ok(as_a_list(table, remarks));
+        }
+        Some(Column::Position(position)) => return Ok(Selection::Column(position.get() - 1)),
+        Some(Column::Name(name)) if table.height() > 0 => {
+            let named = header.map(|header| by_name(table, header, options));
+            let named = named.transpose()?.flatten();
+            return named
+                .map(Selection::Column)
+                .ok_or_else(|| no_such_column(table, name));
+        }
+        _ => {}
+    }
+    if let Some(header) = header.filter(|header| !is_title(table, header)) {
+        if let Some(index) = by_name(table, header, options)? {
+            // "# d values" over a b-file names no columns.
+            let is_mere_comment = header.certainty == Certainty::Commented
+                && content::is_numbered(table)
+                && is_all_candidates(table.column(1));
+            return Ok(Selection::Column(if is_mere_comment { 1 } else { index }));
+        }
+        if header.names.len() > 1 {
+            return by_content(table, remarks).ok_or_else(|| cannot_tell(table));
+        }
+    }
+    if table.is_flat() {
+        return Ok(as_a_list(table, remarks));
+    }
+    without_header(table, options, remarks)
+}
+
+/// Whether the supposed header is a title over a wrapped list, as "Eisenstein d" may be.
+fn is_title(table: &Table, header: &Header) -> bool {
+    let is_phrase = header.names.iter().any(|name| name.len() > 5)
+        || header.certainty == Certainty::Commented
+            && header.names.iter().any(|name| name.len() > 1);
+    header.certainty != Certainty::Sure
+        && (table.height() > 1 || is_phrase)
+        && is_all_candidates(table.cells().map(|cell| cell.text))
+        && content::ascends(table.cells().map(|cell| cell.text))
+}
+
+fn by_name(table: &Table, header: &Header, options: &Options) -> Result<Option<usize>> {
+    let named = header.columns_of_d(options);
+    if named.len() > content::MOST_COLUMNS {
+        return Err(cannot_tell(table));
+    }
+    let Some(&first) = named.first() else {
+        return Ok(None);
+    };
+    if named
+        .iter()
+        .all(|&other| table.column(other).eq(table.column(first)))
+    {
+        return Ok(Some(first));
+    }
+    let has_candidate = |i| table.column(i).any(|cell| value::candidate(cell).is_some());
+    let exact = header.columns(|name| name == exact_name(options));
+    let fitting: Vec<usize> = named
+        .iter()
+        .copied()
+        .filter(|&i| has_candidate(i))
+        .collect();
+    match (&exact[..], &fitting[..]) {
+        (&[index], _) if options.column.is_some() => Ok(Some(index)),
+        (_, &[index]) if is_all_candidates(table.column(index)) => Ok(Some(index)),
+        // Of `disc,d`, the first may be 4d, or d itself where that is 1 mod 4.
+        (&[index], _)
+            if fitting
+                .iter()
+                .all(|&other| content::agree_on_candidates(table, index, other)) =>
+        {
+            Ok(Some(index))
+        }
+        _ => Err(cannot_tell(table)),
+    }
+}
+
+fn without_header(table: &Table, options: &Options, remarks: &mut Remarks) -> Result<Selection> {
+    if content::is_numbered(table) {
+        return Ok(Selection::Column(1));
+    }
+    if content::is_own_output(table) {
+        return Ok(Selection::Column(0));
+    }
+    let cells = table.cells().map(|cell| cell.text);
+    let has_labels = content::label_column(table).is_some();
+    if has_labels && let Some(selection) = by_content(table, remarks) {
+        return Ok(selection);
+    }
+    let is_one_line = table.height() == 1 && table.division != Division::Nesting;
+    let is_wrapped = content::ascends(cells.clone()) && table.height() > 1;
+    if is_all_candidates(cells.clone()) {
+        if is_one_line || is_wrapped {
+            return Ok(as_a_list(table, remarks));
+        }
+        if content::has_small_column_or_row(table) {
+            return Err(cannot_tell(table));
+        }
+        if table.height() > 1 {
+            remarks.warn(table.first_line(), ALL_ARE_READ);
+        }
+        return Ok(Selection::Everything);
+    }
+    if options.skip_invalid && (is_wrapped || is_one_line) {
+        return Ok(as_a_list(table, remarks));
+    }
+    if !is_one_line && let Some(selection) = by_content(table, remarks) {
+        return Ok(selection);
+    }
+    // A list with a few faults. They are named next, or else passed over, which needs more proof.
+    let (candidates, all) = (
+        cells.clone().filter_map(value::candidate).count(),
+        cells.count(),
+    );
+    let is_list = if options.skip_invalid {
+        4 * candidates > 3 * all && !content::has_small_column_or_row(table)
+    } else {
+        is_one_line || 2 * candidates > all
+    };
+    is_list
+        .then_some(Selection::Everything)
+        .ok_or_else(|| cannot_tell(table))
+}
+
+const ALL_ARE_READ: &str = "every number is read as a d; if one column holds d, give --column";
+
+fn as_a_list(table: &Table, remarks: &mut Remarks) -> Selection {
+    if content::is_lopsided_pair(table) {
+        remarks.warn(table.first_line(), ALL_ARE_READ);
+    }
+    Selection::Everything
+}
+
+fn by_content(table: &Table, remarks: &mut Remarks) -> Option<Selection> {
+    let lesser = table
+        .header
+        .iter()
+        .flat_map(Header::columns_with_lesser_names);
+    let mut lesser = lesser
+        .take(content::MOST_COLUMNS)
+        .filter(|&index| table.column(index).all(value::is_numeric));
+    let found = content::label_column(table)
+        .or_else(|| lesser.find(|&index| !content::has_rival(table, index)))
+        .or_else(|| content::is_numbered(table).then_some(1))
+        .or_else(|| content::sole_candidate_column(table));
+    if let Some(index) = found {
+        let remark = format!(
+            "d is read from column {}; --column chooses another",
+            index + 1
+        );
+        remarks.note(table.first_line(), remark);
+    }
+    found.map(Selection::Column)
+}
+
+fn cannot_tell(table: &Table) -> Message {
+    // Where no cell is a d, rounding is the likelier cause.
+    let mut cells = table.cells();
+    if cells
+        .clone()
+        .all(|cell| value::candidate(cell.text).is_none())
+        && let Some(cell) = cells.find(|cell| value::is_rounded(cell.text))
+        && let Err(error) = value::parse(cell.text)
+    {
+        return Message::new(cell.line, error.to_string());
+    }
+    let reason = format!(
+        "cannot tell which column holds d{}; say which with --column NAME or --column N, \
+         or write one d a line",
+        names(table)
+    );
+    Message::new(table.first_line(), reason)
+}
+
+fn no_such_column(table: &Table, name: &str) -> Message {
+    let line = table
+        .header
+        .as_ref()
+        .map_or(table.first_line(), |header| header.line);
+    let reason = format!(
+        "no column is named '{}'{}; give --column another name, or a number",
+        excerpt(name),
+        names(table)
+    );
+    Message::new(line, reason)
+}
+
+fn names(table: &Table) -> String {
+    let names = table.header.as_ref().map(|header| header.names.join(", "));
+    names.map_or_else(String::new, |names| format!(" (of {})", excerpt(&names)))
+}

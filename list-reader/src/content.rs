@@ -1,0 +1,166 @@
+//! What the cells of a table show about its columns.
+//!
+//! A candidate is a number that is 5 mod 8. Beside a d, a candidate is small if it is at most √d:
+//! so are class numbers such as 5 and 13, and a neighbour in a list of d hardly ever is.
+
+use crate::{
+    table::{Row, Table},
+    value::{self, candidate, integer},
+};
+
+/// The most columns that are tried for d, which keeps the time linear.
+pub const MOST_COLUMNS: usize = 64;
+
+pub fn is_all_candidates<'a>(mut cells: impl Iterator<Item = &'a str>) -> bool {
+    cells.all(|cell| candidate(cell).is_some())
+}
+
+/// Whether the cells are integers, each greater than the last.
+pub fn ascends<'a>(cells: impl Iterator<Item = &'a str>) -> bool {
+    cells.map(integer).is_sorted_by(|a, b| a.is_some() && a < b)
+}
+
+/// Whether the rows are `n a(n)`. Consecutive n cannot both be 5 mod 8, so no list of d is.
+pub fn is_numbered(table: &Table) -> bool {
+    let mut indices = table.column(0).map(|cell| cell.parse::<u64>().ok());
+    let counts = match (indices.next(), indices.next()) {
+        (Some(Some(only)), None) => only <= 1,
+        (Some(Some(first)), Some(Some(second))) => first.checked_add(1) == Some(second),
+        _ => false,
+    };
+    let candidates = || table.column(1).filter_map(candidate);
+    // Otherwise the first column may be d, and the second its class number.
+    let holds_terms = || {
+        2 * candidates().count() >= table.height()
+            && candidates().any(|d| d > 5 || table.height() == 1)
+            || table.height() > 1 && ascends(table.column(1))
+    };
+    counts && table.widest() == 2 && holds_terms()
+}
+
+/// Whether the rows are those that `classify` prints.
+pub fn is_own_output(table: &Table) -> bool {
+    let is_verdict = |row: Row| {
+        let last = row.cell(row.width() - 1).text;
+        matches!(last, "eisenstein" | "not-eisenstein") && candidate(row.cell(0).text).is_some()
+    };
+    table.rows().next().is_some_and(is_verdict)
+}
+
+/// The one column of LMFDB labels.
+pub fn label_column(table: &Table) -> Option<usize> {
+    let is_label = |cell| value::label(value::bare(cell)).is_some();
+    sole(columns(table).filter(|&index| table.column(index).all(is_label)))
+}
+
+/// The one column that could be d, if nothing beside it could be.
+pub fn sole_candidate_column(table: &Table) -> Option<usize> {
+    let fits =
+        |&index: &usize| is_all_candidates(table.column(index)) && !is_small_column(table, index);
+    // A column may be there twice, as d and as the discriminant.
+    let index = columns(table).find(fits)?;
+    let is_annotated = table.header.is_some() || table.rows().all(|row| row.width() > 1);
+    (is_annotated && !has_rival(table, index) && !repeats(table, index)).then_some(index)
+}
+
+/// Whether a row has a candidate outside column `index`, other than a small one or its number.
+pub fn has_rival(table: &Table, index: usize) -> bool {
+    let counters: Vec<bool> = columns(table)
+        .map(|other| counts_rows(table, other))
+        .collect();
+    table.rows().any(|row| {
+        let d = integer(row.cell(index).text).unwrap_or(0);
+        let others = row.cells().enumerate();
+        let others = others.filter(|&(i, _)| i != index && counters.get(i) != Some(&true));
+        others
+            .flat_map(|(_, cell)| candidates_in(cell))
+            .any(|other| other != d && !is_small(other, d))
+    })
+}
+
+/// Whether two columns are equal wherever either has a candidate.
+pub fn agree_on_candidates(table: &Table, first: usize, second: usize) -> bool {
+    table
+        .column(first)
+        .map(candidate)
+        .eq(table.column(second).map(candidate))
+}
+
+/// Whether a column or a row of candidates is more like class numbers than like d.
+pub fn has_small_column_or_row(table: &Table) -> bool {
+    let is_small_row = |row: Row| {
+        let pairs = table
+            .rows()
+            .take(1)
+            .flat_map(|first| first.cells())
+            .zip(row.cells());
+        row.width() == table.widest()
+            && pairs
+                .map(|(d, cell)| (integer(cell), integer(d)))
+                .all(is_small_pair)
+    };
+    if table.height() == 1 {
+        return is_lopsided_pair(table);
+    }
+    columns(table).any(|index| is_small_column(table, index))
+        || table.rows().skip(1).any(is_small_row)
+}
+
+/// Whether the table is two numbers on one line, such as `1093 5`, and one of them is small.
+pub fn is_lopsided_pair(table: &Table) -> bool {
+    let cells: Vec<_> = table.cells().take(3).collect();
+    let [first, second] = cells[..] else {
+        return false;
+    };
+    let (a, b) = (integer(first.text), integer(second.text));
+    first.line == second.line && is_small_pair((a.min(b), a.max(b)))
+}
+
+fn columns(table: &Table) -> impl Iterator<Item = usize> + use<> {
+    0..table.widest().min(MOST_COLUMNS)
+}
+
+fn is_small(other: u64, d: u64) -> bool {
+    other <= d.isqrt()
+}
+
+fn is_small_pair(pair: (Option<u64>, Option<u64>)) -> bool {
+    matches!(pair, (Some(other), Some(d)) if is_small(other, d))
+}
+
+fn is_small_column(table: &Table, index: usize) -> bool {
+    let pair = |row: Row| {
+        (
+            integer(row.cell(index).text),
+            row.cells().filter_map(integer).max(),
+        )
+    };
+    table.rows().map(pair).all(is_small_pair)
+}
+
+fn counts_rows(table: &Table, index: usize) -> bool {
+    let follows =
+        |a: &Option<u64>, b: &Option<u64>| a.is_some() && a.and_then(|a| a.checked_add(1)) == *b;
+    table.height() > 1 && table.column(index).map(integer).is_sorted_by(follows)
+}
+
+/// Whether the column is mostly one value over again, as no list of d is.
+fn repeats(table: &Table, index: usize) -> bool {
+    let first = table.column(index).next();
+    let same = table
+        .column(index)
+        .filter(|&cell| Some(cell) == first)
+        .count();
+    same > 1 && 2 * same > table.height()
+}
+
+/// The cell itself, or the entries of a vector of numbers.
+fn candidates_in(cell: &str) -> impl Iterator<Item = u64> {
+    let is_vector = !cell.contains(char::is_alphabetic) && integer(cell).is_none();
+    let entries = cell.split(move |c| is_vector && " ,;[]{}()".contains(c));
+    entries.filter_map(candidate)
+}
+
+fn sole(mut indices: impl Iterator<Item = usize>) -> Option<usize> {
+    indices.next().filter(|_| indices.next().is_none())
+}

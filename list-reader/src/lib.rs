@@ -1,0 +1,171 @@
+//! Lists of d as people save them, read exactly or refused. [`read`] applies these rules in order.
+//! The first three turn any layout into a table, in which a flat list is a single column.
+//!
+//! 1. Decode the bytes as UTF-16, UTF-8 or Windows-1252, and refuse what is not text (`text`).
+//! 2. Take the terms of an entry in the OEIS's internal format (`oeis`). Of any other text, set aside
+//!    the comments, titles and header at the top (`preamble`).
+//! 3. If a bracket comes next, try JSON (`json`) and then the lists of algebra systems (`bracket`).
+//!    Otherwise cut each line at a delimiter or at blanks (`plain`).
+//! 4. Find d in the column that the user names, or else under a header that means d, or else where
+//!    the cells leave no doubt. Refuse to guess (`column`).
+//! 5. Refuse a row whose d may have been moved or cut, and a comment that may be a row (`entries`).
+//! 6. Read every chosen cell as a number or an LMFDB label, or refuse the list (`value`).
+//! 7. Refuse numbers that were rounded, and a last row that is the total (`entries`).
+//!
+//! Whether a number is a discriminant is left to the caller.
+//!
+//! This crate is internal to the `eisenstein` command and makes no promise of a stable interface.
+
+mod bracket;
+mod column;
+mod content;
+mod delimited;
+mod entries;
+mod header;
+mod json;
+mod node;
+pub mod number;
+mod oeis;
+mod plain;
+mod preamble;
+mod shapes;
+mod source;
+mod spaced;
+mod table;
+mod text;
+mod thousands;
+mod title;
+mod tree;
+mod value;
+
+use std::{fmt, num::NonZeroUsize, str::FromStr};
+
+pub use self::{
+    entries::List,
+    source::Source,
+    value::{Value, blame, parse_as_typed},
+};
+use self::{preamble::Preamble, table::Table, text::LineNumber};
+
+/// The longest list. Thrice this, which decoding may make of it, still fits the `u32` offsets of a
+/// [`Table`].
+const MOST_BYTES: u64 = 1 << 30;
+/// The most cells in a list, which bounds the memory that short cells take at a few GB.
+const MOST_CELLS: usize = 100_000_000;
+
+/// What the user has said about the list.
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    /// Where d is, if the user has said.
+    pub column: Option<Column>,
+    /// Whether numbers outside the family are expected among the d.
+    pub skip_invalid: bool,
+}
+
+/// The column that holds d.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Column {
+    /// As the header has it.
+    Name(String),
+    /// Counted from 1.
+    Position(NonZeroUsize),
+}
+
+impl FromStr for Column {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        match text.parse::<usize>().map(NonZeroUsize::new) {
+            Ok(Some(position)) => Ok(Self::Position(position)),
+            Ok(None) => Err("columns are counted from 1"),
+            Err(_) if text.trim().is_empty() => Err("give a column's name or number"),
+            Err(_) => Ok(Self::Name(text.trim().into())),
+        }
+    }
+}
+
+/// A refusal or a remark, with the line that it is about.
+#[derive(Debug)]
+pub struct Message {
+    line: LineNumber,
+    text: String,
+}
+
+impl Message {
+    fn new(line: LineNumber, text: impl Into<String>) -> Self {
+        let text = text.into();
+        Self { line, text }
+    }
+}
+
+impl fmt::Display for Message {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "line {}: {}", self.line, self.text)
+    }
+}
+
+type Result<T, E = Message> = std::result::Result<T, E>;
+
+/// What the reader made of the text that it did not read as d.
+#[derive(Debug, Default)]
+pub struct Remarks {
+    /// About choices that it made.
+    pub notes: Vec<Message>,
+    /// About text that could have been a d.
+    pub warnings: Vec<Message>,
+}
+
+impl Remarks {
+    /// More than this many of a kind would bury the results.
+    const MOST: usize = 10;
+
+    fn note(&mut self, line: LineNumber, text: impl Into<String>) {
+        Self::add(&mut self.notes, line, text);
+    }
+
+    fn warn(&mut self, line: LineNumber, text: impl Into<String>) {
+        Self::add(&mut self.warnings, line, text);
+    }
+
+    fn add(messages: &mut Vec<Message>, line: LineNumber, text: impl Into<String>) {
+        if messages.len() < Self::MOST {
+            messages.push(Message::new(line, text));
+        } else if messages.len() == Self::MOST {
+            messages.push(Message::new(line, "further remarks are left out"));
+        }
+    }
+}
+
+/// Reads every d of the list, or none.
+pub fn read(bytes: Vec<u8>, options: &Options) -> Result<List> {
+    let mut remarks = Remarks::default();
+    let table = tabulate(&text::decode(bytes)?, options, &mut remarks)?;
+    let selection = column::select(&table, options, &mut remarks)?;
+    List::new(table, selection, options, remarks)
+}
+
+fn tabulate(text: &str, options: &Options, remarks: &mut Remarks) -> Result<Table> {
+    text::check_cell_count(text, MOST_CELLS)?;
+    if oeis::is_entry(text) {
+        return oeis::read(text);
+    }
+    let preamble = Preamble::of(text, options)?;
+    preamble.report(remarks);
+    if preamble.heads_a_bracket {
+        let lists = match json::read(preamble.body) {
+            Some(lists) => Some(lists),
+            None => bracket::read(preamble.body, remarks)?,
+        };
+        if let Some(lists) = lists {
+            let table = tree::tabulate(&lists, &preamble, options, remarks)?;
+            if table.is_flat() {
+                thousands::check_commas(preamble.body, remarks)?;
+            }
+            return Ok(table);
+        }
+    }
+    plain::read(&preamble, options, remarks)
+}
+
+#[cfg(test)]
+mod tests;

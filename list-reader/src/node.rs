@@ -1,0 +1,89 @@
+//! Nested lists and records, as JSON and brackets hold them.
+
+use std::borrow::Cow;
+
+use crate::{text::LineNumber, value};
+
+/// Far deeper than any list of d, and shallow enough for the stack.
+pub const DEEPEST: usize = 32;
+
+#[derive(Debug)]
+pub struct Node<'a> {
+    pub line: LineNumber,
+    pub kind: Kind<'a>,
+}
+
+#[derive(Debug)]
+pub enum Kind<'a> {
+    Text(Cow<'a, str>),
+    List(Vec<Node<'a>>),
+    Record(Vec<(Cow<'a, str>, Node<'a>)>),
+}
+
+/// An outermost list, and the variable that it is assigned to, if any.
+pub struct Named<'a> {
+    pub name: &'a str,
+    pub node: Node<'a>,
+}
+
+/// A key and its value.
+pub type Member<'a> = (&'a str, &'a Node<'a>);
+
+impl Node<'_> {
+    pub fn text(&self) -> Option<&str> {
+        match &self.kind {
+            Kind::Text(text) => Some(text),
+            Kind::List(_) | Kind::Record(_) => None,
+        }
+    }
+
+    pub fn is_text(&self) -> bool {
+        self.text().is_some()
+    }
+
+    pub fn holds_lists(&self) -> bool {
+        matches!(&self.kind, Kind::List(items) if !items.iter().any(Self::is_text))
+    }
+
+    /// The entries of a list, or the values of a record.
+    pub fn items(&self) -> Vec<&Self> {
+        match &self.kind {
+            Kind::Text(_) => vec![self],
+            Kind::List(items) => items.iter().collect(),
+            Kind::Record(members) => members.iter().map(|member| &member.1).collect(),
+        }
+    }
+
+    pub fn members(&self) -> Option<Vec<Member<'_>>> {
+        match &self.kind {
+            Kind::Record(members) => {
+                Some(members.iter().map(|(key, node)| (&**key, node)).collect())
+            }
+            Kind::Text(_) | Kind::List(_) => None,
+        }
+    }
+
+    /// Whether every entry could be a d.
+    pub fn holds_candidates(&self) -> bool {
+        let is_candidate = |item: &&Self| item.text().and_then(value::candidate).is_some();
+        self.items().iter().all(is_candidate)
+    }
+
+    /// The node as one cell.
+    pub fn cell(&self) -> Cow<'_, str> {
+        let inner = || self.items().into_iter().map(Node::cell).collect::<Vec<_>>();
+        self.text()
+            .map_or_else(|| format!("[{}]", inner().join(", ")).into(), Cow::Borrowed)
+    }
+}
+
+/// The value of `key`, unless the key is missing or repeated.
+pub fn get<'a>(members: &[Member<'a>], key: &str) -> Option<&'a Node<'a>> {
+    only(members, |member| member.0 == key).map(|member| member.1)
+}
+
+/// The one member that is `wanted`, if there is just one.
+pub fn only<'a>(members: &[Member<'a>], wanted: impl Fn(&Member) -> bool) -> Option<Member<'a>> {
+    let mut found = members.iter().copied().filter(wanted);
+    found.next().filter(|_| found.next().is_none())
+}

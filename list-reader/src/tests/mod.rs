@@ -1,0 +1,192 @@
+//! In `read.txt` and `refused.txt`, a line `=== TITLE` begins each sample.
+
+mod written;
+
+use proptest::prelude::*;
+
+use crate::{Options, read, value::Value};
+
+pub fn seeded() -> ProptestConfig {
+    ProptestConfig {
+        cases: 5000,
+        rng_seed: proptest::test_runner::RngSeed::Fixed(5),
+        failure_persistence: None,
+        ..Default::default()
+    }
+}
+
+const SKIPPING: Options = Options {
+    column: None,
+    skip_invalid: true,
+};
+
+fn samples(file: &str) -> impl Iterator<Item = (&str, &str)> {
+    let samples = file.strip_prefix("=== ").unwrap().split("\n=== ");
+    samples.map(|sample| sample.split_once('\n').unwrap())
+}
+
+fn values_with(bytes: impl AsRef<[u8]>, options: &Options) -> Result<Vec<u64>, String> {
+    let list = read(bytes.as_ref().into(), options).map_err(|refusal| refusal.to_string())?;
+    let integer = |value: &Value| match *value {
+        Value::Integer(integer) => integer,
+        Value::Negative | Value::OtherField => 0,
+    };
+    Ok(list.values.iter().map(integer).collect())
+}
+
+fn values(bytes: impl AsRef<[u8]>) -> Vec<u64> {
+    values_with(bytes, &Options::default()).unwrap()
+}
+
+fn warnings(text: &str) -> String {
+    let list = read(text.into(), &Options::default()).unwrap();
+    list.remarks
+        .warnings
+        .iter()
+        .map(ToString::to_string)
+        .collect()
+}
+
+#[test]
+fn every_layout_gives_the_same_list() {
+    for (title, text) in samples(include_str!("read.txt")) {
+        let column = title
+            .strip_prefix("--column ")
+            .map(|column| column.parse().unwrap());
+        for (line_end, skip_invalid) in [("\n", false), ("\r\n", true), ("\r", false)] {
+            let column = column.clone();
+            let found = values_with(
+                text.replace('\n', line_end),
+                &Options {
+                    column,
+                    skip_invalid,
+                },
+            );
+            assert_eq!(found, Ok(vec![37, 1901, 7053]), "{title}, {skip_invalid}");
+        }
+    }
+}
+
+#[test]
+fn a_refusal_gives_the_line_and_the_cause() {
+    for (cause, text) in samples(include_str!("refused.txt")) {
+        let refusal = values_with(text, &Options::default()).expect_err(text);
+        assert!(refusal.starts_with(cause), "{text:?}: {refusal}");
+    }
+    let refusal = values_with("PK\x03\x04\x14\0", &SKIPPING).unwrap_err();
+    assert!(refusal.starts_with("line 1: this is not text"));
+}
+
+#[test]
+fn commas_separate_wherever_the_parts_could_be_d() {
+    assert_eq!(values("37,101"), [37, 101]);
+    assert_eq!(values("37,101\n141,197\n"), [37, 101, 141, 197]);
+    assert_eq!(values("\"37,101\""), [37_101]);
+    assert_eq!(values("7,053"), [7053]);
+}
+
+#[test]
+fn what_could_be_a_d_is_not_passed_over_in_silence() {
+    for (text, warning) in [
+        ("37,101", "line 1: '37,101' is read as separate numbers"),
+        (
+            "Table 5\nd,h\n37,1",
+            "line 1: taken for a header, although '5'",
+        ),
+        (
+            "n,d\n1,37\n# 2,101",
+            "line 3: taken for a comment, although 101",
+        ),
+        ("1093 5", "line 1: every number is read as a d"),
+        ("1901 141\n37 101", "line 1: every number is read as a d"),
+        (
+            r#"{"d": [37], "e": [101, 141]}"#,
+            "line 1: 'e' is passed over",
+        ),
+    ] {
+        assert!(
+            warnings(text).starts_with(warning),
+            "{text:?}: {}",
+            warnings(text)
+        );
+    }
+    assert_eq!(warnings("d = 5 mod 8, from A130229\n37\n101"), "");
+}
+
+#[test]
+fn skipping_never_turns_other_columns_or_rounded_numbers_into_d() {
+    assert_eq!(
+        values_with("1 2 3\n4 5 6\n7", &SKIPPING),
+        Ok((1..=7).collect())
+    );
+    assert_eq!(
+        values_with("p,h\n401,5\n1093,5", &SKIPPING),
+        Ok(vec![401, 1093])
+    );
+    assert_eq!(values_with("# d h\n4 1\n5 13", &SKIPPING), Ok(vec![4, 5]));
+    for text in [
+        "401 5\n1093 5\n37 1",
+        "400 5\n401 5",
+        "37\n1e+11",
+        "37\n1234567890123450",
+    ] {
+        assert!(values_with(text, &SKIPPING).is_err(), "{text:?}");
+    }
+    for text in ["123456789012340", "1234567890123450\n1234567890123451"] {
+        assert!(values_with(text, &SKIPPING).is_ok(), "{text:?}");
+    }
+}
+
+#[test]
+fn every_encoding_gives_the_same_list() {
+    for text in ["d\r\n37\r\n101\r\n", "\u{feff}d\r\n37\r\n101\r\n"] {
+        for to_bytes in [u16::to_le_bytes, u16::to_be_bytes] {
+            let bytes: Vec<u8> = text.encode_utf16().flat_map(to_bytes).collect();
+            assert_eq!(values(bytes), [37, 101]);
+        }
+    }
+    assert_eq!(values("\u{feff}37\n\u{feff}101\n\u{1a}"), [37, 101]);
+    assert_eq!(values(b"# f\xfcr Eisenstein\n37\n1\xa0901\n"), [37, 1901]);
+}
+
+#[test]
+fn a_list_may_be_empty() {
+    for text in [
+        "",
+        "\n# nothing\n",
+        "[]",
+        "{}",
+        "d\n",
+        "d,h\n",
+        "%1 = List([])",
+    ] {
+        assert_eq!(values(text), [0; 0], "{text:?}");
+    }
+}
+
+#[test]
+fn brackets_nest_32_deep() {
+    assert_eq!(
+        values(format!("{}37{}", "[".repeat(32), "]".repeat(32))),
+        [37]
+    );
+}
+
+proptest! {
+    #![proptest_config(seeded())]
+
+    #[test]
+    fn any_bytes_give_a_list_or_a_short_refusal(
+        bytes in prop_oneof![
+            prop::collection::vec(any::<u8>(), 0..300),
+            r##"([-0-9,;:|\t\n #"'\[\]{}()<>*\\=de^é\u{a0}]|37|%S |data|columns|\.000|In\[|List\(){0,30}"##
+                .prop_map(String::into_bytes),
+        ],
+        skip_invalid: bool,
+    ) {
+        match values_with(&bytes, &Options { column: None, skip_invalid }) {
+            Ok(values) => prop_assert!(values.len() <= bytes.len()),
+            Err(refusal) => prop_assert!(refusal.chars().count() < 300),
+        }
+    }
+}
