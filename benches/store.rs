@@ -1,21 +1,29 @@
 //! What the store costs and what it saves, each beside classifying the same range without it.
 //!
-//! `cargo bench --bench store`. With `EISENSTEIN_STORE` set, it also times counts from that store.
+//! `cargo bench --bench store -- writer` offers the writer ready-made blocks as fast as it takes them,
+//! and then merges them. `-- scale` makes a counts-only store as large as one to 10^13, in 2 GB of `TMPDIR`.
+//!
+//! `cargo bench --bench store` does the first of those, and times real runs. With `EISENSTEIN_STORE` set, it also times counts from that store.
 //!
 //! `cargo bench --bench store -- many-files` times counts from a store with as many files as one to
 //! 10^14 has, at rest and while `EISENSTEIN_STORE`, which should hold a gigabyte, is merged into it.
 //! Making the files takes minutes unless `TMPDIR` is in memory.
 
+#[path = "store/meter.rs"]
+mod meter;
+
 use std::{env, hint::black_box, path::Path, thread, time::Instant};
 
 use eisenstein_engine::{
     Engine, Options, Range, Result,
+    bench::MadeUpBlocks,
     query::Query,
     store::{Part, Store},
     upkeep::{self, Checks},
 };
 
 const STOP: u64 = 2_000_000_000;
+const HEIGHT: u64 = 10_000_000_000_000;
 const FILES: u64 = 50_000;
 const COUNTS: u32 = 200;
 
@@ -105,10 +113,96 @@ fn many_files(engine: &Engine) -> Result<()> {
     })
 }
 
+/// An engine that stores bits, and one that does not.
+fn engines() -> Result<[Engine; 2]> {
+    let mut options = Options::default();
+    options.counts_only = true;
+    Ok([Engine::new(Options::default())?, Engine::new(options)?])
+}
+
+/// Does `work`, which leaves `blocks` in the store `folder`, and prints what each cost.
+fn report_writing<T>(
+    task: &str,
+    folder: &Path,
+    blocks: u64,
+    work: impl FnOnce() -> Result<T>,
+) -> Result<()> {
+    let (outcome, usage) = meter::measure(work)?;
+    outcome?;
+    let (kept, each) = (Store::open(folder)?.size() as f64, |total: f64| {
+        total / blocks as f64
+    });
+    let (name, busiest) = &usage.busiest;
+    println!(
+        "{task:<20}{:>8.1}{:>8.1}{:>9.1} {name:<16}{:>7.0}{:>9.2}",
+        1e6 * each(usage.clock),
+        1e6 * each(usage.processor),
+        1e6 * each(*busiest),
+        each(kept),
+        usage.bytes_written as f64 / kept
+    );
+    Ok(())
+}
+
+const HEADING: &str =
+    "µs a block            clock  in all  busiest thread            bytes  written/kept";
+
+fn writer(made_up: &MadeUpBlocks) -> Result<()> {
+    /// 1.6 GB of bits, which is 50 tables.
+    const BLOCKS: u64 = 100_000;
+    println!("{HEADING}");
+    for (engine, kind) in engines()?.iter().zip(["", ", counts only"]) {
+        let folder = tempfile::tempdir()?;
+        let (store, copy) = (folder.path().join("store"), folder.path().join("copy"));
+        let (run, merge) = (format!("run{kind}"), format!("merge{kind}"));
+        report_writing(&run, &store, BLOCKS, || {
+            made_up.offer(engine, &store, BLOCKS)
+        })?;
+        report_writing(&merge, &copy, BLOCKS, || {
+            upkeep::merge(engine, &copy, &[&store])
+        })?;
+    }
+    Ok(())
+}
+
+fn scale(made_up: &MadeUpBlocks) -> Result<()> {
+    const BLOCKS: u64 = HEIGHT / 1_000_000;
+    let ([_, engine], folder) = (engines()?, tempfile::tempdir()?);
+    let store = folder.path();
+    println!("{HEADING}");
+    report_writing("run, counts only", store, BLOCKS, || {
+        made_up.offer(&engine, store, BLOCKS)
+    })?;
+    let mut rng = fastrand::Rng::with_seed(1);
+    // Whole blocks, since the made-up hashes would fail the check of a cut one.
+    let mut count = |_| {
+        let range = Range::new(0, 1_000_000 * rng.u64(1..=BLOCKS))?;
+        seconds(|| {
+            Query::open(engine.clone(), store)?
+                .stored_only(true)
+                .count(range)
+        })
+    };
+    let mut times: Vec<f64> = (0..COUNTS).map(&mut count).collect::<Result<_>>()?;
+    times.sort_by(f64::total_cmp);
+    let [median, slowest] = [times.len() / 2, times.len() - 1].map(|rank| 1e3 * times[rank]);
+    println!("opening and reading the index: median {median:.1} ms, slowest {slowest:.1} ms");
+    Ok(())
+}
+
 fn main() -> Result<()> {
     let (engine, range) = (Engine::new(Options::default())?, Range::new(0, STOP)?);
-    if env::args().any(|word| word == "many-files") {
+    let is_asked = |part| env::args().any(|word| word == part);
+    if is_asked("many-files") {
         return many_files(&engine);
+    }
+    let made_up = MadeUpBlocks::like(&engine, HEIGHT)?;
+    if is_asked("scale") {
+        return scale(&made_up);
+    }
+    writer(&made_up)?;
+    if is_asked("writer") {
+        return Ok(());
     }
     let folder = tempfile::tempdir()?;
     let (store, copy) = (folder.path().join("store"), folder.path().join("copy"));

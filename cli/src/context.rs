@@ -78,12 +78,19 @@ impl Context {
     /// An engine that shows its progress and heeds Ctrl-C. All share one back end, so that GPUs are
     /// opened and tested once.
     pub fn engine(&self) -> Result<Engine> {
+        self.writing_engine(false)
+    }
+
+    /// The same, for a command that has `--counts-only`. It must be the first that is asked for.
+    pub fn writing_engine(&self, counts_only: bool) -> Result<Engine> {
         if let Some(engine) = self.engine.get() {
             return Ok(engine.clone());
         }
         let reporter = self.reporter.clone();
         let observer = move |event| reporter.observe(event);
-        let engine = Engine::observed(self.options(), observer, self.cancel_flag())?;
+        let mut options = self.options();
+        options.counts_only = counts_only;
+        let engine = Engine::observed(options, observer, self.cancel_flag())?;
         Ok(self.engine.get_or_init(|| engine).clone())
     }
 

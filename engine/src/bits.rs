@@ -35,11 +35,8 @@ impl Bits {
     }
 
     pub fn to_bytes(&self) -> Vec<u8> {
-        let mut bytes: Vec<u8> = self
-            .words
-            .iter()
-            .flat_map(|word| word.to_le_bytes())
-            .collect();
+        let words: Vec<[u8; 8]> = self.words.iter().map(|word| word.to_le_bytes()).collect();
+        let mut bytes = words.into_flattened();
         bytes.truncate(self.len.div_ceil(8));
         bytes
     }

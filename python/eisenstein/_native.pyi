@@ -20,7 +20,13 @@ class Column:
 @final
 class Session:
     def __new__(
-        cls, folder: str | None, backend: str, method: str, threads: int | None, residues: bool
+        cls,
+        folder: str | None,
+        backend: str,
+        method: str,
+        threads: int | None,
+        residues: bool,
+        counts_only: bool,
     ) -> Session: ...
     def cancel(self) -> None: ...
     def news(self) -> News: ...

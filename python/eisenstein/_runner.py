@@ -46,9 +46,10 @@ class _Settings(NamedTuple):
     method: str
     threads: int | None
     residues: bool
+    counts_only: bool
 
 
-def _settings(options: Options, residues: bool) -> _Settings:
+def _settings(options: Options, residues: bool = False, counts_only: bool = False) -> _Settings:
     for name in options.keys() - Options.__annotations__.keys():
         raise WrongType(f"unexpected keyword argument {name!r}")
     return _Settings(
@@ -56,6 +57,7 @@ def _settings(options: Options, residues: bool) -> _Settings:
         str(options.get("method", "auto")),
         whole_or_none(options.get("threads"), "threads"),
         residues,
+        counts_only,
     )
 
 
@@ -81,7 +83,7 @@ class Runner:
 
     def __init__(self, folder: str | None, defaults: Options) -> None:
         # Bad defaults are refused now, and not at the first call.
-        Session(folder, *_settings(defaults, residues=False))
+        Session(folder, *_settings(defaults))
         self._folder = folder
         self._defaults = defaults
         # By process too: what a forked child inherits it may neither use nor close.
@@ -96,11 +98,12 @@ class Runner:
         options: Options,
         *,
         residues: bool = False,
+        counts_only: bool = False,
         writes: bool = False,
     ) -> T:
         """The result of `work`. Say if it `writes` to the store."""
         options = {**self._defaults, **options}
-        settings = _settings(options, residues)
+        settings = _settings(options, residues, counts_only)
         progress = options.get("progress")
         shown = someone_is_watching() if progress is None else flag(progress, "progress")
         if self._folder is not None:

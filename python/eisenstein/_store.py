@@ -39,22 +39,28 @@ class Store(Queries):
         stop: Number | None = None,
         *,
         residues: bool = False,
+        counts_only: bool = False,
         **options: Unpack[Options],
     ) -> dict[str, Any]:
         """run([start,] stop): classifies the range into the store, and returns its counts.
 
         The range is rounded outward to blocks of 10**6, and stored blocks are skipped. After Ctrl-C
         the finished blocks are kept, and the same call resumes. `residues` keeps all three
-        residues, in twice the space.
+        residues, in twice the space. `counts_only` keeps each block's counts without its bits, in
+        1/80 of the space; queries then compute again the blocks that they cut.
         """
-        bounds, kept = ends(start, stop), flag(residues, "residues")
+        bounds = ends(start, stop)
         report = self._runner.call(
-            lambda session: session.run(*bounds), options, residues=kept, writes=True
+            lambda session: session.run(*bounds),
+            options,
+            residues=flag(residues, "residues"),
+            counts_only=flag(counts_only, "counts_only"),
+            writes=True,
         )
         return _results.data(report)
 
     def info(self) -> dict[str, Any]:
-        """What the store holds: its `coverage`, `gaps`, counts, `provenance` and `digest`."""
+        """What the store holds: its `coverage`, `gaps`, `bits`, counts, `provenance` and `digest`."""
         return _results.data(self._runner.call(lambda session: session.info(), {}))
 
     def verify(

@@ -42,6 +42,7 @@ impl Session {
         method: &str,
         threads: Option<usize>,
         residues: bool,
+        counts_only: bool,
     ) -> PyResult<Self> {
         if let Some(count) = threads.filter(|count| !(1..=MOST_THREADS).contains(count)) {
             let message = format!("threads must be from 1 to {MOST_THREADS}, not {count}");
@@ -51,7 +52,7 @@ impl Session {
         options.backend = choose("backend", backend, BACKENDS)?;
         options.method = choose("method", method, METHODS)?;
         options.threads = threads.and_then(NonZeroUsize::new);
-        options.residues = residues;
+        (options.residues, options.counts_only) = (residues, counts_only);
         Ok(Self::with(options, folder))
     }
 

@@ -4,12 +4,12 @@ use std::io;
 
 use eisenstein_engine::{
     Range, Result,
-    store::{FORMAT, Store},
-    upkeep::{self, Audit, Checks, Sample},
+    store::Store,
+    upkeep::{self, Checks, Sample},
 };
 use pyo3::FromPyObject;
 use serde::Serialize;
-use serde_json::{Value, json};
+use serde_json::json;
 
 use crate::session::Session;
 
@@ -46,30 +46,7 @@ pub fn run(session: &Session, range: Range) -> Result<String> {
 
 pub fn info(session: &Session) -> Result<String> {
     let store = Store::open(session.folder_for_upkeep()?)?;
-    let inventory = store.inventory(Range::new(0, Range::LIMIT)?)?;
-    let provenance = inventory.origins.iter().map(|(origin, blocks)| {
-        json!({
-            "blocks": blocks,
-            "method": origin.method,
-            "kernel": origin.kernel,
-            "backend": origin.backend,
-            "version": origin.version,
-        })
-    });
-    to_json(&json!({
-        "store": store.path().to_string_lossy(),
-        "format": FORMAT,
-        "bytes": store.size(),
-        "blocks": inventory.blocks,
-        "coverage": pairs(&inventory.verdicts),
-        "gaps": pairs(&inventory.gaps),
-        "cubic": pairs(&inventory.cubic),
-        "residues": pairs(&inventory.residues),
-        "squarefree": inventory.tally.counts.squarefree,
-        "eisenstein": inventory.tally.counts.eisenstein,
-        "provenance": provenance.collect::<Value>(),
-        "digest": inventory.digest.to_string(),
-    }))
+    to_json(&store.inventory(Range::new(0, Range::LIMIT)?)?)
 }
 
 pub fn verify(session: &Session, wanted: &ChecksWanted) -> Result<String> {
@@ -80,42 +57,9 @@ pub fn verify(session: &Session, wanted: &ChecksWanted) -> Result<String> {
         _ if wanted.full => Sample::Full,
         size => size.map_or(checks.sample, Sample::Size),
     };
-    if !wanted.repair {
-        return to_json(&audit(&upkeep::verify(&engine, folder, checks)?, checks));
+    if wanted.repair {
+        to_json(&upkeep::repair(&engine, folder, checks)?)
+    } else {
+        to_json(&upkeep::verify(&engine, folder, checks)?)
     }
-    let repair = upkeep::repair(&engine, folder, checks)?;
-    let mut report = audit(repair.after.as_ref().unwrap_or(&repair.before), checks);
-    report["repaired"] = findings(&repair.before);
-    report["recomputed"] = pairs(&repair.recomputed);
-    to_json(&report)
-}
-
-fn audit(audit: &Audit, checks: Checks) -> Value {
-    json!({
-        "sound": audit.is_sound(),
-        "blocks": audit.blocks,
-        "mobius_sums": audit.mobius_sums,
-        "published": audit.published,
-        "sample": audit.recomputed,
-        "seed": checks.seed,
-        "kernels": audit.kernels.iter().map(|kernel| kernel.name()).collect::<Value>(),
-        "damaged": findings(audit),
-    "gaps": pairs(&audit.gaps),
-    "resumed": audit.resumed,
-    })
-}
-
-fn findings(audit: &Audit) -> Value {
-    let findings = audit.findings.iter();
-    findings
-        .map(|finding| json!({ "range": finding.range.map(pair), "reason": finding.reason }))
-        .collect()
-}
-
-fn pairs(ranges: &[Range]) -> Value {
-    ranges.iter().copied().map(pair).collect()
-}
-
-fn pair(range: Range) -> Value {
-    json!([range.start(), range.stop()])
 }

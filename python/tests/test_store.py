@@ -152,3 +152,15 @@ def test_a_forked_child_can_query_but_is_told_not_to_write():
         assert pool.apply_async(eisenstein.count, [1e6]).get(30) == expected
         with pytest.raises(RuntimeError, match="spawn"):
             pool.apply_async(store.run, [2e6]).get(30)
+
+
+def test_a_counts_only_store_answers_alike_and_gets_its_bits_later(tmp_path):
+    store = eisenstein.Store(tmp_path / "small")
+    store.run(3e6, counts_only=True)
+    info = store.info()
+    assert (info["format"], info["bits"]) == (2, [])
+    assert store.count(2_345_678) == eisenstein.count(2_345_678)
+    audit = store.verify(sample=1000)
+    assert (audit["sound"], audit["without_bits"], audit["recomputed_blocks"]) == (True, 3, 1)
+    store.run(3e6)
+    assert (store.info()["format"], store.info()["digest"]) == (1, info["digest"])

@@ -38,7 +38,8 @@ step() {
 step merge shard-*.db --store merged.db
 # This fails, and names the missing ranges, if a shard is unfinished.
 step count "$start" "$stop" --store merged.db --stored-only --json
-step verify --store merged.db --threads "$SLURM_CPUS_ON_NODE"
+# Each task has recounted its shard, and the hashes show that these are the same bits.
+step verify --store merged.db --no-recount --threads "$SLURM_CPUS_ON_NODE"
 step info --store merged.db
 rm -f "logs/.$job".*
 echo "merged.db is complete and sound, so shard-*.db may be deleted"

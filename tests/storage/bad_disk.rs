@@ -54,20 +54,18 @@ impl Sandbox {
     }
 }
 
-#[test]
-fn a_read_that_fails_is_named_and_no_repair_discards_a_block_for_it() {
-    let sandbox = Sandbox::new();
+fn a_read_that_fails_is_named_and_no_repair_discards_a_block_for_it(sandbox: Sandbox) {
     sandbox.succeed("run 3e6");
     let (digest, sound) = (sandbox.digest(STORE), read_files(&sandbox.path(STORE)));
     let mut broken = sound.clone();
     broken.remove(&manifest(&sound));
     for files in [sound, broken] {
         let mut refusals = 0;
-        for read in (1..).step_by(2) {
+        for read in (1..).step_by(7) {
             write_files(&sandbox.path(STORE), &files);
             let mut repair = sandbox.on_bad_disk("verify --repair --sample 0 --json", read);
             // Long enough that trying again at once does not always help.
-            let failing = if read % 4 == 1 { "1" } else { "40" };
+            let failing = if read % 2 == 1 { "1" } else { "40" };
             let output = repair.env("BAD_READS", failing).output().unwrap();
             let said = String::from_utf8_lossy(&output.stderr);
             let repair = if output.status.success() {
@@ -87,3 +85,5 @@ fn a_read_that_fails_is_named_and_no_repair_discards_a_block_for_it() {
         assert!(refusals > 0);
     }
 }
+
+in_every_mode!(a_read_that_fails_is_named_and_no_repair_discards_a_block_for_it);

@@ -13,9 +13,7 @@ use super::{
     ENDLESS_RUN, Running, STORE, Sandbox, assert_says, largest, read_files, wait_until, write_files,
 };
 
-#[test]
-fn fifty_kills_lose_no_stored_block_and_end_in_the_digest_of_an_unbroken_run() {
-    let sandbox = Sandbox::new();
+fn fifty_kills_lose_no_stored_block_and_end_in_the_digest_of_an_unbroken_run(sandbox: Sandbox) {
     let began = Instant::now();
     sandbox.start_and_reach(2).kill();
     let two_blocks = began.elapsed();
@@ -37,9 +35,7 @@ fn fifty_kills_lose_no_stored_block_and_end_in_the_digest_of_an_unbroken_run() {
     sandbox.assert_true_prefix();
 }
 
-#[test]
-fn kills_all_through_the_creation_of_a_store_leave_it_usable() {
-    let sandbox = Sandbox::new();
+fn kills_all_through_the_creation_of_a_store_leave_it_usable(sandbox: Sandbox) {
     let began = Instant::now();
     sandbox.succeed("run 0");
     let creation = began.elapsed();
@@ -55,27 +51,31 @@ fn kills_all_through_the_creation_of_a_store_leave_it_usable() {
 }
 
 /// A power cut keeps any prefix of what was not synced, perhaps with zeros after it.
-#[test]
-fn a_log_cut_short_loses_only_its_last_blocks() {
-    let sandbox = Sandbox::new();
-    sandbox.start_and_reach(4).kill();
-    let mut files = read_files(&sandbox.path(STORE));
-    // As if nothing had been synced yet.
-    files.retain(|path, _| !path.starts_with("COVERAGE"));
+fn a_log_cut_short_loses_only_its_last_blocks(sandbox: Sandbox) {
+    sandbox.succeed("run 0");
+    let unsynced = fs::read(sandbox.path(STORE).join("COVERAGE")).unwrap();
+    let run = sandbox.start_and_reach(1);
+    let first_batch = sandbox.blocks();
+    wait_until(|| sandbox.blocks() > first_batch);
+    run.kill();
+    let (mut files, mut blocks) = (read_files(&sandbox.path(STORE)), sandbox.blocks());
+    files.insert("COVERAGE".into(), unsynced);
     let log = largest(&files, "log");
-    let mut rng = fastrand::Rng::with_seed(1);
+    let (mut rng, length) = (fastrand::Rng::with_seed(1), files[&log].len());
+    let mut kept = length - 1;
     for zeros in [0, 4096, 0, 50_000] {
         let mut files = files.clone();
         let bytes = files.get_mut(&log).unwrap();
-        let kept = rng.usize(..bytes.len());
         bytes.truncate(kept);
         bytes.resize(kept + zeros, 0);
         write_files(&sandbox.path(STORE), &files);
-        assert!(sandbox.blocks() >= kept as u64 / 17_000);
+        let before = std::mem::replace(&mut blocks, sandbox.blocks());
+        assert!(blocks <= before && (blocks > 0 || kept < length - 1));
         let audit = sandbox.command("verify --sample 0").output().unwrap();
-        assert_eq!(audit.status.success(), sandbox.blocks() > 0);
+        assert_eq!(audit.status.success(), blocks > 0);
         sandbox.succeed("run 5e6");
         sandbox.assert_true_prefix();
+        kept = rng.usize(..=kept.min(length - 2));
     }
 }
 
@@ -92,9 +92,7 @@ fn start_with_hangup(sandbox: &Sandbox, disposition: libc::sighandler_t) -> Runn
     Running::start(&mut command)
 }
 
-#[test]
-fn a_run_under_nohup_outlives_its_terminal() {
-    let sandbox = Sandbox::new();
+fn a_run_under_nohup_outlives_its_terminal(sandbox: Sandbox) {
     let run = start_with_hangup(&sandbox, libc::SIG_IGN);
     wait_until(|| sandbox.blocks() >= 1);
     run.signal(libc::SIGHUP);
@@ -125,9 +123,7 @@ fn commands_with_nothing_to_save_end_at_the_first_signal() {
     }
 }
 
-#[test]
-fn the_first_signal_keeps_the_finished_blocks_and_says_how_to_resume() {
-    let sandbox = Sandbox::new();
+fn the_first_signal_keeps_the_finished_blocks_and_says_how_to_resume(sandbox: Sandbox) {
     for signal in [libc::SIGINT, libc::SIGTERM, libc::SIGHUP] {
         let blocks = sandbox.blocks() + 2;
         let run = start_with_hangup(&sandbox, libc::SIG_DFL);
@@ -144,9 +140,7 @@ fn the_first_signal_keeps_the_finished_blocks_and_says_how_to_resume() {
     sandbox.assert_true_prefix();
 }
 
-#[test]
-fn a_second_signal_does_not_wait_for_a_disk_that_hangs() {
-    let sandbox = Sandbox::new();
+fn a_second_signal_does_not_wait_for_a_disk_that_hangs(sandbox: Sandbox) {
     sandbox.succeed("run 1e6");
     // Opening a pipe that no one reads never returns, so the run cannot stop cleanly.
     let pipe = sandbox.path(STORE).join("COVERAGE.new");
@@ -171,3 +165,12 @@ fn a_second_signal_does_not_wait_for_a_disk_that_hangs() {
     fs::remove_file(pipe).unwrap();
     sandbox.assert_true_prefix();
 }
+
+in_every_mode!(
+    fifty_kills_lose_no_stored_block_and_end_in_the_digest_of_an_unbroken_run,
+    kills_all_through_the_creation_of_a_store_leave_it_usable,
+    a_log_cut_short_loses_only_its_last_blocks,
+    a_run_under_nohup_outlives_its_terminal,
+    the_first_signal_keeps_the_finished_blocks_and_says_how_to_resume,
+    a_second_signal_does_not_wait_for_a_disk_that_hangs
+);

@@ -1,17 +1,22 @@
 //! Bit rot and lost files.
 
-use std::{collections::BTreeSet, fs, path::Path};
+use std::{
+    collections::BTreeSet,
+    fs,
+    path::{Path, PathBuf},
+};
 
 use serde_json::{Value, json};
 
 use super::{
-    Files, STORE, Sandbox, assert_says, largest, manifest, read_files, wait_until, write_files,
+    Files, STORE, Sandbox, assert_says, find, largest, manifest, read_files, wait_until,
+    write_files,
 };
 
 const MARKER: &str = "EISENSTEIN-FORMAT";
 
 /// Questions that between them read the index, the records and every block's bits.
-const QUERIES: [&str; 2] = ["count 2500000 --json", "list 3e6 --primes"];
+const QUERIES: [&str; 2] = ["count 2500000 --json", "series 3e6 --step 700000 --theta"];
 
 /// A sound store, and what it answers.
 struct Original {
@@ -99,24 +104,31 @@ fn contents(sandbox: &Sandbox) -> Value {
     json!([info["digest"], info["residues"]])
 }
 
-fn closed_store() -> Original {
-    let sandbox = Sandbox::new();
+/// Flips one of a block's bits or, in a store that has none, a bit of the first record.
+fn flip_block(files: &mut Files, block: u8) {
+    let key = [0, 16, 0x89, 0x7a, 0, 0, 0, 0, 0, 0, 0, block];
+    let place =
+        |(path, bytes): (&PathBuf, &Vec<u8>)| Some((path.clone(), find(bytes, &key)? + 8000));
+    let is_records = |(_, bytes): &(&PathBuf, &Vec<u8>)| find(bytes, b"namerecords").is_some();
+    let record = || Some((files.iter().find(is_records)?.0.clone(), 30));
+    let (path, byte) = files.iter().find_map(place).or_else(record).unwrap();
+    files.get_mut(&path).unwrap()[byte] ^= 1;
+}
+
+fn closed_store(sandbox: Sandbox) -> Original {
     sandbox.succeed("run 3e6 --residues");
     Original::new(sandbox)
 }
 
-#[test]
-fn a_flipped_bit_in_any_file_is_reported_and_repaired_or_else_harmless() {
-    let reported = closed_store().flip_bits(|_| true);
+fn a_flipped_bit_in_any_file_is_reported_and_repaired_or_else_harmless(sandbox: Sandbox) {
+    let reported = closed_store(sandbox).flip_bits(|_| true);
     assert_eq!(
         Vec::from_iter(reported),
         ["COVERAGE", "CURRENT", "EISENSTEIN", "MANIFEST", "sst"]
     );
 }
 
-#[test]
-fn a_flipped_bit_in_the_log_of_a_killed_run_is_reported_and_repaired() {
-    let sandbox = Sandbox::new();
+fn a_flipped_bit_in_the_log_of_a_killed_run_is_reported_and_repaired(sandbox: Sandbox) {
     let run = sandbox.start_and_reach(3);
     let noted = || fs::read_to_string(sandbox.path(STORE).join("COVERAGE")).unwrap_or_default();
     let stop = |text: String| text.lines().nth(1)?.rsplit(' ').next()?.parse::<u64>().ok();
@@ -124,12 +136,11 @@ fn a_flipped_bit_in_the_log_of_a_killed_run_is_reported_and_repaired() {
     run.kill();
     let original = Original::new(sandbox);
     let log = largest(&original.files, "log");
-    assert!(original.suffer("the log", |files| files.get_mut(&log).unwrap()[20_000] ^= 4));
+    assert!(original.suffer("the log", |files| files.get_mut(&log).unwrap()[200] ^= 4));
 }
 
-#[test]
-fn a_lost_or_truncated_file_is_reported_and_repaired() {
-    let original = closed_store();
+fn a_lost_or_truncated_file_is_reported_and_repaired(sandbox: Sandbox) {
+    let original = closed_store(sandbox);
     let table = largest(&original.files, "sst");
     let manifest = &manifest(&original.files);
     let log = largest(&original.files, "log");
@@ -148,48 +159,58 @@ fn a_lost_or_truncated_file_is_reported_and_repaired() {
     }));
 }
 
-#[test]
-fn only_the_damaged_block_is_named_and_recomputed() {
-    let sandbox = Sandbox::new();
+fn only_the_damaged_block_is_named_and_recomputed(sandbox: Sandbox) {
     sandbox.succeed("run 9e6");
     let digest = sandbox.digest(STORE);
     let mut files = read_files(&sandbox.path(STORE));
-    let table = largest(&files, "sst");
-    files.get_mut(&table).unwrap()[4 * 15_625 + 8000] ^= 1;
+    flip_block(&mut files, 4);
     write_files(&sandbox.path(STORE), &files);
+    // RocksDB checks about 20 records at a time, and the bits of each block alone.
+    let lost = if sandbox.1.counts_only {
+        [0, 9_000_000]
+    } else {
+        [4_000_000, 5_000_000]
+    };
+    let named = format!("damaged in {lost:?}");
 
-    assert_says(
-        &sandbox.stderr("verify", 1),
-        "damaged in [4000000, 5000000].",
-    );
+    assert_says(&sandbox.stderr("verify", 1), &named);
     assert_says(
         &sandbox.stderr("count 4500000", 1),
-        "damaged in [4000000, 5000000]",
+        if sandbox.1.counts_only {
+            "damaged in [0, "
+        } else {
+            &named
+        },
     );
     assert_says(
         &sandbox.stderr("merge eisenstein.db --store copy.db", 1),
-        "damaged in [4000000, 5000000]",
+        if sandbox.1.counts_only {
+            "damaged in [0, "
+        } else {
+            &named
+        },
     );
-    assert_eq!(
-        sandbox.succeed("count 5500000"),
-        sandbox.succeed("count 5500000 --no-store")
-    );
+    if !sandbox.1.counts_only {
+        assert_eq!(
+            sandbox.succeed("count 5500000"),
+            sandbox.succeed("count 5500000 --no-store")
+        );
+    }
     assert_eq!(read_files(&sandbox.path(STORE)), files);
 
-    let repair = sandbox.json("verify --repair");
-    assert_eq!(repair["recomputed"], json!([[4_000_000, 5_000_000]]));
-    assert_eq!(sandbox.json("verify")["sound"], true);
+    let repair = sandbox.json("verify --repair --sample 100");
+    assert_eq!(repair["recomputed"], json!([lost]));
+    assert_eq!(sandbox.json("verify --sample 100")["sound"], true);
     assert_eq!(sandbox.digest(STORE), digest);
 }
 
-#[test]
-fn a_killed_repair_may_be_repeated() {
-    let original = closed_store();
+fn a_killed_repair_may_be_repeated(sandbox: Sandbox) {
+    let original = closed_store(sandbox);
     let (sandbox, mut files) = (&original.sandbox, original.files.clone());
-    files.get_mut(&largest(&original.files, "sst")).unwrap()[20_000] ^= 1;
+    flip_block(&mut files, 1);
     let has = |name| sandbox.path(STORE).join(name).exists();
     let mut steps = BTreeSet::new();
-    for read in (1..).step_by(3) {
+    for read in (1..).step_by(if sandbox.1.counts_only { 2 } else { 5 }) {
         write_files(&sandbox.path(STORE), &files);
         let Some(repair) = sandbox.stalled_at("verify --repair --sample 0", read) else {
             break;
@@ -206,9 +227,7 @@ fn a_killed_repair_may_be_repeated() {
     assert_eq!(Vec::from_iter(steps), ["checking", "copying", "refilling"]);
 }
 
-#[test]
-fn a_cut_manifest_costs_no_file_and_no_search() {
-    let sandbox = Sandbox::new();
+fn a_cut_manifest_costs_no_file_and_no_search(sandbox: Sandbox) {
     for line in ["run 2e6", "run 4e6", "run 1e6 --store other"] {
         sandbox.succeed(line);
     }
@@ -249,9 +268,8 @@ fn info_warns_of_lost_blocks() {
     assert_eq!(sandbox.stderr("info 1e6", 0), "");
 }
 
-#[test]
-fn a_deleted_coverage_is_reported_and_written_again() {
-    let original = closed_store();
+fn a_deleted_coverage_is_reported_and_written_again(sandbox: Sandbox) {
+    let original = closed_store(sandbox);
     assert!(original.suffer("no COVERAGE", |files| drop(
         files.remove(Path::new("COVERAGE"))
     )));
@@ -259,9 +277,7 @@ fn a_deleted_coverage_is_reported_and_written_again() {
     assert_eq!(written, original.files[Path::new("COVERAGE")]);
 }
 
-#[test]
-fn a_log_is_salvaged_without_its_manifest() {
-    let sandbox = Sandbox::new();
+fn a_log_is_salvaged_without_its_manifest(sandbox: Sandbox) {
     sandbox.leave_in_log(0..3);
     let mut files = read_files(&sandbox.path(STORE));
     files.remove(&manifest(&files));
@@ -273,9 +289,7 @@ fn a_log_is_salvaged_without_its_manifest() {
     assert_eq!(sandbox.blocks(), 3);
 }
 
-#[test]
-fn a_lost_manifest_costs_no_recomputation() {
-    let sandbox = Sandbox::new();
+fn a_lost_manifest_costs_no_recomputation(sandbox: Sandbox) {
     sandbox.succeed("run 3e6");
     fs::write(
         sandbox.path(STORE).join("rocksdb-1/CURRENT"),
@@ -283,13 +297,14 @@ fn a_lost_manifest_costs_no_recomputation() {
     )
     .unwrap();
     assert_says(&sandbox.stderr("run 4e6", 1), "verify --repair");
-    assert_eq!(sandbox.json("verify --repair")["recomputed"], json!([]));
+    assert_eq!(
+        sandbox.json("verify --repair --sample 0")["recomputed"],
+        json!([])
+    );
     assert_eq!(sandbox.blocks(), 3);
 }
 
-#[test]
-fn a_lost_log_that_held_blocks_is_missed() {
-    let sandbox = Sandbox::new();
+fn a_lost_log_that_held_blocks_is_missed(sandbox: Sandbox) {
     let run = sandbox.start_and_reach(3);
     let noted = || fs::read_to_string(sandbox.path(STORE).join("COVERAGE")).unwrap_or_default();
     wait_until(|| noted().contains("verdicts"));
@@ -309,29 +324,24 @@ fn a_lost_log_that_held_blocks_is_missed() {
             "verify --repair --sample 0",
             i32::from(absent == "COVERAGE"),
         );
-        assert!(
-            sandbox.path(STORE).join("rocksdb-1").exists(),
-            "no copy is needed"
-        );
+        // A copy is made only to give records to bits that were never in the log.
+        let is_copied = sandbox.1.is_fast && !sandbox.1.counts_only && absent != "COVERAGE";
+        assert_eq!(sandbox.path(STORE).join("rocksdb-2").exists(), is_copied);
         assert_eq!(sandbox.blocks() > 0, absent != "COVERAGE");
     }
 }
 
-#[test]
-fn a_lost_marker_is_named_and_only_a_sound_coverage_stands_in_for_it() {
-    let sandbox = Sandbox::new();
+fn a_lost_marker_is_named_and_only_a_sound_coverage_stands_in_for_it(sandbox: Sandbox) {
     sandbox.succeed("run 1e6");
     fs::remove_file(sandbox.path(STORE).join(MARKER)).unwrap();
     for command in ["count 100", "run 2e6"] {
         assert_says(&sandbox.stderr(command, 1), "EISENSTEIN-FORMAT is missing");
     }
-    fs::write(sandbox.path(STORE).join("COVERAGE"), "format 2\n").unwrap();
+    fs::write(sandbox.path(STORE).join("COVERAGE"), "format 3\n").unwrap();
     assert_says(&sandbox.stderr("verify --repair", 1), "is not a store");
 }
 
-#[test]
-fn no_lost_file_costs_a_search_but_one_of_bits() {
-    let sandbox = Sandbox::new();
+fn no_lost_file_costs_a_search_but_one_of_bits(sandbox: Sandbox) {
     sandbox.succeed("run 3e6 --method cubic");
     sandbox.succeed("run 2e6 --residues");
     let answers = || {
@@ -352,12 +362,31 @@ fn no_lost_file_costs_a_search_but_one_of_bits() {
     assert!(small.len() >= 2);
     let mut losses: Vec<Vec<_>> = small.iter().map(|&path| vec![path]).collect();
     losses.push(small);
+    let whole = &files;
     for lost in losses {
         let mut files = files.clone();
         files.retain(|path, _| !lost.contains(&path));
         write_files(&sandbox.path(STORE), &files);
         let repair = sandbox.json("verify --repair --sample 100");
-        assert_eq!(repair["recomputed"], json!([]), "{lost:?}");
+        // Without bits, the records are all that there is.
+        let has_records = |path: &&PathBuf| find(&whole[*path], b"namerecords").is_some();
+        let is_searched = sandbox.1.counts_only && lost.iter().any(has_records);
+        assert_eq!(repair["recomputed"] != json!([]), is_searched, "{lost:?}");
         assert_eq!(answers(), before, "{lost:?}");
     }
 }
+
+in_every_mode!(
+    a_flipped_bit_in_any_file_is_reported_and_repaired_or_else_harmless,
+    a_flipped_bit_in_the_log_of_a_killed_run_is_reported_and_repaired,
+    a_lost_or_truncated_file_is_reported_and_repaired,
+    a_killed_repair_may_be_repeated,
+    a_cut_manifest_costs_no_file_and_no_search,
+    a_deleted_coverage_is_reported_and_written_again,
+    a_log_is_salvaged_without_its_manifest,
+    a_lost_manifest_costs_no_recomputation,
+    a_lost_log_that_held_blocks_is_missed,
+    a_lost_marker_is_named_and_only_a_sound_coverage_stands_in_for_it,
+    only_the_damaged_block_is_named_and_recomputed,
+    no_lost_file_costs_a_search_but_one_of_bits
+);

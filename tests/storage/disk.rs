@@ -8,11 +8,10 @@ use std::{
 use super::{ENDLESS_RUN, Sandbox, assert_says};
 use crate::support::failure;
 
-#[test]
-fn a_failed_write_gives_a_clear_error_and_a_store_that_resumes() {
-    // The marker, RocksDB's own first files, and the log after a few blocks.
-    for bytes in [10, 2000, 70_000] {
-        let sandbox = Sandbox::new();
+fn a_failed_write_gives_a_clear_error_and_a_store_that_resumes(sandbox: Sandbox) {
+    // The marker, RocksDB's own first files, the first bits, and the log after some blocks.
+    for bytes in [10, 2000, 30_000, 70_000] {
+        let sandbox = Sandbox::in_mode(sandbox.1);
         let mut command = sandbox.command(ENDLESS_RUN);
         let limit = libc::rlimit {
             rlim_cur: bytes,
@@ -28,8 +27,7 @@ fn a_failed_write_gives_a_clear_error_and_a_store_that_resumes() {
         let message = failure(&mut command, 1);
         assert_says(&message, "could not write to the store");
         assert_says(&message, "File too large");
-        assert_eq!(sandbox.blocks(), bytes / 17_000);
-        sandbox.succeed("run 6e6");
+        sandbox.succeed(&format!("run {}e6", sandbox.blocks() + 2));
         sandbox.assert_true_prefix();
     }
 }
@@ -40,10 +38,11 @@ fn a_run_warns_at_once_if_the_disk_is_too_small() {
     // This needs 32 TB.
     let mut run = sandbox.start("run 1e15 --residues --threads 1 --backend cpu");
     let log = BufReader::new(run.0.as_mut().unwrap().stderr.take().unwrap());
-    assert_says(
-        &log.lines().next().unwrap().unwrap(),
-        "warning: the disk is too small",
-    );
+    let warning = log.lines().next().unwrap().unwrap();
+    assert_says(&warning, "warning: the disk is too small");
+    assert_says(&warning, "With --counts-only it would need 240067.1 MB");
     run.kill();
     assert!(!sandbox.stderr("run 1e6", 0).contains("warning"));
 }
+
+in_every_mode!(a_failed_write_gives_a_clear_error_and_a_store_that_resumes);

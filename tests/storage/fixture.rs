@@ -1,6 +1,7 @@
-//! A store of format 1, which every release must read and extend. Never write it again.
+//! Stores of each format, which every release must read and extend. Never write them again.
 //!
-//! It has [0, 2·10^6] with cubic tallies, [10^6, 3·10^6] with residues, and the last block below 10^11.
+//! Each has [0, 2·10^6] with cubic tallies, [10^6, 3·10^6] with residues, and the last block below 10^11.
+//! That of format 2 has bits only in [0, 2·10^6], from tables that RocksDB adopted, and none of residues.
 
 use std::path::Path;
 
@@ -12,8 +13,18 @@ const DIGEST: &str = "53e1728aad629a532441d2b28b449cebe48d7aabcd3e641b36c39d960c
 
 #[test]
 fn a_store_of_format_1_is_read_verified_and_extended() {
+    read_verify_and_extend(1, json!([[1_000_000, 3_000_000]]));
+}
+
+#[test]
+fn a_store_of_format_2_is_read_verified_and_extended() {
+    read_verify_and_extend(2, json!([]));
+}
+
+fn read_verify_and_extend(format: u64, residue_bits: serde_json::Value) {
     let sandbox = Sandbox::new();
-    let fixture = Path::new(env!("CARGO_MANIFEST_DIR")).join("../tests/fixtures/store-format-1");
+    let fixture = Path::new(env!("CARGO_MANIFEST_DIR"))
+        .join(format!("../tests/fixtures/store-format-{format}"));
     write_files(&sandbox.path(STORE), &read_files(&fixture));
 
     let info = sandbox.json("info");
@@ -23,12 +34,24 @@ fn a_store_of_format_1_is_read_verified_and_extended() {
     );
     assert_eq!(info["cubic"], json!([[0, 2_000_000]]));
     assert_eq!(info["residues"], json!([[1_000_000, 3_000_000]]));
+    assert_eq!(
+        (&info["format"], &info["residue_bits"]),
+        (&json!(format), &residue_bits)
+    );
     assert_eq!(info["digest"], DIGEST);
-    assert_eq!(sandbox.json("verify --sample 1000")["sound"], true);
+    assert_eq!(
+        sandbox.json("verify --sample 1000 --kernel tuned")["sound"],
+        true
+    );
     for query in [
         "count 1234567 2345678 --residues",
         "table 2e6",
-        "list 1e11-1000 1e11",
+        "count 1e11-1000 1e11",
+        if format == 1 {
+            "list 1e11-1000 1e11"
+        } else {
+            "list 1000"
+        },
     ] {
         let computed = sandbox.succeed(&format!("{query} --no-store"));
         assert_eq!(sandbox.succeed(&format!("{query} --stored-only")), computed);
@@ -42,6 +65,15 @@ fn a_store_of_format_1_is_read_verified_and_extended() {
     assert_eq!(sandbox.digest(STORE), DIGEST);
     sandbox.succeed("run 4e6");
     sandbox.succeed("verify --sample 0");
+
+    let mut files = read_files(&fixture);
+    files.remove(&super::manifest(&files));
+    write_files(&sandbox.path(STORE), &files);
+    assert_eq!(
+        sandbox.json("verify --repair --sample 0")["recomputed"],
+        json!([])
+    );
+    assert_eq!(sandbox.digest(STORE), DIGEST);
 }
 
 /// Release 0.1.0 was killed during this shard, and left its blocks in the log.

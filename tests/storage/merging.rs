@@ -1,5 +1,7 @@
 //! Shards, and joining them. Stores that disagree are tested in the library, which can forge one.
 
+use std::fs;
+
 use serde_json::json;
 
 use super::{STORE, Sandbox, assert_says, read_files, wait_until};
@@ -52,20 +54,25 @@ fn a_merge_gathers_the_parts_of_a_block() {
     sandbox.assert_true_prefix();
 }
 
-#[test]
-fn a_killed_merge_resumes() {
-    let sandbox = Sandbox::new();
-    sandbox.succeed("run 3e8 --store source");
-    let merge = sandbox.stalled_at("merge source --threads 1", 250).unwrap();
+fn a_killed_merge_resumes(sandbox: Sandbox) {
+    sandbox.succeed("run 1e8 --store source");
+    let stalled_at = |read| {
+        let _ = fs::remove_dir_all(sandbox.path(STORE));
+        sandbox.stalled_at("merge source --threads 1", read)
+    };
+    let reads = Vec::from_iter(1..500).partition_point(|&read| stalled_at(read).is_some());
+    let merge = stalled_at(reads as u64).unwrap();
     wait_until(|| sandbox.blocks() > 0);
     merge.kill();
     let kept = sandbox.blocks();
-    assert!(kept < 300, "the kill came too late");
-    let rest = json!({"added": 300 - kept, "skipped": kept});
+    assert!(kept < 100, "the kill came too late");
+    let rest = json!({"added": 100 - kept, "skipped": kept});
     assert_eq!(sandbox.json("merge source"), rest);
     sandbox.succeed("verify --sample 100");
     assert_eq!(sandbox.digest(STORE), sandbox.digest("source"));
 }
+
+in_every_mode!(a_killed_merge_resumes);
 
 #[test]
 fn a_merge_into_a_source_is_refused() {

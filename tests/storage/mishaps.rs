@@ -19,7 +19,7 @@ use eisenstein_engine::{
 };
 use serde_json::Value;
 
-use super::{Files, STORE, Sandbox, read_files};
+use super::{Files, Mode, STORE, Sandbox, find, read_files};
 
 const BLOCKS: u64 = 12;
 const CHECK: &str = "verify --sample 0 --json";
@@ -57,10 +57,6 @@ fn bits_of(block: u64) -> Vec<u8> {
         bits[bit / 8] |= 1 << (bit % 8);
     }
     bits
-}
-
-fn find(bytes: &[u8], wanted: &[u8]) -> Option<usize> {
-    bytes.windows(wanted.len()).position(|some| some == wanted)
 }
 
 fn is(path: &Path, kind: &str) -> bool {
@@ -139,7 +135,10 @@ impl Story {
         /// The lengths and the key that come before a block's bits in a table.
         const LABEL: usize = 20;
         // A table that was cut earlier no longer names its column.
-        let may_hold_records = find(before, b"namerecords").is_some() || before.len() < 15_625;
+        let others = ["namedefault", "nameverdicts", "eisenstein-verdicts"];
+        let may_hold_records = others
+            .iter()
+            .all(|name| find(before, name.as_bytes()).is_none());
         self.records_harmed |= is(name, "log") || is(name, "sst") && may_hold_records;
         for block in 0..BLOCKS {
             let bits = bits_of(block);
@@ -159,6 +158,8 @@ impl Story {
         // Bits in a damaged file can be trusted only by the hash in their record.
         if self.records_harmed {
             self.forfeit.extend(&self.bits_harmed);
+            self.forfeit
+                .extend((0..BLOCKS).filter(|_| self.sandbox.1.counts_only));
         }
     }
 
@@ -214,11 +215,10 @@ impl Story {
                 "{:#?}",
                 self.told
             );
-            let line = format!(
-                "list {}e6 {}e6 --primes --stored-only",
-                read.start, read.end
-            );
-            assert_eq!(self.ask(&line).0, 0, "{:#?}", self.told);
+            for block in read {
+                let line = format!("count {block}e6+9 {block}e6+99 --stored-only");
+                assert_eq!(self.ask(&line).0, 0, "{:#?}", self.told);
+            }
         }
         Some(audit)
     }
@@ -256,9 +256,9 @@ impl Story {
     }
 }
 
-fn tell(seed: u64) {
+fn tell(mode: Mode, seed: u64) {
     let mut story = Story {
-        sandbox: Sandbox::new(),
+        sandbox: Sandbox::in_mode(mode),
         rng: fastrand::Rng::with_seed(seed),
         told: vec![format!("seed {seed}")],
         end: 6,
@@ -288,8 +288,15 @@ fn tell(seed: u64) {
     story.repair();
 }
 
-#[test]
-fn no_sequence_of_mishaps_gives_a_wrong_answer_or_loses_a_sound_block() {
-    let stories = std::env::var("STORIES").map_or(24, |count| count.parse().unwrap());
-    (0..stories).for_each(tell);
+/// `STORIES=FIRST..END` tries other seeds.
+fn no_sequence_of_mishaps_gives_a_wrong_answer_or_loses_a_sound_block(sandbox: Sandbox) {
+    let mode = sandbox.1;
+    let first = 8 * (2 * u64::from(mode.counts_only) + u64::from(mode.is_fast));
+    let seeds = std::env::var("STORIES").map_or(first..first + 8, |seeds| {
+        let (first, end) = seeds.split_once("..").unwrap();
+        first.parse().unwrap()..end.parse().unwrap()
+    });
+    seeds.for_each(|seed| tell(mode, seed));
 }
+
+in_every_mode!(no_sequence_of_mishaps_gives_a_wrong_answer_or_loses_a_sound_block);

@@ -1,6 +1,22 @@
 //! `run`, `info`, `verify` and `merge`, and what happens to a store when things go wrong.
 
+/// Makes a test of each function for each [`Mode`], or for those of the modes that are named.
+macro_rules! in_every_mode {
+    ($($test:ident),+) => {
+        $(in_every_mode!($test: slow, fast, counts_only_slow, counts_only_fast);)+
+    };
+    ($test:ident: $($mode:ident),+) => {
+        mod $test {
+            $(#[test]
+            fn $mode() {
+                super::$test(super::Sandbox::in_mode(crate::storage::Mode::named(stringify!($mode))));
+            })+
+        }
+    };
+}
+
 mod bad_disk;
+mod counts_only;
 mod crashes;
 mod damage;
 mod disk;
@@ -37,12 +53,33 @@ const STORE: &str = "eisenstein.db";
 /// A run that would take hours, for tests that stop it.
 const ENDLESS_RUN: &str = "run 1e13 --method infrastructure --threads 1 --backend cpu";
 
+/// How the runs and merges of a sandbox write.
+#[derive(Clone, Copy, Debug, Default)]
+struct Mode {
+    counts_only: bool,
+    /// Whether every batch counts as large, as it does when blocks come fast.
+    is_fast: bool,
+}
+
+impl Mode {
+    fn named(name: &str) -> Self {
+        Self {
+            counts_only: name.starts_with("counts_only"),
+            is_fast: name.ends_with("fast"),
+        }
+    }
+}
+
 /// A folder in which commands run.
-struct Sandbox(TempDir);
+struct Sandbox(TempDir, Mode);
 
 impl Sandbox {
     fn new() -> Self {
-        Self(tempfile::tempdir().unwrap())
+        Self::in_mode(Mode::default())
+    }
+
+    fn in_mode(mode: Mode) -> Self {
+        Self(tempfile::tempdir().unwrap(), mode)
     }
 
     fn path(&self, name: &str) -> PathBuf {
@@ -50,7 +87,14 @@ impl Sandbox {
     }
 
     fn command(&self, line: &str) -> Command {
-        eisenstein(self.0.path(), line)
+        let mut command = eisenstein(self.0.path(), line);
+        let writes = line.starts_with("run ") || line.starts_with("merge ");
+        command.args((writes && self.1.counts_only).then_some("--counts-only"));
+        command.env(
+            "EISENSTEIN_BATCH_BLOCKS",
+            if self.1.is_fast { "2" } else { "" },
+        );
+        command
     }
 
     fn succeed(&self, line: &str) -> String {
@@ -119,7 +163,9 @@ impl Sandbox {
                 *copy.lock().unwrap() = read_files(&folder);
             }
         };
-        let engine = Engine::observed(Options::default(), observer, Arc::default()).unwrap();
+        let mut options = Options::default();
+        options.counts_only = self.1.counts_only;
+        let engine = Engine::observed(options, observer, Arc::default()).unwrap();
         upkeep::run(&engine, &store, Range::new(start, end).unwrap()).unwrap();
         write_files(&store, &image.lock().unwrap());
     }
@@ -220,6 +266,10 @@ fn largest(files: &Files, extension: &str) -> PathBuf {
         .iter()
         .filter(|(path, _)| path.extension().is_some_and(|e| e == extension));
     kind.max_by_key(|(_, bytes)| bytes.len()).unwrap().0.clone()
+}
+
+fn find(bytes: &[u8], wanted: &[u8]) -> Option<usize> {
+    bytes.windows(wanted.len()).position(|some| some == wanted)
 }
 
 fn manifest(files: &Files) -> PathBuf {

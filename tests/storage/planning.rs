@@ -27,11 +27,9 @@ fn a_plan_writes_nothing_and_counts_only_what_is_missing() {
     ] {
         let plan = sandbox.json(&format!("run {rest} --plan"));
         assert_eq!(plan["blocks"], blocks, "{rest}");
-        assert_eq!(
-            plan["store_bytes"],
-            promised as u64 / 100 * blocks,
-            "{rest}"
-        );
+        // Residues join a record that is there already.
+        let each = promised as u64 / 100 - if rest.ends_with("--residues") { 160 } else { 0 };
+        assert_eq!(plan["store_bytes"], each * blocks, "{rest}");
         assert!(plan["core_seconds"].as_f64() > Some(0.0), "{rest}");
         assert!(plan["memory_bytes"].as_u64() > Some(0), "{rest}");
     }

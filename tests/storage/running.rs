@@ -126,12 +126,12 @@ fn a_newer_format_is_refused_by_name() {
     sandbox.succeed("run 1e6");
     fs::write(
         sandbox.path(STORE).join("EISENSTEIN-FORMAT"),
-        "eisenstein store format 2\n",
+        "eisenstein store format 3\n",
     )
     .unwrap();
     let before = read_files(&sandbox.path(STORE));
     for command in ["run 2e6", "count 100", "info", "verify --repair"] {
-        assert_says(&sandbox.stderr(command, 1), "has format 2");
+        assert_says(&sandbox.stderr(command, 1), "has format 3");
     }
     assert_eq!(read_files(&sandbox.path(STORE)), before);
 }

@@ -10,9 +10,7 @@ use std::{
 use super::{STORE, Sandbox, assert_says, read_files};
 use crate::support::{failure, stdout};
 
-#[test]
-fn queries_work_during_a_run_and_a_second_writer_is_turned_away() {
-    let sandbox = Sandbox::new();
+fn queries_work_during_a_run_and_a_second_writer_is_turned_away(sandbox: Sandbox) {
     sandbox.succeed("run 1e6 --store other.db");
     let expected = sandbox.succeed("count 1500000 --no-store");
     let run = sandbox.start_and_reach(2);
@@ -27,9 +25,7 @@ fn queries_work_during_a_run_and_a_second_writer_is_turned_away() {
 }
 
 /// Each short run opens, flushes, compacts and deletes files, which is all that can upset a reader.
-#[test]
-fn readers_are_right_while_writers_come_and_go() {
-    let sandbox = Sandbox::new();
+fn readers_are_right_while_writers_come_and_go(sandbox: Sandbox) {
     sandbox.succeed("run 1e6");
     let expected = sandbox.succeed("count 999000");
     std::thread::scope(|scope| {
@@ -107,3 +103,8 @@ fn a_read_only_store_answers_even_after_a_kill() {
         "could not read the store",
     );
 }
+
+in_every_mode!(
+    queries_work_during_a_run_and_a_second_writer_is_turned_away,
+    readers_are_right_while_writers_come_and_go
+);

@@ -3,11 +3,13 @@
 mod compare;
 mod runs;
 mod self_test;
+mod store;
 mod trial;
 
 pub use compare::{Comparison, Measurement, Plan, compare};
 pub use runs::{GpuTimes, Run, whole_runs};
 pub use self_test::{Passed, SievesPassed, self_test, self_test_all};
+pub use store::MadeUpBlocks;
 
 use crate::{
     Engine, Kernel, Options, Result,

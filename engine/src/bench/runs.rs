@@ -33,6 +33,8 @@ pub struct Run {
     pub time: Duration,
     /// The processor time of all the host's threads meanwhile.
     pub host_time: Duration,
+    /// The part of `time` for which the store kept finished blocks waiting.
+    pub store_time: Duration,
     /// Each GPU that the route uses.
     pub gpus: Vec<GpuTimes>,
 }
@@ -66,7 +68,12 @@ impl Run {
         Some(busiest.div_duration_f64(self.time).min(1.0))
     }
 
-    /// Whether a GPU was the limit, and not the host's cores or the thread that writes the store.
+    /// Whether the store was the limit: it kept finished blocks waiting for most of the run.
+    pub fn is_limited_by_store(&self) -> bool {
+        !self.is_limited_by_device() && 2 * self.store_time > self.time
+    }
+
+    /// Whether a GPU was the limit, and not the host's cores or the store.
     pub fn is_limited_by_device(&self) -> bool {
         self.busy_share().is_some_and(|share| share >= BUSY)
     }
@@ -177,7 +184,7 @@ fn time(engine: &Engine, range: Range, asked: Route) -> Result<(Run, Inventory)>
         .prefix("eisenstein-bench-")
         .tempdir()?;
     let path = folder.path().join("store");
-    upkeep::run(&engine, &path, range)?;
+    let (_, store_time) = upkeep::timed_run(&engine, &path, range)?;
     let stored = Store::open(&path)?.inventory(range)?;
 
     let Heard {
@@ -193,6 +200,7 @@ fn time(engine: &Engine, range: Range, asked: Route) -> Result<(Run, Inventory)>
         method: engine.options().method,
         time: ended.0 - began.0,
         host_time: ended.1.saturating_sub(began.1),
+        store_time,
         gpus: members
             .iter()
             .filter(|_| route != Route::Cpu)
@@ -222,7 +230,7 @@ mod tests {
 
     #[test]
     fn the_limit_is_the_device_only_if_one_was_nearly_always_busy() {
-        let run = |busy_seconds: &[u64]| {
+        let run = |busy_seconds: &[u64], store_seconds| {
             let (time, range) = (Duration::from_secs(10), Range::of_blocks(0..1));
             let gpu = |&busy| GpuTimes {
                 hardware: String::new(),
@@ -247,10 +255,14 @@ mod tests {
                 method: Method::Cubic,
                 time,
                 host_time: time,
+                store_time: Duration::from_secs(store_seconds),
                 gpus,
             }
         };
-        let limits = [&[][..], &[5], &[9], &[5, 9]].map(|busy| run(busy).is_limited_by_device());
+        let limits = [&[][..], &[5], &[9], &[5, 9]].map(|busy| run(busy, 0).is_limited_by_device());
         assert_eq!(limits, [false, false, true, true]);
+        let limits = [(5, 5), (5, 6), (9, 6)]
+            .map(|(busy, waited)| run(&[busy], waited).is_limited_by_store());
+        assert_eq!(limits, [false, true, false]);
     }
 }

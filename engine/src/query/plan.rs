@@ -58,12 +58,18 @@ impl Query {
             return Ok(());
         }
         let missing = joined(missing.iter().copied())?;
+        let lacks_bits = match &self.store {
+            Some(store) => store.coverage()?.format() > 1,
+            None => false,
+        };
         let (what, remedy) = match part {
             Part::Cubic => (
                 "cubic tallies (kept in whole blocks of 10^6) for ",
                 " --method cubic",
             ),
-            Part::Residues => ("residues for ", " --residues"),
+            Part::Bits if lacks_bits => ("the bits for ", ""),
+            Part::ResidueBits if lacks_bits => ("the bits of the residues for ", " --residues"),
+            Part::Residues | Part::ResidueBits => ("residues for ", " --residues"),
             _ => ("", ""),
         };
         let ranges = summary(&missing);
@@ -113,7 +119,7 @@ impl Query {
     fn engine_for(&self, part: Part) -> Engine {
         match part {
             Part::Cubic => self.engine.with_method(Method::Cubic),
-            Part::Verdicts | Part::Residues => self.engine.clone(),
+            _ => self.engine.clone(),
         }
     }
 

@@ -2,40 +2,54 @@
 
 use std::collections::VecDeque;
 
-use super::{Total, plan::at_block_edges};
+use super::{
+    Total,
+    plan::{at_block_edges, is_block_edge},
+};
 use crate::{
-    Range, Result, Tally,
+    Engine, Event, Method, Range, Result, Tally,
     block::{self, Block},
-    range::BlockIndex,
-    store::{Record, Store},
+    range::{BLOCK_WIDTH, BlockIndex},
+    store::{BlockSet, Record, Store, StoredBlock},
 };
 
 /// A sum through the index decodes about this many entries, so fewer records are read directly.
 const FEW_BLOCKS: u64 = 128;
 
-/// How many records are read ahead.
+/// How many records are read ahead, and how many blocks without bits are computed ahead. Those
+/// take 16 MB, or 32 with residues.
 const PAGE: u64 = 8 * FEW_BLOCKS;
 
 pub(super) struct Reader<'a> {
+    engine: &'a Engine,
     store: &'a Store,
     stored: Range,
     ahead: VecDeque<Record>,
+    /// Blocks that will be cut, and whose bits the store lacks.
+    computed: VecDeque<StoredBlock>,
     /// The last block that was cut, which the next part will probably cut again.
     last_cut: Option<Block>,
 }
 
 impl<'a> Reader<'a> {
-    pub fn new(store: &'a Store, stored: Range) -> Self {
+    pub fn new(engine: &'a Engine, store: &'a Store, stored: Range) -> Self {
         Self {
+            engine,
             store,
             stored,
             ahead: VecDeque::new(),
+            computed: VecDeque::new(),
             last_cut: None,
         }
     }
 
     /// Whole blocks come from their records alone. Only a cut block is opened and sieved.
-    pub fn tally(&mut self, part: Range) -> Result<Tally> {
+    /// `ends` are those of this part and of the parts to come.
+    pub fn tally(
+        &mut self,
+        part: Range,
+        ends: &(impl Iterator<Item = u64> + Clone),
+    ) -> Result<Tally> {
         let [head, whole, tail] = at_block_edges(part);
         let mut total = Total::default();
         match whole.map(Range::blocks) {
@@ -56,11 +70,65 @@ impl<'a> Reader<'a> {
             let index = BlockIndex(cut.blocks().start);
             let block = match self.last_cut.take().filter(|block| block.index() == index) {
                 Some(block) => block,
-                None => whole_block(self.store, index)?,
+                None => self.whole_block(index, ends.clone())?,
             };
             total.add(&tally_within(self.last_cut.insert(block), cut));
         }
         Ok(total.value())
+    }
+
+    /// A block with its squarefree d and primes. If its bits must be computed again, so are those of
+    /// the next blocks that `ends` cut, which keeps all the threads busy.
+    pub fn whole_block(
+        &mut self,
+        index: BlockIndex,
+        ends: impl Iterator<Item = u64>,
+    ) -> Result<Block> {
+        if self.store.listed_record(index)?.has_all_bits() {
+            return Ok(self.store.listed_block(index)?.clip(index.range()));
+        }
+        let is_passed = |block: &StoredBlock| block.record.index < index;
+        self.computed
+            .drain(..self.computed.partition_point(is_passed));
+        if (self.computed.front()).is_none_or(|block| block.record.index != index) {
+            self.compute_ahead(index, ends)?;
+        }
+        Ok(self.computed[0].clip(index.range()))
+    }
+
+    fn compute_ahead(&mut self, first: BlockIndex, ends: impl Iterator<Item = u64>) -> Result<()> {
+        let (mut blocks, mut last, mut count) = (BlockSet::from(first.range().blocks()), first, 1);
+        let cuts = ends.take_while(|&end| end <= self.stored.stop());
+        for index in cuts
+            .filter(|&end| !is_block_edge(end))
+            .map(|end| BlockIndex(end / BLOCK_WIDTH))
+        {
+            if index > last {
+                (last, count) = (index, count + 1);
+                if !self.store.listed_record(index)?.has_all_bits() {
+                    blocks.insert_one(index);
+                }
+            }
+            if count == PAGE {
+                break;
+            }
+        }
+        // The two ends of one range take too little time to speak of.
+        if blocks.len() > 2 {
+            let (store, hull) = (self.store.path().display(), Range::of_blocks(blocks.hull()));
+            let note = format!(
+                "{store} lacks bits: computing {} blocks in {hull} again",
+                blocks.len()
+            );
+            self.engine.notify(Event::Note(note));
+        }
+        self.computed.clear();
+        // The cubic sieve would take seconds over a single high block.
+        let engine = self.engine.with_method(Method::Auto);
+        self.store.compute_again(&engine, &blocks, |block| {
+            self.computed.push_back(block?);
+            Ok(())
+        })
     }
 
     fn record(&mut self, index: BlockIndex) -> Result<Record> {
@@ -73,14 +141,9 @@ impl<'a> Reader<'a> {
         match self.ahead.pop_front() {
             Some(record) if record.index == index => Ok(record),
             // The store says what is wrong.
-            _ => Ok(self.store.listed_block(index)?.record),
+            _ => self.store.listed_record(index),
         }
     }
-}
-
-/// A stored block with its squarefree d and primes.
-pub(super) fn whole_block(store: &Store, index: BlockIndex) -> Result<Block> {
-    Ok(store.listed_block(index)?.clip(index.range()))
 }
 
 /// The tally of `part`, which lies within `block`.

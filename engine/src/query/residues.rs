@@ -14,7 +14,7 @@ impl Query {
         self.look_up(discriminants, Goal::Residue)
     }
 
-    /// Whether each d is Eisenstein, in order. Any stored block can tell, and the search is faster
+    /// Whether each d is Eisenstein, in order. Any block with bits can tell, and the search is faster
     /// than that for residues.
     pub fn verdicts(&self, discriminants: &[Discriminant]) -> Result<Vec<bool>> {
         let residues = self.look_up(discriminants, Goal::Verdict)?;
@@ -24,9 +24,9 @@ impl Query {
     /// Unless the `goal` is the residue, 1 and 2 may stand for each other.
     fn look_up(&self, discriminants: &[Discriminant], goal: Goal) -> Result<Vec<Residue>> {
         let part = if goal == Goal::Residue {
-            Part::Residues
+            Part::ResidueBits
         } else {
-            Part::Verdicts
+            Part::Bits
         };
         let mut residues = self.stored_residues(discriminants, part)?;
         let unknown = discriminants
@@ -78,7 +78,7 @@ impl Query {
                 residues[position] = match &block.residue_two {
                     _ if block.eisenstein.get(bit) => Some(Residue::Zero),
                     Some(twos) if twos.get(bit) => Some(Residue::Two),
-                    None if part == Part::Residues => None,
+                    None if part == Part::ResidueBits => None,
                     _ => Some(Residue::One),
                 };
             }

@@ -1,14 +1,10 @@
 //! The Eisenstein d themselves: all in a range, or the n-th.
 
-use std::f64::consts::PI;
+use std::{f64::consts::PI, iter};
 
-use super::{
-    Query,
-    plan::Piece,
-    reader::{Reader, whole_block},
-};
+use super::{Query, plan::Piece, reader::Reader};
 use crate::{
-    Counts, Error, Range, Result,
+    Counts, Engine, Error, Range, Result,
     block::Block,
     range::{BlockIndex, candidate},
     store::{Part, Store},
@@ -68,17 +64,16 @@ impl Query {
         sequence: Sequence,
         mut sink: impl FnMut(u64) -> Result<()>,
     ) -> Result<()> {
-        let missing = self.missing(range, Part::Verdicts)?;
-        self.announce(&missing, Part::Verdicts)?;
+        let missing = self.missing(range, Part::Bits)?;
+        self.announce(&missing, Part::Bits)?;
         let mut list_block = |block: &Block| {
             self.engine.check_cancel()?;
             sequence.terms(block, range).try_for_each(&mut sink)
         };
-        self.walk(range, &missing, Part::Verdicts, |piece| match piece {
+        self.walk(range, &missing, Part::Bits, |piece| match piece {
             Piece::Computed(block) => list_block(block),
-            Piece::Stored(store, stored) => stored
-                .blocks()
-                .try_for_each(|index| list_block(&whole_block(store, BlockIndex(index))?)),
+            Piece::Stored(store, stored) => (stored.blocks().map(BlockIndex))
+                .try_for_each(|index| list_block(&store.listed_block(index)?.clip(index.range()))),
         })
     }
 
@@ -99,6 +94,7 @@ impl Query {
             return Err(too_far());
         }
         let mut search = Search {
+            engine: &self.engine,
             sequence,
             to_skip: n - 1,
             found: None,
@@ -116,6 +112,10 @@ impl Query {
                     missing.clear();
                 }
                 Some(gap) => window = Range::new(next, gap.stop())?,
+                // Whole stored blocks are counted without their bits.
+                None if window.candidate_count() > 0 => {
+                    window = Range::new(next, Range::of_blocks(window.blocks()).stop())?;
+                }
                 None => {}
             }
             self.announce(&missing, Part::Verdicts)?;
@@ -130,13 +130,14 @@ impl Query {
 }
 
 /// The search for the term that follows `to_skip` others.
-struct Search {
+struct Search<'a> {
+    engine: &'a Engine,
     sequence: Sequence,
     to_skip: u64,
     found: Option<u64>,
 }
 
-impl Search {
+impl Search<'_> {
     fn pass(&mut self, piece: Piece) -> Result<()> {
         match piece {
             Piece::Stored(store, range) => self.bisect(store, range)?,
@@ -149,12 +150,15 @@ impl Search {
         if self.found.is_some() {
             return Ok(());
         }
-        let blocks = range.blocks();
+        let (blocks, mut reader) = (range.blocks(), Reader::new(self.engine, store, range));
         if blocks.end - blocks.start == 1 {
-            self.scan(&whole_block(store, BlockIndex(blocks.start))?, range);
+            self.scan(
+                &reader.whole_block(BlockIndex(blocks.start), iter::empty())?,
+                range,
+            );
             return Ok(());
         }
-        let counts = Reader::new(store, range).tally(range)?.counts;
+        let counts = reader.tally(range, &iter::empty())?.counts;
         match self.to_skip.checked_sub(self.sequence.terms_in(&counts)) {
             Some(rest) => self.to_skip = rest,
             None => {

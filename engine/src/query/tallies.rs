@@ -94,13 +94,15 @@ impl Query {
                 part,
                 |piece| match piece {
                     Piece::Stored(store, stored) => {
-                        let mut reader = Reader::new(store, stored);
-                        bins.fill(stored, |bin| {
-                            self.engine.check_cancel().and_then(|()| reader.tally(bin))
+                        let mut reader = Reader::new(&self.engine, store, stored);
+                        bins.fill(stored, |bin, ends| {
+                            self.engine
+                                .check_cancel()
+                                .and_then(|()| reader.tally(bin, ends))
                         })
                     }
                     Piece::Computed(block) => {
-                        bins.fill(block.range, |bin| Ok(tally_within(block, bin)))
+                        bins.fill(block.range, |bin, _| Ok(tally_within(block, bin)))
                     }
                 },
             )?;
@@ -120,7 +122,7 @@ impl<Ends: Iterator<Item = u64>, Sink: FnMut(u64, Tally) -> Result<()>> Bins<End
     fn fill(
         &mut self,
         stretch: Range,
-        mut tally: impl FnMut(Range) -> Result<Tally>,
+        mut tally: impl FnMut(Range, &Peekable<Ends>) -> Result<Tally>,
     ) -> Result<()> {
         let mut next = stretch.start();
         self.close_below(next)?;
@@ -131,7 +133,7 @@ impl<Ends: Iterator<Item = u64>, Sink: FnMut(u64, Tally) -> Result<()>> Bins<End
                 .map_or(stretch.stop(), |&end| end.min(stretch.stop()));
             let part = Range::new(next, end)?;
             if part.candidate_count() > 0 {
-                self.total.add(&tally(part)?);
+                self.total.add(&tally(part, &self.ends)?);
             }
             next = end + 1;
             self.close_below(next)?;

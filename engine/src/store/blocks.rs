@@ -1,12 +1,11 @@
 //! Records and bits out of the database, with every checksum checked.
 
 use super::{
-    Coverage, Part, Record, StoreError, StoredBlock, block_set::Blocks, database::Database,
+    Coverage, Packed, Part, Record, StoreError, block_set::Blocks, database::Database,
     record::Hash, settings::Column,
 };
 use crate::{
     Range, Result,
-    bits::Bits,
     range::{BLOCK_CANDIDATES, BlockIndex},
 };
 
@@ -52,32 +51,36 @@ impl Database {
             .transpose()
     }
 
-    pub fn block(&self, index: BlockIndex) -> Result<Option<StoredBlock>> {
-        let Some(record) = self.record(index)? else {
-            return Ok(None);
-        };
-        let residues = |hash| self.bits(Column::Residues, index, hash);
-        Ok(Some(StoredBlock {
-            eisenstein: self.bits(Column::Verdicts, index, record.verdicts_hash)?,
-            residue_two: record.residues_hash.map(residues).transpose()?,
-            record,
-        }))
-    }
-
-    /// A block that the index lists.
-    pub fn listed_block(&self, index: BlockIndex) -> Result<StoredBlock> {
-        self.block(index)?
+    /// The record of a block that the index lists.
+    pub fn listed_record(&self, index: BlockIndex) -> Result<Record> {
+        self.record(index)?
             .ok_or_else(|| self.damaged(index.range(), MISSING))
     }
 
-    pub fn bits(&self, column: Column, index: BlockIndex, hash: Hash) -> Result<Bits> {
+    /// The block of a record, with all the bits that it has.
+    pub fn with_bits(&self, record: Record) -> Result<Packed> {
+        let mut vectors = [None, None];
+        for (position, hash) in record.hashes().into_iter().enumerate() {
+            if let Some(hash) = hash.filter(|_| record.vectors[position]) {
+                vectors[position] =
+                    Some(self.vector(Column::BITS[position], record.index, hash)?);
+            }
+        }
+        Ok(Packed::new(record, vectors))
+    }
+
+    /// A block that the index lists.
+    pub fn listed(&self, index: BlockIndex) -> Result<Packed> {
+        self.with_bits(self.listed_record(index)?)
+    }
+
+    pub fn vector(&self, column: Column, index: BlockIndex, hash: Hash) -> Result<Vec<u8>> {
         self.get(column, index.0, index.range())?
-            .and_then(|bytes| bits_with_hash(&bytes, hash))
+            .filter(|bytes| has_hash(bytes, hash))
             .ok_or_else(|| self.damaged(index.range(), "a block's bits fail their checksum"))
     }
 }
 
-pub(super) fn bits_with_hash(bytes: &[u8], hash: Hash) -> Option<Bits> {
-    (8 * bytes.len() == BLOCK_CANDIDATES && blake3::hash(bytes) == hash)
-        .then(|| Bits::from_bytes(bytes))
+pub(super) fn has_hash(vector: &[u8], hash: Hash) -> bool {
+    8 * vector.len() == BLOCK_CANDIDATES && blake3::hash(vector) == hash
 }

@@ -58,7 +58,7 @@ pub(super) fn lost_blocks(
         let first =
             remnants::first_block(&table).map_err(|e| StoreError::read(database.store(), e))?;
         if let Some(index) = first.filter(|&index| held[Part::Verdicts].contains(index)) {
-            let record = database.listed_block(index)?.record;
+            let record = database.listed(index)?.record;
             if (Part::ALL.into_iter()).any(|part| held[part].contains(index) && !record.has(part)) {
                 return damaged("RocksDB's manifest omits table files");
             }

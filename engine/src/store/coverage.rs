@@ -4,39 +4,16 @@ use std::fmt::Write;
 
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::{BlockSet, Record, block_set::ALL_BLOCKS};
+use super::{BlockSet, Part, Record, block_set::ALL_BLOCKS};
 use crate::range::{BLOCK_CANDIDATES, BLOCK_WIDTH};
 
-/// The newest format that this release reads and writes.
-pub const FORMAT: u64 = 1;
-
-/// Something that a stored block can hold.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Part {
-    /// Which d are Eisenstein, and the counts. Every stored block has them.
-    Verdicts,
-    /// The tallies by 3-rank.
-    Cubic,
-    /// Which d have residue 1 and which 2.
-    Residues,
-}
-
-impl Part {
-    pub(crate) const ALL: [Self; 3] = [Self::Verdicts, Self::Cubic, Self::Residues];
-
-    fn name(self) -> &'static str {
-        match self {
-            Self::Verdicts => "verdicts",
-            Self::Cubic => "cubic",
-            Self::Residues => "residues",
-        }
-    }
-}
+/// The newest format that this release reads and writes. A store has it only while it lacks bits, and
+/// otherwise has format 1, which every release reads.
+pub const FORMAT: u64 = 2;
 
 /// The blocks that have each part.
 #[derive(Clone, Debug, Default, PartialEq, Eq, bincode::Encode, bincode::Decode)]
-pub(crate) struct Coverage([BlockSet; 3]);
+pub(crate) struct Coverage([BlockSet; Part::ALL.len()]);
 
 impl Coverage {
     pub fn from_fn(blocks_with: impl FnMut(Part) -> BlockSet) -> Self {
@@ -59,17 +36,55 @@ impl Coverage {
         lacking.iter().flat_map(BlockSet::runs).collect()
     }
 
+    /// The blocks that have counts of some bits but not the bits.
+    pub fn without_bits(&self) -> BlockSet {
+        self.with_bits(true).lacking_from(self)
+    }
+
+    /// The same counts, with all their bits or with none.
+    pub fn with_bits(&self, all: bool) -> Self {
+        let mut coverage = self.clone();
+        for (counts, bits) in Part::VECTORS {
+            coverage[bits] = if all {
+                self[counts].clone()
+            } else {
+                BlockSet::default()
+            };
+        }
+        coverage
+    }
+
+    /// The oldest format that can hold this.
+    pub fn format(&self) -> u64 {
+        if self.without_bits().is_empty() {
+            1
+        } else {
+            FORMAT
+        }
+    }
+
     /// The bytes that a store which holds `held` grows by if it is to hold this too.
     pub fn bytes_beyond(&self, held: &Self) -> u64 {
-        // A vector of bits, with its record and RocksDB's framing.
-        const BYTES_PER_VECTOR: u64 = BLOCK_CANDIDATES as u64 / 8 + 250;
-        let missing = |part| self[part].difference(&held[part]).len();
-        BYTES_PER_VECTOR * (missing(Part::Verdicts) + missing(Part::Residues))
+        // With RocksDB's framing, and a block's share of the index.
+        let bytes = |part| match part {
+            Part::Verdicts => 200,
+            Part::Cubic => 0,
+            Part::Residues => 40,
+            Part::Bits | Part::ResidueBits => BLOCK_CANDIDATES as u64 / 8 + 50,
+        };
+        let growth = Part::ALL.map(|part| bytes(part) * self[part].difference(&held[part]).len());
+        growth.iter().sum()
     }
 
     pub fn to_text(&self) -> String {
-        let mut text = format!("format {FORMAT}\n");
-        for part in Part::ALL {
+        let mut text = format!("format {}\n", self.format());
+        // In format 1 the bits go without saying.
+        let named = if self.format() == 1 {
+            3
+        } else {
+            Part::ALL.len()
+        };
+        for part in Part::ALL.into_iter().take(named) {
             for range in self[part].ranges() {
                 let _ = writeln!(text, "{} {} {}", part.name(), range.start(), range.stop());
             }
@@ -91,6 +106,9 @@ impl Coverage {
                 };
                 coverage[part].insert(block(start)?..block(stop)?);
             }
+        }
+        if text.starts_with("format 1") {
+            coverage = coverage.with_bits(true);
         }
         (coverage.to_text() == text).then_some(coverage)
     }

@@ -7,8 +7,8 @@ use std::{
 
 use crossbeam::channel;
 use rocksdb::{
-    Cache, ColumnFamily, DB, ErrorKind, FlushOptions, InfoLogger, LogLevel, ReadOptions,
-    WaitForCompactOptions, WriteBatch, WriteOptions,
+    Cache, ColumnFamily, DB, ErrorKind, FlushOptions, InfoLogger, IngestExternalFileOptions,
+    LogLevel, Options, ReadOptions, SstFileWriter, WaitForCompactOptions, WriteBatch,
 };
 
 use super::{
@@ -17,15 +17,8 @@ use super::{
 };
 use crate::{Error, Range, Result};
 
-/// When a write becomes safe.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Logging {
-    /// It survives the process at once, and a power loss after the next sync.
-    Logged,
-    /// It survives both once it is in a table file. That suits copies, which cost little to make
-    /// again: each byte is written once, and readers have no log to replay.
-    Unlogged,
-}
+/// A column, a key and a value.
+pub(super) type Entry = (Column, u64, Vec<u8>);
 
 /// A table file that the manifest lists.
 pub(super) struct Table {
@@ -39,25 +32,36 @@ pub(super) struct Database {
     db: DB,
     /// The store's folder, for messages.
     store: PathBuf,
+    /// For writing tables of [`Column::BITS`].
+    table_options: Vec<(Column, Options)>,
 }
 
 impl Database {
     pub fn open(store: &Path, path: &Path, access: Access, has_log: bool) -> Result<Self> {
-        limits::check_room(store, matches!(access, Access::Write | Access::Create))?;
+        limits::check_room(store, access.writes())?;
         let cache = Cache::new_lru_cache(4 << 20);
-        let columns = Column::ALL.map(|column| (column.name(), column.options(&cache)));
+        let labelled = |column: Column| {
+            let label = format!("db_host_id={}", column.label());
+            let options = column
+                .options(&cache, access)
+                .get_options_from_string(label);
+            (column, options.expect("RocksDB knows this option"))
+        };
+        let written = Column::BITS.into_iter().filter(|_| access.writes());
+        let table_options = written.map(labelled).collect();
+        let columns = Column::ALL.map(|column| (column.name(), column.options(&cache, access)));
         let options = database_options(access, has_log);
-        let opened = match access {
-            Access::Read | Access::ReadDamaged => {
-                DB::open_cf_with_opts_for_read_only(&options, path, columns, false)
-                    .map_err(|e| failure(store, None, &e, StoreError::read))
-            }
-            Access::Write | Access::Create => DB::open_cf_with_opts(&options, path, columns)
-                .map_err(|e| failure(store, None, &e, StoreError::write)),
+        let opened = if access.writes() {
+            DB::open_cf_with_opts(&options, path, columns)
+                .map_err(|e| failure(store, None, &e, StoreError::write))
+        } else {
+            DB::open_cf_with_opts_for_read_only(&options, path, columns, false)
+                .map_err(|e| failure(store, None, &e, StoreError::read))
         };
         Ok(Self {
             db: opened?,
             store: store.into(),
+            table_options,
         })
     }
 
@@ -108,8 +112,11 @@ impl Database {
 
     /// The value of `key`, which concerns `range`.
     pub fn get(&self, column: Column, key: u64, range: Range) -> Result<Option<Vec<u8>>> {
+        let mut options = ReadOptions::default();
+        // Bits are read once, and would only push the records out of the cache.
+        options.fill_cache(!Column::BITS.contains(&column));
         self.db
-            .get_cf(self.handle(column), key.to_be_bytes())
+            .get_cf_opt(self.handle(column), key.to_be_bytes(), &options)
             .map_err(|e| failure(&self.store, Some(range), &e, StoreError::read))
     }
 
@@ -137,23 +144,46 @@ impl Database {
             .map_err(|e| failure(&self.store, Some(range), &e, StoreError::read))
     }
 
-    /// Writes all the entries or none.
-    pub fn write(&self, entries: &[(Column, u64, Vec<u8>)], logging: Logging) -> Result<()> {
+    /// Writes all the entries or none, to the log. They survive the process at once.
+    pub fn write(&self, entries: &[Entry]) -> Result<()> {
         let mut batch = WriteBatch::default();
         for (column, key, value) in entries {
             batch.put_cf(self.handle(*column), key.to_be_bytes(), value);
         }
-        let mut options = WriteOptions::default();
-        options.disable_wal(logging == Logging::Unlogged);
-        self.written(self.db.write_opt(batch, &options))
+        self.written(self.db.write(batch))
+    }
+
+    /// Writes a table for a column of bits, with ascending keys. It is on disk when this returns, but
+    /// no part of the database.
+    pub fn write_table(
+        &self,
+        column: Column,
+        path: &Path,
+        vectors: Vec<(u64, Vec<u8>)>,
+    ) -> Result<()> {
+        let mut options = self.table_options.iter();
+        let (_, options) = options
+            .find(|(own, _)| *own == column)
+            .expect("it is a column of bits");
+        let mut table = SstFileWriter::create(options);
+        self.written(table.open(path))?;
+        for (key, vector) in vectors {
+            self.written(table.put(key.to_be_bytes(), vector))?;
+        }
+        self.written(table.finish())
+    }
+
+    /// Moves such a table into the database, for good.
+    pub fn adopt(&self, column: Column, table: &Path) -> Result<()> {
+        let mut options = IngestExternalFileOptions::default();
+        options.set_move_files(true);
+        let handle = self.handle(column);
+        self.written((self.db).ingest_external_file_cf_opts(handle, &options, vec![table]))
     }
 
     /// Makes all that was written survive a power loss.
-    pub fn sync(&self, logging: Logging) -> Result<()> {
-        match logging {
-            Logging::Logged => self.written(self.db.flush_wal(true)),
-            Logging::Unlogged => self.flush(),
-        }
+    pub fn sync(&self) -> Result<()> {
+        self.written(self.db.flush_wal(true))
     }
 
     pub fn flush(&self) -> Result<()> {

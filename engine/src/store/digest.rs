@@ -9,7 +9,7 @@ use blake3::{
 };
 
 /// A hash of which blocks are stored and of their verdicts. It depends on nothing else: not on the
-/// method, the back end, the sharding, or whether residues were kept.
+/// method, the back end, the sharding, or whether residues or bits were kept.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Digest(blake3::Hash);
 

@@ -11,9 +11,11 @@ use xxhash_rust::xxh3::xxh3_64;
 /// An empty file, present from when a writer may put blocks in the log until it has moved them out.
 const UNCLOSED: &str = "UNCLOSED";
 
+const DRAFT: &str = "draft";
+
 /// The manifest's name and size. A writer deletes a file only after these have changed.
 #[derive(Debug, PartialEq, Eq)]
-pub(super) struct Stamp(PathBuf, u64);
+pub(super) struct Stamp(pub PathBuf, pub u64);
 
 impl Stamp {
     pub fn of(database: &Path) -> Self {
@@ -56,6 +58,15 @@ pub(super) fn was_closed(database: &Path) -> bool {
 
 pub(super) fn mark_unclosed(database: &Path) -> io::Result<()> {
     fs::write(database.join(UNCLOSED), "")
+}
+
+/// Where a table is written before the database adopts it.
+pub(super) fn draft(database: &Path, name: &str) -> PathBuf {
+    database.join(name).with_extension(DRAFT)
+}
+
+pub(super) fn remove_drafts(database: &Path) -> io::Result<()> {
+    (with_extension(database, &[DRAFT]).iter()).try_for_each(fs::remove_file)
 }
 
 pub(super) fn mark_closed(database: &Path) -> io::Result<()> {

@@ -13,7 +13,7 @@ use crate::Result;
 /// The first file to be made, so a folder with other files but no marker is someone else's, unless
 /// a sound `COVERAGE` shows that the marker was lost.
 pub(super) const MARKER: &str = "EISENSTEIN-FORMAT";
-pub(super) const MARKER_PREFIX: &str = "eisenstein store format ";
+const MARKER_PREFIX: &str = "eisenstein store format ";
 const COVERAGE: &str = "COVERAGE";
 /// Followed by a generation number. The highest is the live database.
 const DATABASE_PREFIX: &str = "rocksdb-";
@@ -58,7 +58,7 @@ impl Folder {
         match self.format().map_err(|e| StoreError::read(&path, e))? {
             Some(found) if found > FORMAT => Err(StoreError::NewerFormat { path, found }.into()),
             _ if !names.iter().any(begun) => Ok(State::Vacant),
-            Some(FORMAT) => Ok(State::Store),
+            Some(1..=FORMAT) => Ok(State::Store),
             _ => Ok(State::StoreWithDamagedMarker),
         }
     }
@@ -89,7 +89,7 @@ impl Folder {
         file.is_ok_and(|file| file.is_file() && file.len() <= LONGEST) && self.coverage().is_ok()
     }
 
-    fn format(&self) -> io::Result<Option<u64>> {
+    pub fn format(&self) -> io::Result<Option<u64>> {
         let mut bytes = Vec::new();
         File::open(self.0.join(MARKER))?
             .take(100)
@@ -153,6 +153,26 @@ impl Folder {
             .map_err(|e| StoreError::write(&self.0, e))
     }
 
+    /// Makes the marker name `format`. Only the holder of the [`Lock`](super::Lock) may call this.
+    pub fn note_format(&self, format: u64) -> Result<()> {
+        if self.format().is_ok_and(|named| named == Some(format)) {
+            return Ok(());
+        }
+        let (path, text) = (self.0.join(MARKER), format!("{MARKER_PREFIX}{format}\n"));
+        // Written over in place, so that no reader finds it empty.
+        let file = File::options()
+            .create(true)
+            .write(true)
+            .truncate(false)
+            .open(path);
+        let written = file.and_then(|mut file| {
+            file.write_all(text.as_bytes())?;
+            file.set_len(text.len() as u64)?;
+            file.sync_all()
+        });
+        written.map_err(|e| StoreError::write(&self.0, e))
+    }
+
     /// The bytes in all its files. Files that a writer deletes meanwhile count for nothing.
     pub fn size(&self) -> u64 {
         let entries = fs::read_dir(&self.0).into_iter().flatten().flatten();
@@ -168,7 +188,7 @@ pub(super) fn generation(name: &OsString) -> Option<u32> {
     name.to_str()?.strip_prefix(DATABASE_PREFIX)?.parse().ok()
 }
 
-pub(super) fn write_and_sync(path: &Path, text: &str) -> io::Result<()> {
+fn write_and_sync(path: &Path, text: &str) -> io::Result<()> {
     let mut file = File::create(path)?;
     file.write_all(text.as_bytes())?;
     file.sync_all()

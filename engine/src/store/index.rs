@@ -1,11 +1,13 @@
 //! The index: a tree of sums over the records. Node n of level L sums the stored blocks from n·32^L
 //! up to (n+1)·32^L, and the records are level 0. A prefix sum takes one short scan per level.
 
+use std::collections::BTreeMap;
+
 use super::{
-    BlockSet, Coverage, Part, Record, StoreError,
+    BlockSet, Coverage, Part, StoreError,
     block_set::{ALL_BLOCKS, Blocks, overlap},
     codec,
-    database::Database,
+    database::{Database, Entry},
     settings::Column,
     summary::Summary,
 };
@@ -25,7 +27,7 @@ const ROOT: Node = Node {
 
 const _: () = assert!(ALL_BLOCKS.end <= 1 << (FANOUT_BITS * ROOT.level));
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 struct Node {
     level: u32,
     number: u64,
@@ -51,7 +53,7 @@ impl Node {
     fn decode(self, database: &Database, bytes: &[u8]) -> Result<Summary> {
         if self.level == 0 {
             let record = database.decode_record(BlockIndex(self.number), bytes)?;
-            return Ok(Summary::of(&record.tally));
+            return Ok(record.summary());
         }
         codec::decode(self.key(), bytes)
             .filter(Summary::is_possible)
@@ -168,36 +170,49 @@ pub(super) fn stored(database: &Database, blocks: &Blocks, part: Part) -> Result
 
 pub(super) fn coverage(database: &Database) -> Result<Coverage> {
     let mut coverage = Coverage::default();
-    for part in Part::ALL {
-        coverage[part] = stored(database, &ALL_BLOCKS, part)?;
-    }
+    ROOT.walk(database, None, &ALL_BLOCKS, &mut |span, summary| {
+        note_whole_parts(&mut coverage, span, summary)
+    })?;
     Ok(coverage)
 }
 
-/// The entries that bring the nodes above a block up to date, when its record becomes `new`.
-pub(super) fn updates(
-    database: &Database,
-    old: Option<&Record>,
-    new: &Record,
-) -> Result<Vec<(Column, u64, Vec<u8>)>> {
-    let gain = match old {
-        Some(old) => Summary::of(&new.tally).gain_over(&Summary::of(&old.tally)),
-        None => Summary::of(&new.tally),
-    };
-    let update = |level| {
-        let node = Node {
-            level,
-            number: new.index.0 >> (FANOUT_BITS * level),
+/// Notes each part that all the blocks of `span` have, and tells whether only some have another.
+fn note_whole_parts(coverage: &mut Coverage, span: Blocks, summary: &Summary) -> bool {
+    let mut mixed = false;
+    for part in Part::ALL {
+        match summary.blocks_with(part) {
+            0 => {}
+            count if count == span.end - span.start => coverage[part].insert(span.clone()),
+            _ => mixed = true,
+        }
+    }
+    mixed
+}
+
+/// What some blocks add to the index, by the number of their [`GROUP`].
+#[derive(Default)]
+pub(super) struct Gains(BTreeMap<u64, Summary>);
+
+impl Gains {
+    pub fn add(&mut self, index: BlockIndex, gain: &Summary) {
+        *self.0.entry(index.0 / GROUP).or_default() += gain;
+    }
+
+    /// The entries that bring the nodes above those blocks up to date, each node once.
+    pub fn updates(&self, database: &Database) -> Result<Vec<Entry>> {
+        let mut nodes: BTreeMap<Node, Summary> = BTreeMap::new();
+        for (group, gain) in &self.0 {
+            for level in 1..ROOT.level {
+                let number = group >> (FANOUT_BITS * (level - 1));
+                *nodes.entry(Node { level, number }).or_default() += gain;
+            }
+        }
+        let update = |(node, mut sum): (Node, Summary)| {
+            sum += &node.read(database)?;
+            Ok((Column::Index, node.key(), codec::encode(node.key(), sum)))
         };
-        let mut summary = node.read(database)?;
-        summary += &gain;
-        Ok((
-            Column::Index,
-            node.key(),
-            codec::encode(node.key(), summary),
-        ))
-    };
-    (1..ROOT.level).map(update).collect()
+        nodes.into_iter().map(update).collect()
+    }
 }
 
 /// The nodes that cannot be read or do not add up: the blocks under each, and what is wrong.
@@ -217,15 +232,7 @@ pub(super) fn faults(database: &Database, blocks: &Blocks) -> Result<IndexFaults
 pub(super) fn outline(database: &Database) -> Result<(Coverage, IndexFaults)> {
     let (mut coverage, mut faults) = (Coverage::default(), Vec::new());
     ROOT.walk_past_damage(database, None, &mut faults, &mut |span, summary| {
-        let mut mixed = false;
-        for part in Part::ALL {
-            match summary.blocks_with(part) {
-                0 => {}
-                count if count == span.end - span.start => coverage[part].insert(span.clone()),
-                _ => mixed = true,
-            }
-        }
-        mixed
+        note_whole_parts(&mut coverage, span, summary)
     })?;
     // The blocks under a broken node may be sound, so find them without it.
     for (span, _) in &faults {

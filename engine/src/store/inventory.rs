@@ -1,16 +1,26 @@
 //! What a store holds, from its records alone.
 
+use std::path::PathBuf;
+
 use bincode::{Decode, Encode};
+use serde::{Serialize, Serializer, ser::SerializeMap};
 
 use super::{
-    BlockSet, Checkpoint, Coverage, Digest, Origin, Part, Store, digest::Digester, summary::Summary,
+    BlockSet, Checkpoint, Coverage, Digest, FORMAT, Origin, Part, Store, StoreError,
+    digest::Digester, summary::Summary,
 };
 use crate::{Range, Result, Tally};
 
-/// A description of some of a store's blocks.
+/// A description of some of a store's blocks. It serialises as `eisenstein info --json` prints it.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Inventory {
+    /// The store's folder.
+    pub store: PathBuf,
+    /// Its format.
+    pub format: u64,
+    /// The bytes in all its files.
+    pub bytes: u64,
     /// How many blocks there are. Each spans 10^6 integers.
     pub blocks: u64,
     /// The stretches that they cover.
@@ -21,6 +31,10 @@ pub struct Inventory {
     pub cubic: Vec<Range>,
     /// The stretches that have residues.
     pub residues: Vec<Range>,
+    /// The stretches that have the bits of their verdicts.
+    pub bits: Vec<Range>,
+    /// The stretches that have the bits of their residues.
+    pub residue_bits: Vec<Range>,
     /// The counts in all the blocks.
     pub tally: Tally,
     /// Each way in which blocks were made or added to, with the number of those blocks.
@@ -29,6 +43,48 @@ pub struct Inventory {
     pub digest: Digest,
     /// The stretches that the store once held and has lost, in whole or in part.
     pub lost: Vec<Range>,
+}
+
+impl Serialize for Inventory {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        #[derive(Serialize)]
+        struct Provenance<'a> {
+            blocks: u64,
+            method: &'a str,
+            kernel: &'a str,
+            backend: &'a str,
+            version: &'a str,
+        }
+        let provenance = self.origins.iter().map(|(origin, blocks)| Provenance {
+            blocks: *blocks,
+            method: &origin.method,
+            kernel: &origin.kernel,
+            backend: &origin.backend,
+            version: &origin.version,
+        });
+        let mut map = serializer.serialize_map(None)?;
+        map.serialize_entry("store", &self.store.to_string_lossy())?;
+        map.serialize_entry("format", &self.format)?;
+        map.serialize_entry("bytes", &self.bytes)?;
+        map.serialize_entry("blocks", &self.blocks)?;
+        map.serialize_entry("coverage", &pairs(&self.verdicts))?;
+        map.serialize_entry("gaps", &pairs(&self.gaps))?;
+        map.serialize_entry("cubic", &pairs(&self.cubic))?;
+        map.serialize_entry("residues", &pairs(&self.residues))?;
+        map.serialize_entry("squarefree", &self.tally.counts.squarefree)?;
+        map.serialize_entry("eisenstein", &self.tally.counts.eisenstein)?;
+        map.serialize_entry("provenance", &Vec::from_iter(provenance))?;
+        map.serialize_entry("digest", &self.digest.to_string())?;
+        map.serialize_entry("bits", &pairs(&self.bits))?;
+        map.serialize_entry("residue_bits", &pairs(&self.residue_bits))?;
+        map.serialize_entry("lost", &pairs(&self.lost))?;
+        map.end()
+    }
+}
+
+/// Ranges as the JSON of a store's commands has them.
+pub(crate) fn pairs(ranges: &[Range]) -> Vec<[u64; 2]> {
+    Vec::from_iter(ranges.iter().map(|range| [range.start(), range.stop()]))
 }
 
 /// What the records so far have shown.
@@ -69,7 +125,7 @@ impl Store {
             let record = record?;
             reading.digester.update(&record.index.0.to_be_bytes());
             reading.digester.update(&record.verdicts_hash);
-            reading.sum += &Summary::of(&record.tally);
+            reading.sum += &record.summary();
             reading.coverage.add(&record);
             for origin in record.origins {
                 match (reading.origins.iter_mut()).find(|(known, _)| *known == origin) {
@@ -84,12 +140,20 @@ impl Store {
         let (coverage, stored) = (&reading.coverage, &reading.coverage[Part::Verdicts]);
         let noted = self.noted.clone().ok().flatten().unwrap_or_default();
         let lost: BlockSet = noted.lacking_from(coverage).within(asked).collect();
+        let format = self.source.folder.format();
         Ok(Inventory {
+            store: self.path().into(),
+            format: format
+                .map_err(|e| StoreError::read(self.path(), e))?
+                .unwrap_or(FORMAT),
+            bytes: self.size(),
             blocks: stored.len(),
             verdicts: stored.ranges(),
             gaps: BlockSet::from(stored.hull()).difference(stored).ranges(),
             cubic: coverage[Part::Cubic].ranges(),
             residues: coverage[Part::Residues].ranges(),
+            bits: coverage[Part::Bits].ranges(),
+            residue_bits: coverage[Part::ResidueBits].ranges(),
             tally: reading.sum.tally(),
             origins: reading.origins,
             digest: reading.digester.finish(),

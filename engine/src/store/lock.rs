@@ -7,8 +7,8 @@ use std::{
 };
 
 use super::{
-    Coverage, FORMAT, StoreError,
-    folder::{Folder, MARKER, MARKER_PREFIX, State, generation, write_and_sync},
+    Coverage, StoreError,
+    folder::{Folder, MARKER, State, generation},
 };
 use crate::Result;
 
@@ -61,7 +61,7 @@ impl Lock {
             _file: file,
         };
         if lock.folder.state()? == State::Vacant {
-            lock.write_marker()?;
+            lock.folder.note_format(Coverage::default().format())?;
         }
         Ok(lock)
     }
@@ -84,14 +84,9 @@ impl Lock {
     /// Rewrites the files beside the database, for a store that ought to hold `coverage`.
     pub fn restore_notes(&self, coverage: &Coverage) -> Result<()> {
         if self.folder.state()? == State::StoreWithDamagedMarker {
-            self.write_marker()?;
+            self.folder.note_format(coverage.format())?;
         }
         self.folder.note_coverage(coverage)
-    }
-
-    fn write_marker(&self) -> Result<()> {
-        let text = format!("{MARKER_PREFIX}{FORMAT}\n");
-        self.attempt(write_and_sync(&self.path().join(MARKER), &text))
     }
 
     /// A place for unfinished work. It lasts until a writer next opens the live database.

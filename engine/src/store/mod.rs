@@ -3,6 +3,7 @@
 //!
 //! A [`Store`] only reads. The functions of [`crate::upkeep`] write.
 
+mod batch;
 mod block_set;
 mod blocks;
 mod checkpoint;
@@ -17,7 +18,11 @@ mod index;
 mod inventory;
 mod limits;
 mod lock;
+mod packed;
+mod part;
+mod queue;
 mod reader;
+mod recompute;
 mod record;
 mod remnants;
 mod rescue;
@@ -35,12 +40,15 @@ pub use crate::error::StoreError;
 pub(crate) use block_set::{BlockSet, Blocks};
 pub(crate) use checkpoint::Checkpoint;
 pub(crate) use coverage::Coverage;
-pub use coverage::{FORMAT, Part};
+pub use coverage::FORMAT;
 pub use digest::Digest;
 pub(crate) use files::Fingerprint;
 pub(crate) use index::{GROUP, IndexFaults};
 pub use inventory::Inventory;
+pub(crate) use inventory::pairs;
 pub(crate) use lock::Lock;
+pub(crate) use packed::Packed;
+pub use part::Part;
 pub use reader::Store;
 pub use record::Origin;
 pub(crate) use record::{Record, StoredBlock};

@@ -7,12 +7,12 @@ use std::{
 };
 
 use super::{
-    BlockSet, Coverage, Fingerprint, Part, Record, StoreError, StoredBlock, checkpoint,
+    BlockSet, Coverage, Fingerprint, Packed, Part, Record, StoreError, StoredBlock, checkpoint,
     database::Database,
     files,
     folder::Folder,
     index,
-    settings::Access,
+    settings::{Access, Column},
     view::{Attempts, Source, View},
 };
 use crate::{Range, Result, Tally, range::BlockIndex};
@@ -20,7 +20,7 @@ use crate::{Range, Result, Tally, range::BlockIndex};
 /// A store, open for reading. It takes no lock and writes nothing, so it works on a read-only folder
 /// and during a run. It sees at least the blocks that were stored when it was opened.
 pub struct Store {
-    source: Source,
+    pub(super) source: Source,
     view: RwLock<Arc<View>>,
     /// Whether damage that a read meets voids the notes of unfinished checks. A check sees to that itself.
     voids_notes: bool,
@@ -133,13 +133,40 @@ impl Store {
         pages.flat_map(|page| spread(page.and_then(|page| self.read(|db| db.records(&page)))))
     }
 
-    pub(crate) fn block(&self, index: BlockIndex) -> Result<Option<StoredBlock>> {
-        self.read(|database| database.block(index))
+    pub(crate) fn record(&self, index: BlockIndex) -> Result<Option<Record>> {
+        self.read(|database| database.record(index))
     }
 
-    /// A block that the index lists.
+    /// The record of a block that the index lists.
+    pub(crate) fn listed_record(&self, index: BlockIndex) -> Result<Record> {
+        self.read(|database| database.listed_record(index))
+    }
+
+    /// The block of a record, with all the bits that it has.
+    pub(crate) fn with_bits(&self, record: &Record) -> Result<Packed> {
+        self.read(|database| database.with_bits(record.clone()))
+    }
+
+    /// Whether the database has bits for a block, as it may although the record is lost.
+    pub(crate) fn has_bits_for(&self, index: BlockIndex) -> Result<bool> {
+        self.read(|database| {
+            Ok(database
+                .get(Column::Verdicts, index.0, index.range())?
+                .is_some())
+        })
+    }
+
+    /// A block, if the store has its bits.
+    pub(crate) fn block(&self, index: BlockIndex) -> Result<Option<StoredBlock>> {
+        let record = self.record(index)?;
+        record.map_or(Ok(None), |record| Ok(self.with_bits(&record)?.unpack()))
+    }
+
+    /// A block that the index lists with its bits.
     pub(crate) fn listed_block(&self, index: BlockIndex) -> Result<StoredBlock> {
-        self.read(|database| database.listed_block(index))
+        let block = self.with_bits(&self.listed_record(index)?)?.unpack();
+        let reason = "a record lacks the bits that the index lists";
+        block.ok_or_else(|| StoreError::damaged(self.path(), Some(index.range()), reason))
     }
 
     /// Runs `read` on one view of the database. If it fails and a writer has been at work, a file

@@ -32,11 +32,12 @@ pub struct Origin {
 
 impl From<&Provenance> for Origin {
     fn from(provenance: &Provenance) -> Self {
-        // The list of a node's GPUs could otherwise outgrow the record's share of the disk.
-        const LONGEST_NAME: usize = 120;
+        // The list of a node's GPUs could otherwise take a record beyond 250 bytes on disk.
+        const LONGEST_NAME: usize = 60;
         Self {
             method: provenance.method.to_string(),
-            backend: provenance.backend.chars().take(LONGEST_NAME).collect(),
+            backend: provenance.backend[..provenance.backend.floor_char_boundary(LONGEST_NAME)]
+                .into(),
             kernel: provenance.kernel.to_string(),
             version: env!("CARGO_PKG_VERSION").into(),
         }
@@ -72,6 +73,8 @@ pub(crate) struct Record {
     pub tally: Tally,
     pub(super) verdicts_hash: Hash,
     pub(super) residues_hash: Option<Hash>,
+    /// Whether the store has the bits of each of those hashes.
+    pub(super) vectors: [bool; 2],
     /// What made the verdicts, then whatever added a part later.
     pub origins: Vec<Origin>,
 }
@@ -82,7 +85,22 @@ impl Record {
             Part::Verdicts => true,
             Part::Cubic => self.tally.cubic.is_some(),
             Part::Residues => self.residues_hash.is_some(),
+            Part::Bits => self.vectors[0],
+            Part::ResidueBits => self.vectors[1],
         }
+    }
+
+    /// Whether the store has all the bits that this record counts.
+    pub fn has_all_bits(&self) -> bool {
+        self.vectors == self.hashes().map(|hash| hash.is_some())
+    }
+
+    pub(super) fn hashes(&self) -> [Option<Hash>; 2] {
+        [Some(self.verdicts_hash), self.residues_hash]
+    }
+
+    pub(super) fn summary(&self) -> Summary {
+        Summary::of(&self.tally, self.vectors)
     }
 
     /// Whether two records of a block have the same counts and hashes for every part that both have.
@@ -99,9 +117,8 @@ impl Record {
     }
 
     pub(super) fn encode(&self) -> Vec<u8> {
-        let summary = Summary::of(&self.tally);
         let fields = (
-            summary,
+            self.summary(),
             self.verdicts_hash,
             self.residues_hash,
             &self.origins,
@@ -120,16 +137,17 @@ impl Record {
             tally: summary.tally(),
             verdicts_hash,
             residues_hash,
+            vectors: Part::VECTORS.map(|(_, bits)| summary.blocks_with(bits) == 1),
             origins,
         })
     }
 }
 
-fn equal_if_both<T: PartialEq>(a: &Option<T>, b: &Option<T>) -> bool {
+pub(super) fn equal_if_both<T: PartialEq>(a: &Option<T>, b: &Option<T>) -> bool {
     a.is_none() || b.is_none() || a == b
 }
 
-/// A whole block, with bits that match the hashes in its record.
+/// A whole block, with bits that match the hashes in its record. Those of its residues may be absent.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct StoredBlock {
     pub record: Record,
@@ -149,7 +167,7 @@ impl StoredBlock {
         Self::assemble(index, tally, block.eisenstein, residue_two, origin)
     }
 
-    pub(super) fn assemble(
+    pub fn assemble(
         index: BlockIndex,
         tally: Tally,
         eisenstein: Bits,
@@ -163,42 +181,12 @@ impl StoredBlock {
                 tally,
                 verdicts_hash: hash(&eisenstein),
                 residues_hash: residue_two.as_ref().map(hash),
+                vectors: [true, residue_two.is_some()],
                 origins: vec![origin],
             },
             eisenstein,
             residue_two,
         }
-    }
-
-    /// Whether two copies of a block are equal in every part that both have.
-    pub fn agrees_with(&self, other: &Self) -> bool {
-        self.record.agrees_with(&other.record)
-            && self.eisenstein == other.eisenstein
-            && equal_if_both(&self.residue_two, &other.residue_two)
-    }
-
-    /// Takes the parts that only `other` has, and tells whether there were any.
-    pub(super) fn absorb(&mut self, other: Self) -> bool {
-        let record = &mut self.record;
-        let [cubic, residues] =
-            [Part::Cubic, Part::Residues].map(|part| other.record.has(part) && !record.has(part));
-        if !cubic && !residues {
-            return false;
-        }
-        if cubic {
-            record.tally.cubic = other.record.tally.cubic;
-        }
-        if residues {
-            record.tally.counts.residues = other.record.tally.counts.residues;
-            record.residues_hash = other.record.residues_hash;
-            self.residue_two = other.residue_two;
-        }
-        for origin in other.record.origins {
-            if !record.origins.contains(&origin) {
-                record.origins.push(origin);
-            }
-        }
-        true
     }
 
     /// The part of the block that lies in `range`, which must meet it. This sieves that part.

@@ -12,6 +12,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
+use super::settings::Column;
 use crate::range::{BLOCK_CANDIDATES, BlockIndex};
 
 const KEY_BYTES: usize = 16;
@@ -36,6 +37,18 @@ pub(super) fn first_block(table: &Path) -> io::Result<Option<BlockIndex>> {
     unless_missing(read)?;
     let lengths = head.iter().skip(2).take_while(|&&byte| byte >= 0x80);
     Ok(head.get(3 + lengths.count()..).and_then(block_at))
+}
+
+/// The column whose [label](Column::label) a table bears.
+pub(super) fn labelled_column(table: &Path) -> io::Result<Option<Column>> {
+    /// A table ends with its properties and a footer, which take under 2 KB.
+    const TAIL: u64 = 4096;
+    let file = File::open(table)?;
+    let length = file.metadata()?.len();
+    let mut tail = vec![0; length.min(TAIL) as usize];
+    file.read_exact_at(&mut tail, length.saturating_sub(TAIL))?;
+    let tail = String::from_utf8_lossy(&tail);
+    Ok((Column::BITS.into_iter()).find(|column| tail.contains(&column.label())))
 }
 
 /// Where the vectors of bits lie in each table file that has been looked through.

@@ -3,8 +3,8 @@
 use std::{cell::LazyCell, path::PathBuf};
 
 use super::{
-    BlockSet, GROUP, Origin, Part, Record, Store, StoreError, StoredBlock, Survey,
-    blocks::bits_with_hash,
+    BlockSet, GROUP, Origin, Packed, Part, Record, Store, StoreError, StoredBlock, Survey,
+    blocks::has_hash,
     database::{Database, Table},
     index,
     record::Hash,
@@ -24,7 +24,7 @@ use crate::{
 /// What could be saved of one group of blocks, in ascending order.
 #[derive(Default)]
 pub(crate) struct Rescued {
-    pub blocks: Vec<StoredBlock>,
+    pub blocks: Vec<Packed>,
     /// Those of them whose record is new.
     pub rebuilt: BlockSet,
 }
@@ -69,6 +69,7 @@ impl<'a> Rescue<'a> {
         let present: BlockSet = self.survey.expected[Part::Verdicts].within(span).collect();
         let whole = Range::of_blocks(present.hull());
         let sieved = LazyCell::new(|| Family::of(whole));
+        let family = |index: BlockIndex| sieved.part(whole, index.range());
         let (mut rescued, mut sum) = (Rescued::default(), Summary::default());
         for index in present.indices() {
             let record = self.surviving(|database| database.record(index))?;
@@ -76,13 +77,15 @@ impl<'a> Rescue<'a> {
                 .clone()
                 .map_or(Ok(None), |record| self.with_bits(record))?;
             // A record that survives may be one from before the residues were added.
-            let had_residues = self.survey.expected[Part::Residues].contains(index);
+            let had_residues = self.survey.expected[Part::ResidueBits].contains(index);
             if (record.as_ref()).is_none_or(|record| had_residues && !record.has(Part::Residues))
-                && let Some(rebuilt) = self.rebuild(index, &sieved.part(whole, index.range()))?
+                && let Some(rebuilt) = self.rebuild(index, family)?
             {
                 rescued.rebuilt.insert_one(index);
                 match &mut block {
-                    Some(block) if block.agrees_with(&rebuilt) => _ = block.absorb(rebuilt),
+                    Some(block) if block.agrees_with(&rebuilt) => {
+                        *block = block.clone().joined(rebuilt)
+                    }
                     None if record.is_none() => block = Some(rebuilt),
                     _ => {}
                 }
@@ -91,7 +94,7 @@ impl<'a> Rescue<'a> {
                 .as_ref()
                 .map(|block| &block.record)
                 .or(record.as_ref());
-            sum += &newest.map_or(Summary::default(), |record| Summary::of(&record.tally));
+            sum += &newest.map_or(Summary::default(), Record::summary);
             rescued
                 .blocks
                 .extend(block.filter(|_| !condemned.contains(index)));
@@ -113,38 +116,52 @@ impl<'a> Rescue<'a> {
         Ok(None)
     }
 
-    fn with_bits(&mut self, record: Record) -> Result<Option<StoredBlock>> {
-        let index = record.index;
-        let Some(eisenstein) = self.bits(Column::Verdicts, index, record.verdicts_hash)? else {
-            return Ok(None);
-        };
-        let residue_two = match record.residues_hash {
-            Some(hash) => self.bits(Column::Residues, index, hash)?,
-            None => None,
-        };
-        let is_whole = residue_two.is_some() == record.residues_hash.is_some();
-        Ok(is_whole.then_some(StoredBlock {
-            record,
-            eisenstein,
-            residue_two,
-        }))
+    /// `None` if the record has lost its bits. One from before they were added gets them if it can.
+    fn with_bits(&mut self, record: Record) -> Result<Option<Packed>> {
+        let (index, mut vectors) = (record.index, [None, None]);
+        for (position, (_, part)) in Part::VECTORS.into_iter().enumerate() {
+            let is_wanted = record.has(part) || self.survey.expected[part].contains(index);
+            let Some(hash) = record.hashes()[position].filter(|_| is_wanted) else {
+                break;
+            };
+            vectors[position] = self.vector(Column::BITS[position], index, hash)?;
+            match &vectors[position] {
+                None if record.has(part) => return Ok(None),
+                None => break,
+                Some(_) => {}
+            }
+        }
+        Ok(Some(Packed::new(record, vectors)))
     }
 
     /// The bits with this hash, through RocksDB or else from the bytes of its table files.
-    fn bits(&mut self, column: Column, index: BlockIndex, hash: Hash) -> Result<Option<Bits>> {
-        let mut bits = self.surviving(|database| database.bits(column, index, hash).map(Some))?;
+    fn vector(&mut self, column: Column, index: BlockIndex, hash: Hash) -> Result<Option<Vec<u8>>> {
+        let mut vector =
+            self.surviving(|database| database.vector(column, index, hash).map(Some))?;
         let mut tables = (self.tables.iter()).filter(|table| table.keys.contains(&index.0));
-        while bits.is_none()
+        while vector.is_none()
             && let Some(table) = tables.next()
         {
             let found = self.remnants.of(&table.path, index);
             let found = found.map_err(|e| StoreError::read(self.views[0].path(), e))?;
-            bits = found.iter().find_map(|bytes| bits_with_hash(bytes, hash));
+            vector = found.into_iter().find(|vector| has_hash(vector, hash));
         }
-        Ok(bits)
+        Ok(vector)
     }
 
-    fn rebuild(&self, index: BlockIndex, family: &Family) -> Result<Option<StoredBlock>> {
+    fn rebuild(
+        &self,
+        index: BlockIndex,
+        family: impl Fn(BlockIndex) -> Family,
+    ) -> Result<Option<Packed>> {
+        // Sieving in vain would be most of the work on a counts-only store.
+        if self
+            .surviving(|database| database.get(Column::Verdicts, index.0, index.range()))?
+            .is_none()
+        {
+            return Ok(None);
+        }
+        let family = &family(index);
         let Some(eisenstein) = self.bits_among(Column::Verdicts, index, &family.squarefree)? else {
             return Ok(None);
         };
@@ -152,9 +169,8 @@ impl<'a> Rescue<'a> {
         let twos = self.bits_among(Column::Residues, index, &others)?;
         let tally = block::tally(index.range(), family, &eisenstein, twos.as_ref());
         let origin = Origin::from_stored_bits(None);
-        Ok(Some(StoredBlock::assemble(
-            index, tally, eisenstein, twos, origin,
-        )))
+        let block = StoredBlock::assemble(index, tally, eisenstein, twos, origin);
+        Ok(Some(block.into()))
     }
 
     /// A block's bits, if they can be read and only `possible` ones are set.

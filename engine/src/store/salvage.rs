@@ -6,9 +6,9 @@ use std::{
 };
 
 use super::{
-    Lock,
-    database::{Database, Logging},
-    files,
+    Lock, StoreError,
+    database::Database,
+    files, remnants,
     settings::{Access, Column},
 };
 use crate::Result;
@@ -30,6 +30,7 @@ pub(super) fn reassembled(lock: &Lock, broken: &Path) -> Result<PathBuf> {
         lock.attempt(fs::hard_link(&file, &link).or_else(|_| fs::copy(&file, &link).map(drop)))?;
     }
     Database::reassemble(lock.path(), &draft)?;
+    adopt_labelled_tables(lock, &draft)?;
     lock.attempt(fs::rename(draft, &salvaged))?;
     Ok(salvaged)
 }
@@ -43,9 +44,21 @@ pub(super) fn set_aside(database: &Path) -> Vec<PathBuf> {
 /// gets a table, with a key that is never read.
 fn seed(lock: &Lock, draft: &Path) -> Result<()> {
     let database = Database::open(lock.path(), draft, Access::Create, true)?;
-    database.write(
-        &Column::ALL.map(|column| (column, u64::MAX, Vec::new())),
-        Logging::Logged,
-    )?;
+    database.write(&Column::ALL.map(|column| (column, u64::MAX, Vec::new())))?;
     database.flush()
+}
+
+/// RocksDB sets aside the tables that it did not write itself, since it cannot tell their column.
+fn adopt_labelled_tables(lock: &Lock, draft: &Path) -> Result<()> {
+    let database = Database::open(lock.path(), draft, Access::Salvage, false)?;
+    let mut tables = set_aside(draft);
+    tables.sort();
+    for table in tables {
+        let column = remnants::labelled_column(&table);
+        if let Some(column) = column.map_err(|e| StoreError::read(lock.path(), e))? {
+            // A damaged one stays where it is.
+            StoreError::tolerate_damage(database.adopt(column, &table)).map(drop)?;
+        }
+    }
+    Ok(())
 }

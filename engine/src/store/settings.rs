@@ -6,8 +6,8 @@ use rocksdb::{
 
 use super::limits;
 
-/// The column families. Each gets ascending keys in a run, so the files of the two large ones never
-/// overlap, and compaction moves them without rewriting them.
+/// The column families. A run gives all but the index ascending keys, so their files never overlap,
+/// and compaction moves them without rewriting them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Column {
     Index,
@@ -19,6 +19,14 @@ pub(super) enum Column {
 impl Column {
     pub const ALL: [Self; 4] = [Self::Index, Self::Records, Self::Verdicts, Self::Residues];
 
+    /// Those of the two vectors of bits.
+    pub const BITS: [Self; 2] = [Self::Verdicts, Self::Residues];
+
+    /// What the tables that we make ourselves say of their column, for which they have no other place.
+    pub fn label(self) -> String {
+        format!("eisenstein-{}", self.name())
+    }
+
     pub fn name(self) -> &'static str {
         match self {
             Self::Index => "default",
@@ -28,7 +36,7 @@ impl Column {
         }
     }
 
-    pub fn options(self, cache: &Cache) -> Options {
+    pub fn options(self, cache: &Cache, access: Access) -> Options {
         let mut table = BlockBasedOptions::default();
         table.set_block_cache(cache);
         // Fixed, so that a later RocksDB does not write files that an earlier release cannot read.
@@ -37,13 +45,18 @@ impl Column {
         options.set_block_based_table_factory(&table);
         // The default is whatever this build of RocksDB offers, which another build may not read.
         options.set_compression_type(DBCompressionType::None);
-        // A reader replays up to this much of the log while a run is writing.
-        options.set_write_buffer_size(32 << 20);
+        // A reader replays up to this much of the log while a run is writing, and pays for each key.
+        options.set_write_buffer_size(if Self::BITS.contains(&self) {
+            32 << 20
+        } else {
+            4 << 20
+        });
+        options.set_disable_auto_compactions(access == Access::Salvage);
         // Old files are as good as new ones.
         options.set_ttl(0);
         options.set_periodic_compaction_seconds(0);
-        if matches!(self, Self::Index | Self::Records) {
-            // Their many small flushes are joined, which keeps the store quick to open.
+        if self == Self::Index {
+            // Its many small flushes all overlap, and are joined.
             options.set_compaction_style(DBCompactionStyle::Universal);
         }
         options
@@ -57,6 +70,14 @@ pub(super) enum Access {
     ReadDamaged,
     Write,
     Create,
+    /// Adds tables to a reassembled database, and rewrites none.
+    Salvage,
+}
+
+impl Access {
+    pub fn writes(self) -> bool {
+        !matches!(self, Self::Read | Self::ReadDamaged)
+    }
 }
 
 /// RocksDB refuses a database with no log if it tracks logs. We can tell whether that log mattered.
@@ -64,7 +85,7 @@ pub(super) fn database_options(access: Access, has_log: bool) -> Options {
     // allow_fallocate: else the logs take tens of megabytes however little they hold.
     // track_and_verify_wals: after a power loss, recovery stops at a hole between two logs.
     // max_manifest_*: every reader parses the whole manifest.
-    let strict = access != Access::ReadDamaged;
+    let strict = !matches!(access, Access::ReadDamaged | Access::Salvage);
     let tracks_logs = strict && has_log;
     let unwrapped = format!(
         "allow_fallocate=false;track_and_verify_wals={tracks_logs};\
@@ -86,6 +107,8 @@ pub(super) fn database_options(access: Access, has_log: bool) -> Options {
     options.set_max_open_files(limits::open_files_per_database());
     options.set_table_cache_num_shard_bits(0);
     options.set_max_file_opening_threads(1);
+    // Merges and checks read in order, and gain much from the system reading ahead.
+    options.set_advise_random_on_open(false);
     options.set_skip_stats_update_on_db_open(true);
     options.set_stats_dump_period_sec(0);
     options.set_stats_persist_period_sec(0);

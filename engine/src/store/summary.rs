@@ -2,7 +2,12 @@
 
 use std::ops::AddAssign;
 
-use bincode::{Decode, Encode};
+use bincode::{
+    Decode, Encode,
+    de::Decoder,
+    enc::Encoder,
+    error::{DecodeError, EncodeError},
+};
 
 use super::{Part, block_set::ALL_BLOCKS};
 use crate::{Counts, CubicCell, CubicTally, Tally, ThreeRank, range::BLOCK_CANDIDATES};
@@ -16,10 +21,11 @@ const LOG_BOUND: u128 = 35;
 /// The d, the Eisenstein d and the split d of one 3-rank; then the same for primes.
 type RankRow = [u64; 6];
 
-/// The fields are encoded in this order, which is part of the format.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Encode, Decode)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(super) struct Summary {
     blocks: u64,
+    /// The blocks that have each of [`Part::VECTORS`].
+    vectors: [u64; 2],
     squarefree: u64,
     eisenstein: u64,
     primes: u64,
@@ -32,12 +38,58 @@ pub(super) struct Summary {
     ranks: Vec<RankRow>,
 }
 
+/// The order of the fields is part of the format. Format 1 has no `vectors`, since there they equal
+/// `blocks` and `residue_blocks`. Where they do not, they come first, after a 0 that is no count of blocks.
+impl Encode for Summary {
+    fn encode<E: Encoder>(&self, out: &mut E) -> Result<(), EncodeError> {
+        if self.vectors != [self.blocks, self.residue_blocks] || self.blocks == 0 {
+            (0_u64, self.vectors).encode(out)?;
+        }
+        (self.blocks, self.squarefree, self.eisenstein).encode(out)?;
+        (self.primes, self.eisenstein_primes, self.theta).encode(out)?;
+        (
+            self.residue_blocks,
+            self.residue_two,
+            self.cubic_blocks,
+            &self.ranks,
+        )
+            .encode(out)
+    }
+}
+
+impl<Context> Decode<Context> for Summary {
+    fn decode<D: Decoder<Context = Context>>(input: &mut D) -> Result<Self, DecodeError> {
+        let (vectors, blocks) = match u64::decode(input)? {
+            0 => (Some(Decode::decode(input)?), Decode::decode(input)?),
+            blocks => (None, blocks),
+        };
+        let (squarefree, eisenstein, primes, eisenstein_primes, theta) = Decode::decode(input)?;
+        let (residue_blocks, residue_two, cubic_blocks, ranks) = Decode::decode(input)?;
+        Ok(Self {
+            blocks,
+            vectors: vectors.unwrap_or([blocks, residue_blocks]),
+            squarefree,
+            eisenstein,
+            primes,
+            eisenstein_primes,
+            theta,
+            residue_blocks,
+            residue_two,
+            cubic_blocks,
+            ranks,
+        })
+    }
+}
+
+bincode::impl_borrow_decode!(Summary);
+
 impl Summary {
-    /// The summary of one block.
-    pub fn of(tally: &Tally) -> Self {
+    /// The summary of one block, which has these `vectors` of bits.
+    pub fn of(tally: &Tally, vectors: [bool; 2]) -> Self {
         let counts = tally.counts;
         Self {
             blocks: 1,
+            vectors: vectors.map(u64::from),
             squarefree: counts.squarefree,
             eisenstein: counts.eisenstein,
             primes: counts.primes,
@@ -53,6 +105,7 @@ impl Summary {
     /// What a block adds to the index when it grows from `old` to `self`.
     pub fn gain_over(self, old: &Self) -> Self {
         Self {
+            vectors: [0, 1].map(|vector| self.vectors[vector] - old.vectors[vector]),
             residue_blocks: self.residue_blocks - old.residue_blocks,
             residue_two: self.residue_two - old.residue_two,
             cubic_blocks: self.cubic_blocks - old.cubic_blocks,
@@ -70,6 +123,8 @@ impl Summary {
             Part::Verdicts => self.blocks,
             Part::Cubic => self.cubic_blocks,
             Part::Residues => self.residue_blocks,
+            Part::Bits => self.vectors[0],
+            Part::ResidueBits => self.vectors[1],
         }
     }
 
@@ -85,6 +140,8 @@ impl Summary {
     pub fn is_possible(&self) -> bool {
         self.blocks <= ALL_BLOCKS.end
             && self.residue_blocks.max(self.cubic_blocks) <= self.blocks
+            && self.vectors[0] <= self.blocks
+            && self.vectors[1] <= self.vectors[0].min(self.residue_blocks)
             && self.squarefree <= self.blocks * BLOCK_CANDIDATES as u64
             && self.eisenstein.max(self.primes) <= self.squarefree
             && self.eisenstein_primes <= self.eisenstein.min(self.primes)
@@ -150,6 +207,7 @@ fn cubic_tally(rows: &[RankRow]) -> CubicTally {
 impl AddAssign<&Self> for Summary {
     fn add_assign(&mut self, other: &Self) {
         self.blocks += other.blocks;
+        self.vectors = [0, 1].map(|vector| self.vectors[vector] + other.vectors[vector]);
         self.squarefree += other.squarefree;
         self.eisenstein += other.eisenstein;
         self.primes += other.primes;

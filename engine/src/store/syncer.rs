@@ -8,21 +8,11 @@ use std::{
 
 use crossbeam::channel::{self, RecvTimeoutError, Sender};
 
-use super::{
-    Coverage, StoreError,
-    database::{Database, Logging},
-    folder::Folder,
-    limits,
-};
+use super::{Coverage, StoreError, database::Database, folder::Folder, limits};
 use crate::Result;
 
-/// The most finished work that a power loss can cost. Without a log, each sync makes small files.
-fn interval(logging: Logging) -> Duration {
-    Duration::from_secs(match logging {
-        Logging::Logged => 1,
-        Logging::Unlogged => 5,
-    })
-}
+/// The most written work that a power loss can cost.
+const INTERVAL: Duration = Duration::from_secs(1);
 
 /// Ends, after a last sync, when it is stopped or dropped.
 pub(super) struct Syncer(Option<(Sender<()>, JoinHandle<Result<()>>)>);
@@ -31,7 +21,6 @@ impl Syncer {
     /// After each sync, the blocks that were `written` before it are noted in the folder.
     pub fn start(
         database: Arc<Database>,
-        logging: Logging,
         folder: Folder,
         written: Arc<Mutex<Coverage>>,
     ) -> Result<Self> {
@@ -43,14 +32,13 @@ impl Syncer {
             .spawn(move || {
                 let mut synced = Coverage::default();
                 loop {
-                    let last =
-                        stopped.recv_timeout(interval(logging)) != Err(RecvTimeoutError::Timeout);
+                    let last = stopped.recv_timeout(INTERVAL) != Err(RecvTimeoutError::Timeout);
                     let held = written
                         .lock()
                         .unwrap_or_else(PoisonError::into_inner)
                         .clone();
                     if held != synced {
-                        database.sync(logging)?;
+                        database.sync()?;
                         folder.note_coverage(&noted.union(&held))?;
                         synced = held;
                     }

@@ -1,47 +1,58 @@
 //! Adding blocks to a store.
 
 use std::{
+    iter, panic,
     path::Path,
     sync::{Arc, Mutex, MutexGuard, PoisonError},
+    thread::{self, JoinHandle},
+    time::{Duration, Instant},
 };
 
 use super::{
-    Coverage, Lock, Part, Store, StoreError, StoredBlock, checkpoint,
-    database::{Database, Logging},
-    files, index,
-    settings::{Access, Column},
+    Coverage, Lock, Packed, Store, StoreError, StoredBlock,
+    batch::{Batch, Committer},
+    checkpoint,
+    database::Database,
+    files,
+    folder::Folder,
+    index, limits,
+    queue::Queue,
+    settings::Access,
     syncer::Syncer,
     view::Source,
 };
-use crate::{Result, range::BlockIndex};
+use crate::{Error, Result, range::BlockIndex, threads};
+
+/// The threads that prepare batches. Each writes about a gigabyte a second, so that together they keep
+/// up with a fast disk, and each holds up to 32 MB.
+const PREPARERS: usize = 3;
 
 /// The one writer of a store.
 pub(crate) struct Writer {
     syncer: Syncer,
     database: Arc<Database>,
-    logging: Logging,
     held: Arc<Mutex<Coverage>>,
+    queue: Arc<Queue>,
+    /// The thread that writes what the queue gathers. It ends early only if it fails.
+    committing: Option<JoinHandle<Result<()>>>,
+    last_put: Option<BlockIndex>,
+    putting: Duration,
 }
 
 /// Lets other threads read what a [`Writer`] holds.
 pub(crate) struct Written(Arc<Database>);
 
 impl Written {
-    pub fn block(&self, index: BlockIndex) -> Result<StoredBlock> {
-        self.0.listed_block(index)
+    /// `None` if it has no bits.
+    pub fn block(&self, index: BlockIndex) -> Result<Option<StoredBlock>> {
+        Ok(self.0.listed(index)?.unpack())
     }
 }
 
 impl Writer {
     /// Lets `work` add to the store, which is created if need be. What it added is kept even if it fails.
     pub fn update<T>(lock: &Lock, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
-        Self::session(lock, Self::open_live(lock)?, Logging::Logged, work)
-    }
-
-    /// Like [`Writer::update`], for blocks that are only copied. It is faster, and a crash loses the
-    /// last 40 MB or so.
-    pub fn copy<T>(lock: &Lock, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
-        Self::session(lock, Self::open_live(lock)?, Logging::Unlogged, work)
+        Self::session(lock, Self::open_live(lock)?, work)
     }
 
     /// Like [`Writer::update`], for a store that lacks blocks which none of its files holds.
@@ -54,7 +65,7 @@ impl Writer {
         Store::from_source(source)?.lost_blocks()?;
         lock.tidy()?;
         let database = open_existing(lock, &lock.folder.database()?)?;
-        Self::session(lock, database, Logging::Logged, work)
+        Self::session(lock, database, work)
     }
 
     /// Lets `work` copy blocks to a new database, which takes the old one's place once it succeeds.
@@ -75,7 +86,7 @@ impl Writer {
                 Database::open(lock.path(), &path, Access::Create, true)?
             }
         };
-        Self::session(lock, database, Logging::Unlogged, work)?;
+        Self::session(lock, database, work)?;
         lock.publish(&path)?;
         lock.tidy()
     }
@@ -98,96 +109,165 @@ impl Writer {
     fn session<T>(
         lock: &Lock,
         database: Database,
-        logging: Logging,
         work: impl FnOnce(&mut Self) -> Result<T>,
     ) -> Result<T> {
-        let (path, database) = (database.path().to_owned(), Arc::new(database));
-        let held = Arc::new(Mutex::new(index::coverage(&database)?));
-        if logging == Logging::Logged {
-            lock.attempt(files::mark_unclosed(&path))?;
-        }
-        let syncer = Syncer::start(
-            Arc::clone(&database),
-            logging,
-            lock.folder.clone(),
-            Arc::clone(&held),
-        )?;
-        let mut writer = Self {
-            syncer,
-            database,
-            logging,
-            held,
-        };
-        let outcome = work(&mut writer).inspect_err(|e| checkpoint::void_if_damage(lock.path(), e));
-        let closed = (writer.syncer.stop())
+        let path = database.path().to_owned();
+        let mut writer = Self::start(lock, database)?;
+        let outcome = work(&mut writer);
+        let (committed, synced) = (writer.stop_committing(), writer.syncer.stop());
+        let settled = (lock.attempt(files::remove_drafts(&path)))
             .and_then(|()| writer.database.settle())
             .and_then(|()| lock.attempt(files::mark_closed(&path)));
-        outcome.and_then(|value| closed.map(|()| value))
+        let outcome = outcome.and_then(|value| committed.and(synced).and(settled).map(|()| value));
+        if outcome.is_ok() && lock.folder.database().is_ok_and(|live| live == path) {
+            // A store that has got all its bits is open to every release again.
+            let all = lock.noted_coverage()?.union(&locked(&writer.held));
+            lock.folder.note_format(all.format())?;
+        }
+        outcome.inspect_err(|error| checkpoint::void_if_damage(lock.path(), error))
+    }
+
+    fn start(lock: &Lock, database: Database) -> Result<Self> {
+        let (queue, database) = (Arc::new(Queue::new()?), Arc::new(database));
+        let held = Arc::new(Mutex::new(index::coverage(&database)?));
+        lock.attempt(files::remove_drafts(database.path()))?;
+        lock.attempt(files::mark_unclosed(database.path()))?;
+        let folder = lock.folder.clone();
+        let syncer = Syncer::start(Arc::clone(&database), folder.clone(), Arc::clone(&held))?;
+        let shared = (Arc::clone(&queue), Arc::clone(&database), Arc::clone(&held));
+        let committing = thread::Builder::new()
+            .name("store-write".into())
+            .spawn(move || write_batches(&shared.0, &shared.1, &shared.2, &folder))
+            .map_err(|cause| StoreError::write(lock.path(), limits::no_thread(&cause)))?;
+        Ok(Self {
+            syncer,
+            database,
+            held,
+            queue,
+            committing: Some(committing),
+            last_put: None,
+            putting: Duration::ZERO,
+        })
+    }
+
+    /// Writes what is left, or else gives the failure that ended the writing.
+    fn stop_committing(&mut self) -> Result<()> {
+        self.queue.close();
+        let outcome = self.committing.take().map_or(Ok(Ok(())), JoinHandle::join);
+        outcome.unwrap_or_else(|panic| panic::resume_unwind(panic))
+    }
+
+    /// Fails unless the queue `is_open`, which only a failure changes.
+    fn require(&mut self, is_open: bool) -> Result<()> {
+        if is_open {
+            return self.syncer.check();
+        }
+        self.stop_committing().and(Err(Error::Interrupted))
     }
 
     #[cfg(test)]
-    pub(super) fn settle(&self) -> Result<()> {
-        self.database.settle()
+    pub(super) fn settle(&mut self) -> Result<()> {
+        self.coverage().and_then(|_| self.database.settle())
     }
 
     pub fn written(&self) -> Written {
         Written(Arc::clone(&self.database))
     }
 
-    /// What the store holds now.
-    pub fn coverage(&self) -> MutexGuard<'_, Coverage> {
-        self.held.lock().unwrap_or_else(PoisonError::into_inner)
+    /// What the store holds, once all that was put is written.
+    pub fn coverage(&mut self) -> Result<Coverage> {
+        self.require(self.queue.drain())?;
+        Ok(locked(&self.held).clone())
     }
 
-    /// Stores a block, or adds its new parts to the stored copy, with which it must agree. The bits,
-    /// the record and the index change in one atomic write.
-    pub fn put(&mut self, mut block: StoredBlock) -> Result<()> {
-        self.syncer.check()?;
-        let index = block.record.index;
-        let mut old = None;
-        if self.coverage()[Part::Verdicts].contains(index) {
-            let mut stored = self.database.listed_block(index)?;
-            if !stored.agrees_with(&block) {
-                let (path, range) = (self.database.store().into(), index.range());
-                return Err(StoreError::Contradicted { path, range }.into());
-            }
-            old = Some(stored.record.clone());
-            if !stored.absorb(block) {
-                return Ok(());
-            }
-            block = stored;
+    /// Stores a block within a second or so, or adds its new parts to the stored copy, with which it
+    /// must agree. A failure comes back from a later call. Blocks are quickest in ascending order.
+    pub fn put(&mut self, block: Packed) -> Result<()> {
+        let (began, index) = (Instant::now(), Some(block.record.index));
+        if index <= std::mem::replace(&mut self.last_put, index) {
+            self.coverage()?;
         }
-        let is_new = |part| !old.as_ref().is_some_and(|old| old.has(part));
-        let mut entries = index::updates(&self.database, old.as_ref(), &block.record)?;
-        entries.push((Column::Records, index.0, block.record.encode()));
-        if is_new(Part::Verdicts) {
-            entries.push((Column::Verdicts, index.0, block.eisenstein.to_bytes()));
-        }
-        if let Some(bits) = block.residue_two.filter(|_| is_new(Part::Residues)) {
-            entries.push((Column::Residues, index.0, bits.to_bytes()));
-        }
-        self.database.write(&entries, self.logging)?;
-        self.coverage().add(&block.record);
+        self.require(self.queue.push(block))?;
+        self.putting += began.elapsed();
         Ok(())
+    }
+
+    /// The time that [`Writer::put`] has taken, which is next to none unless the store is the limit.
+    pub fn time_putting(&self) -> Duration {
+        self.putting
     }
 
     /// A warning, if the disk is too small for the store to hold `wanted`.
     pub fn shortage_for(&self, wanted: &Coverage) -> Option<String> {
         // The newest blocks are in the log as well as in a table file.
         const LOG_BYTES: u64 = 64 << 20;
-        let data = wanted.bytes_beyond(&self.coverage());
-        let needed = data + data.min(LOG_BYTES);
-        let store = self.database.store();
-        let free = fs4::available_space(store)
-            .ok()
-            .filter(|&free| free < needed)?;
-        Some(format!(
-            "the disk is too small: {} needs about {:.1} MB more, and {:.1} MB is free",
+        let needed = |wanted: &Coverage| {
+            let data = wanted.bytes_beyond(&locked(&self.held));
+            (data + data.min(LOG_BYTES)) as f64 / 1e6
+        };
+        let (store, counts) = (self.database.store(), wanted.with_bits(false));
+        let free = fs4::available_space(store).ok()? as f64 / 1e6;
+        let advice = match needed(&counts) {
+            less if 0.0 < less && less < needed(wanted) => {
+                format!(". With --counts-only it would need {less:.1} MB")
+            }
+            _ => String::new(),
+        };
+        (free < needed(wanted)).then(|| format!(
+            "the disk is too small: {} needs about {:.1} MB more, and {free:.1} MB is free{advice}",
             store.display(),
-            needed as f64 / 1e6,
-            free as f64 / 1e6
+            needed(wanted),
         ))
     }
+}
+
+impl Drop for Writer {
+    fn drop(&mut self) {
+        self.queue.close();
+        let _ = self.committing.take().map(JoinHandle::join);
+    }
+}
+
+fn locked(held: &Mutex<Coverage>) -> MutexGuard<'_, Coverage> {
+    held.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Closes the queue when it is dropped, so that no one waits for a thread that has failed.
+struct Closing<'a>(&'a Queue);
+
+impl Closing<'_> {
+    fn note_written(&self, blocks: usize) {
+        self.0.note_written(blocks);
+    }
+}
+
+impl Drop for Closing<'_> {
+    fn drop(&mut self) {
+        self.0.close();
+    }
+}
+
+fn write_batches(
+    queue: &Queue,
+    database: &Database,
+    held: &Mutex<Coverage>,
+    folder: &Folder,
+) -> Result<()> {
+    let (mut committer, closing) = (Committer::new(database, folder), Closing(queue));
+    let prepare = |blocks| {
+        let held = locked(held).clone();
+        Batch::prepare(database, blocks, &held, queue.table_blocks())
+    };
+    let batches = iter::from_fn(|| queue.next_batch());
+    // The sink is dropped before the threads are awaited, of which one may be waiting for a batch.
+    threads::in_order(PREPARERS, batches, prepare, move |batch| {
+        let mut batch = batch?;
+        committer.commit(&mut batch)?;
+        let mut held = locked(held);
+        *held = held.union(&batch.coverage);
+        closing.note_written(batch.blocks);
+        Ok(())
+    })
 }
 
 fn open_existing(lock: &Lock, path: &Path) -> Result<Database> {

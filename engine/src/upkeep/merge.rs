@@ -5,12 +5,18 @@ use std::path::Path;
 use super::{Additions, Progress, run::warn_of_shortage};
 use crate::{
     Engine, Error, Event, Result,
-    store::{BlockSet, Checkpoint, Coverage, Fingerprint, Lock, Part, Store, StoreError, Writer},
+    range::BlockIndex,
+    store::{
+        BlockSet, Blocks, Checkpoint, Coverage, Fingerprint, Lock, Packed, Part, Store, StoreError,
+        Writer,
+    },
+    threads,
 };
 
 /// Copies into the store in `folder`, which is created if need be, all that `sources` have and it lacks.
 ///
-/// Blocks that several of the stores hold are compared first, bit by bit, and if any disagree
+/// Under [`Options::counts_only`](crate::Options::counts_only) it copies no bits. Blocks that several of
+/// the stores hold are compared first, bit by bit where both have bits, and if any disagree
 /// nothing is copied. The sources are only read. An interrupted merge resumes when it is repeated.
 pub fn merge(engine: &Engine, folder: &Path, sources: &[impl AsRef<Path>]) -> Result<Additions> {
     let mut members = Vec::new();
@@ -24,9 +30,13 @@ pub fn merge(engine: &Engine, folder: &Path, sources: &[impl AsRef<Path>]) -> Re
     }
     // Ascending keys spare RocksDB from rewriting its files.
     members.sort_by_key(|member| member.coverage[Part::Verdicts].indices().next());
-    let wanted = members
-        .iter()
-        .fold(Coverage::default(), |all, m| all.union(&m.coverage));
+    let with_bits = !engine.options().counts_only;
+    let offer = |member: &Member| match with_bits {
+        true => member.coverage.clone(),
+        false => member.coverage.with_bits(false),
+    };
+    let wanted =
+        (members.iter()).fold(Coverage::default(), |all, member| all.union(&offer(member)));
 
     let lock = Lock::acquire(folder)?;
     // A merge that goes on has found these sources in agreement, and has added only their blocks.
@@ -39,16 +49,16 @@ pub fn merge(engine: &Engine, folder: &Path, sources: &[impl AsRef<Path>]) -> Re
         refuse_disagreements(engine, &all, &checkpoint(folder, &all))?;
     }
 
-    let additions = Writer::copy(&lock, |writer| {
+    let additions = Writer::update(&lock, |writer| {
         lock.leave_note(&compared)?;
         checkpoint(folder, &[]).remove();
         warn_of_shortage(engine, writer, &wanted);
-        let mut held = writer.coverage().clone();
+        let mut held = writer.coverage()?;
         let additions = Additions::needed(&wanted, &held);
         let mut plan = Vec::new();
         for member in &members {
-            plan.push(member.coverage.lacking_from(&held));
-            held = held.union(&member.coverage);
+            plan.push(offer(member).lacking_from(&held));
+            held = held.union(&offer(member));
         }
         let mut progress = Progress::start(engine, plan.iter().map(BlockSet::len).sum());
         for (member, blocks) in members.iter().zip(plan) {
@@ -56,10 +66,11 @@ pub fn merge(engine: &Engine, folder: &Path, sources: &[impl AsRef<Path>]) -> Re
                 continue;
             }
             let store = Store::open(member.path)?;
-            for index in blocks.indices() {
-                writer.put(store.listed_block(index)?)?;
-                progress.advance()?;
-            }
+            let copy = |index| read(&store, index, with_bits);
+            each_block(engine, blocks, copy, |_, block| {
+                writer.put(block)?;
+                progress.advance()
+            })?;
         }
         Ok(additions)
     })?;
@@ -172,17 +183,54 @@ fn compare(
         }
         let [a, b] = (overlaps[position].members).map(|member| Store::open(members[member].path));
         let (a, b) = (a?, b?);
-        for index in left.indices() {
+        let with_bits = overlaps[position]
+            .members
+            .map(|member| &members[member].coverage[Part::Bits]);
+        let agree = |index| {
+            let with_bits = with_bits.iter().all(|blocks| blocks.contains(index));
+            Ok(read(&a, index, with_bits)?.agrees_with(&read(&b, index, with_bits)?))
+        };
+        each_block(engine, left, agree, |index, agree| {
             let overlap = &mut overlaps[position];
-            if !a.listed_block(index)?.agrees_with(&b.listed_block(index)?) {
+            if !agree {
                 overlap.disputed.insert_one(index);
             }
             overlap.left = overlap.left.difference(&(index.0..index.0 + 1).into());
             if checkpoint.is_due() {
                 checkpoint.save(&*overlaps);
             }
-            progress.advance()?;
-        }
+            progress.advance()
+        })?;
     }
     Ok(())
+}
+
+fn read(store: &Store, index: BlockIndex, with_bits: bool) -> Result<Packed> {
+    let record = store.listed_record(index)?;
+    if with_bits {
+        store.with_bits(&record)
+    } else {
+        Ok(record.into())
+    }
+}
+
+/// Reads `blocks` on several threads, and hands `sink` what came of each, in order.
+fn each_block<T: Send>(
+    engine: &Engine,
+    blocks: BlockSet,
+    read: impl Fn(BlockIndex) -> Result<T> + Sync,
+    mut sink: impl FnMut(BlockIndex, T) -> Result<()>,
+) -> Result<()> {
+    /// Half a megabyte of bits.
+    const PIECE: u64 = 32;
+    /// This many threads read and hash faster than a disk delivers.
+    const MOST_THREADS: usize = 16;
+    let threads = engine.options().thread_count().min(MOST_THREADS);
+    let read_piece = |piece: Blocks| {
+        let indices = piece.map(BlockIndex);
+        Vec::from_iter(indices.map(|index| (index, read(index))))
+    };
+    threads::in_order(threads, blocks.pieces(PIECE), read_piece, |piece| {
+        (piece.into_iter()).try_for_each(|(index, found)| sink(index, found?))
+    })
 }

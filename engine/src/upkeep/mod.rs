@@ -8,9 +8,10 @@ mod verify;
 
 pub use merge::merge;
 pub use plan::{Plan, plan};
+pub(crate) use run::timed_run;
 pub use run::{Additions, run};
 pub use shard::Shard;
-pub use verify::{Audit, Checks, Finding, Repair, Sample, repair, verify};
+pub use verify::{Audit, Checks, EarlierCheck, Finding, Repair, Sample, repair, verify};
 
 use crate::{Engine, Event, range::BLOCK_CANDIDATES};
 

@@ -8,7 +8,7 @@ use super::{
 };
 use crate::{
     Engine, Range, Result,
-    store::{Coverage, Part, Store},
+    store::{Coverage, Store},
 };
 
 /// What [`run`](super::run) still needs to finish a range.
@@ -40,16 +40,14 @@ pub fn plan(engine: &Engine, folder: Option<&Path>, range: Range) -> Result<Plan
     const WRITE_BUFFER_BYTES: u64 = 48 << 20;
 
     let store = folder.map(Store::open_if_present).transpose()?.flatten();
-    let mut held = store.map_or(Ok(Coverage::default()), |store| store.coverage())?;
+    let held = store.map_or(Ok(Coverage::default()), |store| store.coverage())?;
     let wanted = wanted_of(engine, range);
     let (additions, store_bytes) = (
         Additions::needed(&wanted, &held),
         wanted.bytes_beyond(&held),
     );
     let (mut core_seconds, mut seconds, mut bytes) = (0.0, 0.0, 0);
-    for (part, engine) in passes(engine) {
-        let missing = wanted[part].difference(&held[part]);
-        held[Part::Verdicts] = held[Part::Verdicts].union(&missing);
+    for (engine, missing) in passes(engine, &wanted, &held) {
         let ranges = missing.ranges();
         // No trial need last longer than the pass itself.
         let modelled = engine.forecast(&ranges, None)?.seconds;

@@ -1,18 +1,18 @@
 //! Classifying a range into a store.
 
-use std::path::Path;
+use std::{path::Path, time::Duration};
 
 use crate::{
     Engine, Event, Method, Range, Result,
     range::BLOCK_CANDIDATES,
-    store::{BlockSet, Coverage, Lock, Part, StoredBlock, Writer},
+    store::{BlockSet, Coverage, Lock, Packed, Part, StoredBlock, Writer},
 };
 
 /// What [`run`] or [`merge`](super::merge) did, in blocks of 10^6 integers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Additions {
-    /// The blocks that were stored, or that gained residues or cubic tallies.
+    /// The blocks that were stored, or that gained bits, residues or cubic tallies.
     pub added: u64,
     /// The blocks that the store held already.
     pub skipped: u64,
@@ -31,14 +31,24 @@ impl Additions {
 
 /// Makes the store in `folder`, which is created if need be, hold every block that meets `range`.
 ///
-/// Stored blocks are skipped, unless the engine's options ask for residues or for the cubic method
-/// and they lack what that yields. Finished blocks are kept however the call or the process ends.
+/// Stored blocks are skipped, unless they lack something that the engine's options ask for: their bits,
+/// residues, or what the cubic method yields. Finished blocks are kept however the call ends, and all but
+/// the last second's if the process dies.
 pub fn run(engine: &Engine, folder: &Path, range: Range) -> Result<Additions> {
+    Ok(timed_run(engine, folder, range)?.0)
+}
+
+/// Like [`run`], with the time for which finished blocks were kept waiting by the store.
+pub(crate) fn timed_run(
+    engine: &Engine,
+    folder: &Path,
+    range: Range,
+) -> Result<(Additions, Duration)> {
     let wanted = wanted_of(engine, range);
     Writer::update(&Lock::acquire(folder)?, |writer| {
-        let additions = Additions::needed(&wanted, &writer.coverage());
+        let additions = Additions::needed(&wanted, &writer.coverage()?);
         fill(engine, writer, &wanted)?;
-        Ok(additions)
+        Ok((additions, writer.time_putting()))
     })
 }
 
@@ -53,31 +63,36 @@ pub(super) fn wanted_of(engine: &Engine, range: Range) -> Coverage {
     if options.residues {
         wanted[Part::Residues].insert(range.blocks());
     }
-    wanted
+    wanted.with_bits(!options.counts_only)
 }
 
-/// The passes that fill a store, in order: the part that each brings, and an engine for it. The
-/// first two bring the verdicts with them.
-pub(super) fn passes(engine: &Engine) -> [(Part, Engine); 3] {
+/// The passes by which a store that has `held` gets all of `wanted`: an engine for each, and its blocks.
+pub(super) fn passes(
+    engine: &Engine,
+    wanted: &Coverage,
+    held: &Coverage,
+) -> [(Engine, BlockSet); 3] {
+    let missing = |part| wanted[part].difference(&held[part]);
+    let cubic = missing(Part::Cubic);
+    let residues = missing(Part::Residues).union(&missing(Part::ResidueBits));
+    // The first two passes bring the verdicts with them.
+    let rest =
+        (missing(Part::Verdicts).union(&missing(Part::Bits))).difference(&cubic.union(&residues));
+    let by = |method, residues| engine.with_method(method).with_residues(residues);
     [
-        (Part::Cubic, Method::Cubic),
-        (Part::Residues, Method::Infrastructure),
-        (Part::Verdicts, engine.options().method),
+        (by(Method::Cubic, false), cubic),
+        (by(Method::Infrastructure, true), residues),
+        (by(engine.options().method, false), rest),
     ]
-    .map(|(part, method)| {
-        let engine = engine.with_method(method);
-        (part, engine.with_residues(part == Part::Residues))
-    })
 }
 
 /// Computes whatever the store lacks of `wanted`.
 pub(super) fn fill(engine: &Engine, writer: &mut Writer, wanted: &Coverage) -> Result<()> {
     warn_of_shortage(engine, writer, wanted);
-    for (part, engine) in passes(engine) {
-        let missing: BlockSet = wanted[part].difference(&writer.coverage()[part]);
-        engine.classify_ranges(&missing.ranges(), |block| {
-            writer.put(StoredBlock::new(block, part == Part::Residues))
-        })?;
+    for (engine, blocks) in passes(engine, wanted, &writer.coverage()?) {
+        let residues = engine.options().residues;
+        let pack = |block| Packed::keeping(StoredBlock::new(block, residues), wanted);
+        engine.classify_into(&blocks.ranges(), pack, |block| writer.put(block))?;
     }
     Ok(())
 }

@@ -4,13 +4,12 @@ use anyhow::Result;
 use clap::Args;
 use eisenstein_engine::{
     Range,
-    store::{FORMAT, Inventory, Store},
+    store::{Inventory, Store},
     upkeep::Additions,
 };
 use list_reader::number;
-use serde_json::{Value, json};
 
-use super::{counted, json_ranges, lines, optional_range, range_list, size};
+use super::{counted, lines, optional_range, range_list, size};
 use crate::context::Context;
 
 /// Show what the store holds, how it was made, and the digest of its verdicts
@@ -37,14 +36,11 @@ impl Info {
                 range_list(&inventory.lost)
             ));
         }
-        context.show(
-            || self.as_text(&store, &inventory),
-            || as_json(&store, &inventory),
-        )
+        context.show(|| self.as_text(&inventory), || &inventory)
     }
 
-    fn as_text(&self, store: &Store, inventory: &Inventory) -> String {
-        let bytes = store.size();
+    fn as_text(&self, inventory: &Inventory) -> String {
+        let bytes = inventory.bytes;
         let mut size = size(bytes);
         if self.ends.is_empty() && inventory.blocks > 0 {
             let candidates = inventory.blocks * Additions::CANDIDATES_PER_BLOCK;
@@ -57,7 +53,11 @@ impl Info {
         let mut rows = vec![
             (
                 "store",
-                format!("{} (format {FORMAT})", store.path().display()),
+                format!(
+                    "{} (format {})",
+                    inventory.store.display(),
+                    inventory.format
+                ),
             ),
             ("size", size),
             ("blocks", inventory.blocks.to_string()),
@@ -65,6 +65,8 @@ impl Info {
             ("gaps", range_list(&inventory.gaps)),
             ("cubic tallies", range_list(&inventory.cubic)),
             ("residues", range_list(&inventory.residues)),
+            ("bits", range_list(&inventory.bits)),
+            ("residue bits", range_list(&inventory.residue_bits)),
             ("squarefree d", counts.squarefree.to_string()),
             ("Eisenstein d", counts.eisenstein.to_string()),
         ];
@@ -77,30 +79,4 @@ impl Info {
         rows.push(("digest", inventory.digest.to_string()));
         lines(&rows)
     }
-}
-
-fn as_json(store: &Store, inventory: &Inventory) -> Value {
-    let provenance = inventory.origins.iter().map(|(origin, blocks)| {
-        json!({
-            "blocks": blocks,
-            "method": origin.method,
-            "kernel": origin.kernel,
-            "backend": origin.backend,
-            "version": origin.version,
-        })
-    });
-    json!({
-        "store": store.path().to_string_lossy(),
-        "format": FORMAT,
-        "bytes": store.size(),
-        "blocks": inventory.blocks,
-        "coverage": json_ranges(&inventory.verdicts),
-        "gaps": json_ranges(&inventory.gaps),
-        "cubic": json_ranges(&inventory.cubic),
-        "residues": json_ranges(&inventory.residues),
-        "squarefree": inventory.tally.counts.squarefree,
-        "eisenstein": inventory.tally.counts.eisenstein,
-        "provenance": provenance.collect::<Value>(),
-        "digest": inventory.digest.to_string(),
-    })
 }

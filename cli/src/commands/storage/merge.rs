@@ -22,16 +22,23 @@ use crate::context::Context;
 #[derive(Args)]
 #[command(after_help = "\
 Examples:
-  eisenstein merge shard-0.db shard-1.db --store all.db")]
+  eisenstein merge shard-0.db shard-1.db --store all.db
+  eisenstein merge all.db --counts-only --store small.db   a copy to send to others")]
 pub struct Merge {
     /// The stores to copy from
     #[arg(value_name = "SOURCE", required = true, value_hint = ValueHint::DirPath)]
     sources: Vec<PathBuf>,
+    /// Copy each block's counts and hashes, but not its bits. Bits that the store has are kept
+    #[arg(long)]
+    counts_only: bool,
 }
 
 impl Merge {
     pub fn execute(self, context: &Context) -> Result<()> {
-        let (engine, store) = (context.engine()?, context.store_path()?);
+        let (engine, store) = (
+            context.writing_engine(self.counts_only)?,
+            context.store_path()?,
+        );
         let additions = resumable(context, blocks_are_kept(&store), || {
             upkeep::merge(&engine, &store, &self.sources)
         })?;

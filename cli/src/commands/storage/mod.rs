@@ -94,13 +94,6 @@ fn range_list(ranges: &[Range]) -> String {
     ranges.join(", ")
 }
 
-fn json_ranges(ranges: &[Range]) -> Vec<[u64; 2]> {
-    ranges
-        .iter()
-        .map(|range| [range.start(), range.stop()])
-        .collect()
-}
-
 /// Named rows as lines. A name that repeats is shown once.
 fn lines(rows: &[(&str, String)]) -> String {
     let mut previous = "";

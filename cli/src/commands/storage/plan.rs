@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use eisenstein_engine::{
-    Range,
+    Engine, Range,
     upkeep::{self, Plan},
 };
 use serde_json::json;
@@ -10,10 +10,10 @@ use serde_json::json;
 use super::{lines, size};
 use crate::context::Context;
 
-pub fn show(context: &Context, range: Range) -> Result<()> {
+pub fn show(context: &Context, engine: &Engine, range: Range) -> Result<()> {
     // Under --no-store, the plan is that for a new store.
     let store = context.store_path().ok();
-    let plan = upkeep::plan(&context.engine()?, store.as_deref(), range)?;
+    let plan = upkeep::plan(engine, store.as_deref(), range)?;
     context.show(
         || as_text(range, &plan),
         || {

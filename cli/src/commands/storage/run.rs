@@ -12,12 +12,13 @@ use crate::{args::RangeArgs, commands::count, context::Context};
 /// Classify a range into the store, and print its counts
 ///
 /// The store holds whole blocks of 10^6 integers, so the range is rounded outward. Stored blocks are
-/// skipped, unless they lack what --residues or --method cubic would add.
+/// skipped, unless they lack their bits, or what --residues or --method cubic would add.
 #[derive(Args)]
 #[command(after_help = "\
 Examples:
   eisenstein run 1e9                    start, resume or extend ./eisenstein.db
   eisenstein run 1e8 --residues         keep all three residues, in twice the space
+  eisenstein run 1e12 --counts-only     in 200 MB, and not 16 GB
   eisenstein run 1e13 --plan            what that would cost on this machine
   eisenstein run 1e12 --shard 3/16 --store shard-3.db")]
 pub struct Run {
@@ -26,6 +27,10 @@ pub struct Run {
     /// Do only part I, counted from 0, of N parts of about equal cost
     #[arg(long, value_name = "I/N")]
     shard: Option<Shard>,
+    /// Keep each block's counts and a hash of its bits, but not the bits: 1/80 of the space. Counts up
+    /// to any x still work, since a query computes again the blocks that it cuts
+    #[arg(long)]
+    counts_only: bool,
     /// Write nothing, but estimate the time, memory and disk still needed, from short timings
     #[arg(long)]
     plan: bool,
@@ -35,13 +40,13 @@ impl Run {
     pub fn execute(self, context: &Context) -> Result<()> {
         let range = own_range(context, self.range.range()?, self.shard)?;
         if self.plan {
-            return plan::show(context, range);
+            return plan::show(context, &context.writing_engine(self.counts_only)?, range);
         }
         // Under --no-store or --stored-only nothing may be written, and only the counts remain.
         let Some(store) = context.store_path().ok().filter(|_| !context.stored_only()) else {
             return count::print_summary(context, range);
         };
-        let engine = context.engine()?;
+        let engine = context.writing_engine(self.counts_only)?;
         let began = Instant::now();
         let additions = resumable(context, blocks_are_kept(&store), || {
             upkeep::run(&engine, &store, range)

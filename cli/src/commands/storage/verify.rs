@@ -9,9 +9,8 @@ use eisenstein_engine::{
     upkeep::{self, Audit, Checks, Repair, Sample, Shard},
 };
 use list_reader::number;
-use serde_json::{Value, json};
 
-use super::{counted, json_ranges, lines, optional_range, own_range, range_list, resumable};
+use super::{counted, lines, optional_range, own_range, range_list, resumable};
 use crate::context::Context;
 
 /// Check that the store is right, and name the ranges where it is not
@@ -34,7 +33,7 @@ pub struct Verify {
     /// Check only part I of N of the range, as `run --shard` cuts it
     #[arg(long, value_name = "I/N", requires = "ends")]
     shard: Option<Shard>,
-    /// How many d to recompute [default: 10000]
+    /// How many d to recompute; where the store has no bits, a whole block for each 1000 [default: 10000]
     #[arg(long, value_name = "N", value_parser = number::parse)]
     sample: Option<u64>,
     /// Recompute every d, and the cubic tallies
@@ -43,6 +42,9 @@ pub struct Verify {
     /// Decides which d are in the sample
     #[arg(long, value_name = "N", default_value = "0", value_parser = number::parse)]
     seed: u64,
+    /// Do not sieve and count every block again, as after a merge of stores that have each passed
+    #[arg(long, conflicts_with = "full")]
+    no_recount: bool,
     /// Recompute the damaged ranges; this needs room for a second copy of the store
     #[arg(long)]
     repair: bool,
@@ -59,7 +61,7 @@ impl Verify {
         };
         let range = optional_range(&self.ends)?;
         checks.range = (range.map(|whole| own_range(context, whole, self.shard))).transpose()?;
-        checks.resume = true;
+        (checks.resume, checks.skip_recount) = (true, self.no_recount);
         if self.repair {
             let kept = format!("the repair so far is kept in {}", store.display());
             let repair = resumable(context, kept, || upkeep::repair(&engine, &store, checks))?;
@@ -68,7 +70,7 @@ impl Verify {
         let audit = resumable(context, "the check is unfinished", || {
             upkeep::verify(&engine, &store, checks)
         })?;
-        context.show(|| lines(&self.rows(&audit)), || self.as_json(&audit))?;
+        context.show(|| lines(&self.rows(&audit)), || &audit)?;
         if !audit.findings.is_empty() {
             bail!(
                 "the store {0} is damaged{1}. Run `eisenstein verify --repair --store {0}`{2}",
@@ -112,12 +114,7 @@ impl Verify {
             rows.extend(self.rows(last));
             lines(&rows)
         };
-        context.show(text, || {
-            let mut object = self.as_json(last);
-            object["repaired"] = findings_as_json(&repair.before);
-            object["recomputed"] = json!(json_ranges(&repair.recomputed));
-            object
-        })?;
+        context.show(text, || repair)?;
         if !last.findings.is_empty() {
             bail!(
                 "the store {} is still wrong{} after recomputing, which points to a bug or a hardware fault",
@@ -130,17 +127,28 @@ impl Verify {
 
     fn rows(&self, audit: &Audit) -> Vec<(&'static str, String)> {
         let mut sample = format!("{} d recomputed", audit.recomputed);
-        if audit.recomputed > 0 {
-            sample += &format!(" by the {} kernel", kernel_names(audit).join(" and the "));
+        if audit.recomputed_blocks > 0 {
+            let blocks = counted(audit.recomputed_blocks, "whole block");
+            sample = match audit.recomputed {
+                0 => format!("{blocks} recomputed"),
+                single => format!("{single} d and {blocks} recomputed"),
+            };
+        }
+        if audit.recomputed + audit.recomputed_blocks > 0 {
+            let kernels = Vec::from_iter(audit.kernels.iter().map(|kernel| kernel.name()));
+            sample += &format!(" by the {} kernel", kernels.join(" and the "));
         }
         if !self.full {
             sample += &format!(", seed {}", self.seed);
         }
+        let is_counted =
+            audit.recounted && (audit.without_bits < audit.blocks || audit.blocks == 0);
+        let counts = if is_counted { ", counts" } else { "" };
         let mut rows = vec![
             (
                 "checked",
                 format!(
-                    "{}: checksums, counts and index",
+                    "{}: checksums{counts} and index",
                     counted(audit.blocks, "block")
                 ),
             ),
@@ -156,16 +164,29 @@ impl Verify {
                 .map(|figure| ("agrees with", figure.clone())),
         );
         rows.push(("sample", sample));
+        if !audit.recounted {
+            rows.push((
+                "not checked",
+                "the counts against the bits, under --no-recount".into(),
+            ));
+        }
+        if audit.without_bits > audit.recomputed_blocks {
+            let blocks = counted(audit.without_bits - audit.recomputed_blocks, "block");
+            let what = format!(
+                "the verdicts behind the counts of {blocks} without bits; --full recomputes them"
+            );
+            rows.push(("not checked", what));
+        }
         if audit.resumed > 0 {
             let earlier = counted(audit.resumed, "block");
             rows.push(("resumed", format!("after {earlier}")));
         }
-        rows.extend(audit.earlier.iter().map(|&(began, blocks)| {
-            let (blocks, began) = (
-                counted(blocks, "block"),
-                humantime::format_rfc3339_seconds(began),
-            );
-            ("resumed", format!("{blocks} by a check begun at {began}"))
+        rows.extend(audit.earlier.iter().map(|check| {
+            let blocks = counted(check.blocks, "block");
+            (
+                "resumed",
+                format!("{blocks} by a check begun at {}", check.began),
+            )
         }));
         if !audit.gaps.is_empty() {
             rows.push(("gaps", range_list(&audit.gaps)));
@@ -184,33 +205,6 @@ impl Verify {
         rows.push(("result", result.into()));
         rows
     }
-
-    fn as_json(&self, audit: &Audit) -> Value {
-        json!({
-            "sound": audit.is_sound(),
-            "blocks": audit.blocks,
-            "mobius_sums": audit.mobius_sums,
-            "published": audit.published,
-            "sample": audit.recomputed,
-            "seed": self.seed,
-            "kernels": kernel_names(audit),
-            "damaged": findings_as_json(audit),
-            "gaps": json_ranges(&audit.gaps),
-            "resumed": audit.resumed,
-        })
-    }
-}
-
-fn kernel_names(audit: &Audit) -> Vec<&'static str> {
-    audit.kernels.iter().map(|kernel| kernel.name()).collect()
-}
-
-fn findings_as_json(audit: &Audit) -> Value {
-    let findings = audit.findings.iter().map(|finding| {
-        let range = finding.range.map(|range| [range.start(), range.stop()]);
-        json!({ "range": range, "reason": finding.reason })
-    });
-    findings.collect()
 }
 
 /// The first few damaged ranges, as a phrase to follow an adjective.

@@ -50,13 +50,13 @@ impl Query {
         filter.check()?;
         let residues = self.engine.options().residues;
         let part = if residues && filter.admits_other_residues() {
-            Part::Residues
+            Part::ResidueBits
         } else {
-            Part::Verdicts
+            Part::Bits
         };
         let missing = self.missing(range, part)?;
         self.announce(&missing, part)?;
-        let mut engine = self.engine.clone().with_residues(part == Part::Residues);
+        let mut engine = self.engine.clone().with_residues(part == Part::ResidueBits);
         if missing.is_empty() {
             // With nothing to search, no GPU is opened.
             engine = engine.on_cpu();

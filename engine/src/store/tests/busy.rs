@@ -20,7 +20,7 @@ fn openings_and_blocks(store: &std::path::Path, writer: &mut Writer) -> (u64, u6
     let mut openings = 0;
     let view = source.view_by(|path, has_log| {
         let opened = Database::open(store, path, Access::Read, has_log);
-        writer.put(made_up(3 + openings, &[]))?;
+        writer.put(made_up(3 + openings, &[]).into())?;
         writer.settle()?;
         openings += 1;
         opened
@@ -32,22 +32,16 @@ fn openings_and_blocks(store: &std::path::Path, writer: &mut Writer) -> (u64, u6
 }
 
 #[test]
-fn a_run_costs_a_reader_one_more_opening_and_a_merge_none() {
-    let three_blocks = |writer: &mut Writer| (0..3).try_for_each(|i| writer.put(made_up(i, &[])));
+fn a_writer_costs_a_reader_one_more_opening() {
+    let three_blocks =
+        |writer: &mut Writer| (0..3).try_for_each(|i| writer.put(made_up(i, &[]).into()));
     let folder = tempfile::tempdir().unwrap();
     let during_run = Writer::update(&Lock::acquire(folder.path()).unwrap(), |writer| {
         three_blocks(writer)?;
+        writer.coverage()?;
         Ok(openings_and_blocks(folder.path(), writer))
     });
     assert_eq!(during_run.unwrap(), (2, 4));
-
-    let folder = tempfile::tempdir().unwrap();
-    let during_merge = Writer::copy(&Lock::acquire(folder.path()).unwrap(), |writer| {
-        three_blocks(writer)?;
-        writer.settle()?;
-        Ok(openings_and_blocks(folder.path(), writer))
-    });
-    assert_eq!(during_merge.unwrap(), (1, 3));
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! The bytes of format 1, which must never change, and decoders that withstand any others.
+//! The bytes of formats 1 and 2, which must never change, and decoders that withstand any others.
 
 use proptest::{collection::vec, prelude::*, test_runner::RngSeed};
 
@@ -35,6 +35,7 @@ fn golden_record() -> Record {
         },
         verdicts_hash: [0xaa; 32],
         residues_hash: Some([0xbb; 32]),
+        vectors: [true; 2],
         origins: vec![Origin {
             method: "cubic".into(),
             backend: "cpu".into(),
@@ -64,6 +65,26 @@ fn a_record_has_its_golden_bytes() {
 }
 
 #[test]
+fn a_record_without_bits_only_begins_differently() {
+    for (vectors, head) in [([false, false], [0, 0, 0]), ([true, false], [0, 1, 0])] {
+        let record = Record {
+            vectors,
+            ..golden_record()
+        };
+        assert_eq!(
+            payload_of(&record),
+            [&head[..], &payload_of(&golden_record())].concat()
+        );
+        assert_eq!(Record::decode(INDEX, &record.encode()), Some(record));
+    }
+    let impossible = Record {
+        vectors: [false, true],
+        ..golden_record()
+    };
+    assert_eq!(Record::decode(INDEX, &impossible.encode()), None);
+}
+
+#[test]
 fn a_record_with_a_flipped_bit_or_another_key_is_refused() {
     let bytes = golden_record().encode();
     assert_eq!(Record::decode(BlockIndex(259), &bytes), None);
@@ -79,10 +100,17 @@ fn coverage_has_its_golden_text_and_any_flipped_bit_is_refused() {
     coverage[Part::Residues].insert(1..2);
     let text = "format 1\nverdicts 0 3000000\nverdicts 7000000 1000000000000000\n\
                 residues 1000000 2000000\nchecksum 33626d88e176dfa0\n";
-    assert_eq!(coverage.to_text(), text);
-    assert_eq!(Coverage::from_text(text.as_bytes()), Some(coverage));
-    for damaged in each_bit_flipped(text.as_bytes()) {
-        assert_eq!(Coverage::from_text(&damaged), None);
+    assert_eq!(coverage.with_bits(true).to_text(), text);
+    coverage[Part::Bits].insert(0..2);
+    coverage[Part::ResidueBits].insert(1..2);
+    let ending = "residues 1000000 2000000\nbits 0 2000000\nresidue-bits 1000000 2000000\nchecksum";
+    assert!(coverage.to_text().starts_with("format 2\n") && coverage.to_text().contains(ending));
+    for coverage in [coverage.with_bits(true), coverage] {
+        let text = coverage.to_text();
+        assert_eq!(Coverage::from_text(text.as_bytes()), Some(coverage));
+        for damaged in each_bit_flipped(text.as_bytes()) {
+            assert_eq!(Coverage::from_text(&damaged), None);
+        }
     }
 }
 

@@ -3,10 +3,11 @@
 mod busy;
 mod format;
 mod sums;
+mod tables;
 
 use std::path::Path;
 
-use super::{Lock, Part, StoredBlock, Writer};
+use super::{Lock, Packed, Part, StoredBlock, Writer};
 use crate::{
     CubicCell, CubicTally, Kernel, Method,
     bits::Bits,
@@ -62,10 +63,12 @@ pub(crate) fn made_up(index: u64, parts: &[Part]) -> StoredBlock {
     StoredBlock::new(block, parts.contains(&Part::Residues))
 }
 
-pub(crate) fn put_all(folder: &Path, blocks: impl IntoIterator<Item = StoredBlock>) {
+pub(crate) fn put_all(folder: &Path, blocks: impl IntoIterator<Item = impl Into<Packed>>) {
     let lock = Lock::acquire(folder).unwrap();
     Writer::update(&lock, |writer| {
-        blocks.into_iter().try_for_each(|block| writer.put(block))
+        blocks
+            .into_iter()
+            .try_for_each(|block| writer.put(block.into()))
     })
     .unwrap();
 }
@@ -82,7 +85,7 @@ pub(crate) enum Tampering {
 
 pub(crate) fn tamper(folder: &Path, index: BlockIndex, tampering: Tampering) {
     use super::{
-        database::{Database, Logging},
+        database::Database,
         settings::{Access, Column},
     };
     let path = super::folder::Folder::new(folder).database().unwrap();
@@ -100,13 +103,12 @@ pub(crate) fn tamper(folder: &Path, index: BlockIndex, tampering: Tampering) {
         Tampering::Residues => flipped(Column::Residues),
         Tampering::Record => flipped(Column::Records),
         Tampering::IndexNode => {
-            let record = database.listed_block(index).unwrap().record;
-            super::index::updates(&database, None, &record)
-                .unwrap()
-                .remove(0)
+            let mut gains = super::index::Gains::default();
+            gains.add(index, &database.listed(index).unwrap().summary);
+            gains.updates(&database).unwrap().remove(0)
         }
     };
-    database.write(&[entry], Logging::Logged).unwrap();
+    database.write(&[entry]).unwrap();
     // Else a repair would find the true value in the older file.
     database.compact();
 }

@@ -8,7 +8,7 @@ use crate::{
     bits::Bits,
     range::{BLOCK_CANDIDATES, BlockIndex},
     store::{
-        BlockSet, Checkpoint, Lock, Part, Store, StoreError, StoredBlock, Survey, Writer,
+        BlockSet, Checkpoint, Lock, Packed, Part, Store, StoreError, StoredBlock, Survey, Writer,
         block_set::ALL_BLOCKS,
     },
 };
@@ -49,7 +49,11 @@ fn the_index_sums_blocks_that_arrive_in_any_order() {
     for session in arrivals.chunks(60) {
         put_all(
             folder.path(),
-            session.iter().map(|&(index, part)| made_up(index, &[part])),
+            session.iter().map(|&(index, part)| match part {
+                // These may come before or after the bits, and must never displace them.
+                Part::Cubic => Packed::from(made_up(index, &[part]).record),
+                _ => made_up(index, &[part]).into(),
+            }),
         );
     }
 
@@ -116,7 +120,7 @@ fn a_block_that_contradicts_the_stored_one_is_refused() {
         false,
     );
     let lock = Lock::acquire(folder.path()).unwrap();
-    let error = Writer::update(&lock, |writer| writer.put(other)).unwrap_err();
+    let error = Writer::update(&lock, |writer| writer.put(other.into())).unwrap_err();
     assert!(
         error.to_string().contains("[3000000, 4000000] disagree"),
         "{error}"
@@ -165,7 +169,7 @@ fn a_reader_outlives_the_files_that_it_opened_with() {
     let blocks = || (0..40).map(|index| made_up(index, &[]));
     let lock = Lock::acquire(folder.path()).unwrap();
     Writer::replace(&lock, 0, |writer| {
-        blocks().try_for_each(|block| writer.put(block))
+        blocks().try_for_each(|block| writer.put(block.into()))
     })
     .unwrap();
     for block in blocks() {

@@ -1,10 +1,12 @@
 //! What `verify` checked and what it found.
 
-use std::{fmt, time::SystemTime};
+use std::fmt;
+
+use serde::{Serialize, Serializer, ser::SerializeMap};
 
 use crate::{
     Kernel, Range,
-    store::{BlockSet, Blocks},
+    store::{BlockSet, Blocks, pairs},
 };
 
 /// Something wrong with a store.
@@ -26,16 +28,33 @@ impl fmt::Display for Finding {
     }
 }
 
-/// The outcome of checking a store.
+impl Serialize for Finding {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut map = serializer.serialize_map(None)?;
+        map.serialize_entry("range", &pairs(self.range.as_slice()).first())?;
+        map.serialize_entry("reason", &self.reason)?;
+        map.end()
+    }
+}
+
+/// The outcome of checking a store. It serialises as `eisenstein verify --json` prints it.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Audit {
-    /// The blocks that the store ought to hold. Each was read and recounted, or is in a finding.
+    /// The blocks that the store ought to hold. Each was read, or is in a finding.
     pub blocks: u64,
+    /// Those of them that lack bits, so that their counts could not be made again from those.
+    pub without_bits: u64,
+    /// Those of the last that were computed again whole, and compared with their counts and hashes.
+    pub recomputed_blocks: u64,
+    /// Whether the blocks with bits were sieved and counted again.
+    pub recounted: bool,
+    /// The seed of the sample.
+    pub seed: u64,
     /// Those of them that an earlier, interrupted check had done.
     pub resumed: u64,
-    /// When each of those earlier checks began, with the blocks that it did.
-    pub earlier: Vec<(SystemTime, u64)>,
+    /// Each of those earlier checks.
+    pub earlier: Vec<EarlierCheck>,
     /// The stretches that the store never held: in the range that was asked for, or else from 0 up
     /// to its last block. They are not damage.
     pub gaps: Vec<Range>,
@@ -55,10 +74,50 @@ pub struct Audit {
     pub(super) needs_new_database: bool,
 }
 
+/// An interrupted check, whose results a later one has taken over.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, bincode::Encode, bincode::Decode)]
+#[non_exhaustive]
+pub struct EarlierCheck {
+    /// When it began, as in `2026-12-21T04:10:30Z`.
+    pub began: String,
+    /// The blocks that it did.
+    pub blocks: u64,
+}
+
+impl Serialize for Audit {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut map = serializer.serialize_map(None)?;
+        self.serialize_entries(&mut map)?;
+        map.end()
+    }
+}
+
 impl Audit {
+    pub(super) fn serialize_entries<M: SerializeMap>(&self, map: &mut M) -> Result<(), M::Error> {
+        let kernels = Vec::from_iter(self.kernels.iter().map(|kernel| kernel.name()));
+        map.serialize_entry("sound", &self.is_sound())?;
+        map.serialize_entry("blocks", &self.blocks)?;
+        map.serialize_entry("mobius_sums", &self.mobius_sums)?;
+        map.serialize_entry("published", &self.published)?;
+        map.serialize_entry("sample", &self.recomputed)?;
+        map.serialize_entry("seed", &self.seed)?;
+        map.serialize_entry("kernels", &kernels)?;
+        map.serialize_entry("damaged", &self.findings)?;
+        map.serialize_entry("gaps", &pairs(&self.gaps))?;
+        map.serialize_entry("resumed", &self.resumed)?;
+        map.serialize_entry("earlier", &self.earlier)?;
+        map.serialize_entry("recounted", &self.recounted)?;
+        map.serialize_entry("without_bits", &self.without_bits)?;
+        map.serialize_entry("recomputed_blocks", &self.recomputed_blocks)
+    }
+
     pub(super) fn new(blocks: u64) -> Self {
         Self {
             blocks,
+            without_bits: 0,
+            recomputed_blocks: 0,
+            recounted: true,
+            seed: 0,
             resumed: 0,
             earlier: Vec::new(),
             gaps: Vec::new(),
@@ -111,6 +170,7 @@ impl Audit {
             }
         }
         self.recomputed += slice.recomputed;
+        self.recomputed_blocks += slice.recomputed_blocks;
         (slice.condemned.runs()).for_each(|run| self.condemned.insert(run));
         self.needs_new_database |= slice.needs_new_database;
     }

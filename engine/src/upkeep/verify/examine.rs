@@ -8,11 +8,14 @@ use std::{
 };
 
 use super::{
-    Audit, Checks, Sample, mobius, published, recount, sample::Sampler, saved::SavedAudit,
+    Audit, Checks, EarlierCheck, Sample, mobius, published,
+    recount::Recount,
+    sample::{Sampler, Spread},
+    saved::SavedAudit,
 };
 use crate::{
     Engine, Event, Method, Range, Result,
-    store::{BlockSet, Checkpoint, IndexFaults, Part, Store, StoredBlock, Survey},
+    store::{BlockSet, Checkpoint, IndexFaults, Packed, Part, Store, StoredBlock, Survey},
     upkeep::Progress,
 };
 
@@ -25,7 +28,9 @@ struct Position {
     /// The blocks below this one have been recounted and sampled.
     recounted: u64,
     /// When the latest check to get this far began.
-    began: Option<SystemTime>,
+    began: String,
+    /// Those below this one that lack bits have been sampled too.
+    computed: u64,
     /// The blocks below this one have had their tallies by 3-rank made again.
     sieved: u64,
     /// By first block and end. Neighbouring slices meet the same upper nodes.
@@ -62,10 +67,14 @@ impl<'a> Examination<'a> {
             saved.unwrap_or((Position::default(), Audit::new(blocks.len())));
         let resumed = blocks.intersection(&(0..position.recounted).into()).len();
         let latest = resumed - std::mem::replace(&mut audit.resumed, resumed);
-        let began = position.began.replace(SystemTime::now());
-        audit
-            .earlier
-            .extend(began.filter(|_| latest > 0).zip(Some(latest)));
+        let now = humantime::format_rfc3339_seconds(SystemTime::now()).to_string();
+        let earlier = EarlierCheck {
+            began: std::mem::replace(&mut position.began, now),
+            blocks: latest,
+        };
+        audit.earlier.extend((latest > 0).then_some(earlier));
+        audit.without_bits = survey.expected.without_bits().intersection(&blocks).len();
+        (audit.recounted, audit.seed) = (!checks.skip_recount, checks.seed);
         let gaps = BlockSet::from(asked).difference(expected).ranges();
         let clip = |gap: Range| checks.range.map_or(gap, |range| gap.clip(range));
         audit.gaps = gaps.into_iter().map(clip).collect();
@@ -120,7 +129,9 @@ impl<'a> Examination<'a> {
             self.engine.notify(Event::Note(note));
         }
         self.note_index_faults(self.survey.index_faults.clone());
-        self.recount(store)?;
+        let mut sampler = Sampler::new(self.engine);
+        self.recount(store, &mut sampler)?;
+        self.compute_again(store, &mut sampler)?;
         if self.checks.sample == Sample::Full {
             self.sieve_again(store)?;
         }
@@ -135,45 +146,60 @@ impl<'a> Examination<'a> {
         Ok(audit)
     }
 
-    fn recount(&mut self, store: &Store) -> Result<()> {
-        let sampled = self.sampled.clone();
-        let mut sampler = Sampler::new(self.engine, self.checks, &sampled);
-        let mut left = self.blocks.difference(&(0..self.position.recounted).into());
+    fn recount(&mut self, store: &Store, sampler: &mut Sampler) -> Result<()> {
+        let expected = &self.survey.expected;
+        let spread = Spread::of_discriminants(
+            self.checks,
+            &self.sampled.intersection(&expected[Part::Bits]),
+        );
+        let recount = Recount {
+            store,
+            expected,
+            is_skipped: self.checks.skip_recount,
+            is_drawn: &|index| spread.quota(index) > 0,
+        };
+        let left = self.blocks.difference(&(0..self.position.recounted).into());
         let mut progress = Progress::start(self.engine, left.len());
-        let mut slice_len = 1;
-        while !left.is_empty() {
-            let (slice, began) = (left.lowest(slice_len), Instant::now());
+        in_slices(left, 1, |slice| {
             let mut found = Audit::new(0);
-            let expected = &self.survey.expected;
-            recount::recount(
-                self.engine,
-                store,
-                &slice,
-                expected,
-                &mut found,
-                |block, found| {
-                    if let Some((block, family)) = block {
-                        sampler.draw(block, family, found)?;
-                    }
-                    progress.advance()
-                },
-            )?;
+            recount.of(self.engine, slice, |piece| {
+                for (block, family) in &piece.drawn {
+                    sampler.draw(block, family, &spread, &mut found)?;
+                }
+                self.note_index_faults(piece.index_faults);
+                let blocks = piece.found.blocks;
+                found.absorb(piece.found);
+                (0..blocks).try_for_each(|_| progress.advance())
+            })?;
             sampler.settle_all(&mut found)?;
-            self.note_index_faults(store.index_faults(&slice.hull())?);
-            if !found.findings.is_empty() {
-                self.checkpoint.void_others();
-            }
-            self.audit.absorb(found);
             self.position.recounted = slice.hull().end;
-            self.save_if_due();
-            left = left.difference(&slice);
-            match began.elapsed() {
-                time if time < SLICE_TIME / 2 => slice_len *= 2,
-                time if time > SLICE_TIME => slice_len = slice_len.div_ceil(2),
-                _ => {}
-            }
+            self.absorb(found);
+            Ok(())
+        })
+    }
+
+    /// Computes a sample of the blocks without bits again.
+    fn compute_again(&mut self, store: &Store, sampler: &mut Sampler) -> Result<()> {
+        let without_bits = self
+            .survey
+            .expected
+            .without_bits()
+            .intersection(&self.sampled);
+        let drawn = self
+            .audit
+            .sound(&Spread::of_blocks(self.checks, &without_bits));
+        let left = drawn.difference(&(0..self.position.computed).into());
+        if left.is_empty() {
+            return Ok(());
         }
-        Ok(())
+        let mut progress = Progress::start(self.engine, left.len());
+        in_slices(left, self.engine.options().thread_count() as u64, |slice| {
+            let mut found = Audit::new(0);
+            sampler.compute_again(store, slice, &mut found)?;
+            self.position.computed = slice.hull().end;
+            self.absorb(found);
+            slice.indices().try_for_each(|_| progress.advance())
+        })
     }
 
     /// Makes the tallies by 3-rank again. The sieve wants wide ranges, so this is not done in slices.
@@ -181,18 +207,28 @@ impl<'a> Examination<'a> {
         let tallied = self.survey.expected[Part::Cubic].intersection(&self.sampled);
         let left = (self.audit.sound(&tallied)).difference(&(0..self.position.sieved).into());
         let engine = self.engine.with_method(Method::Cubic);
-        engine.classify_ranges(&left.ranges(), |fresh| {
-            let fresh = StoredBlock::new(fresh, false);
-            let block = fresh.record.index.range().blocks();
-            if !store.listed_block(fresh.record.index)?.agrees_with(&fresh) {
+        let pack = |fresh| Packed::from(StoredBlock::new(fresh, false));
+        engine.classify_into(&left.ranges(), pack, |fresh| {
+            let (index, mut found) = (fresh.record.index, Audit::new(0));
+            if !(store.with_bits(&store.listed_record(index)?)?).agrees_with(&fresh) {
                 let reason = "a new cubic sieve gives other results";
-                self.audit.condemn(block.clone(), reason);
-                self.checkpoint.void_others();
+                found.condemn(index.range().blocks(), reason);
             }
-            self.position.sieved = block.end;
-            self.save_if_due();
+            self.position.sieved = index.0 + 1;
+            self.absorb(found);
             Ok(())
         })
+    }
+
+    /// Adds what was found on the way to the present position.
+    fn absorb(&mut self, found: Audit) {
+        if !found.findings.is_empty() {
+            self.checkpoint.void_others();
+        }
+        self.audit.absorb(found);
+        if self.checkpoint.is_due() {
+            self.save();
+        }
     }
 
     fn note_index_faults(&mut self, faults: IndexFaults) {
@@ -221,12 +257,6 @@ impl<'a> Examination<'a> {
         (self.checkpoint).save((&self.position, SavedAudit::of(&self.audit)))
     }
 
-    fn save_if_due(&mut self) {
-        if self.checkpoint.is_due() {
-            self.save();
-        }
-    }
-
     fn save_and_tell(&mut self) {
         if !self.checks.resume || self.position.recounted == 0 {
             return;
@@ -244,4 +274,24 @@ impl<'a> Examination<'a> {
         };
         self.engine.notify(event);
     }
+}
+
+/// Does `work` on ascending slices of `left`, of about [`SLICE_TIME`] each but of `least` blocks or more.
+fn in_slices(
+    mut left: BlockSet,
+    least: u64,
+    mut work: impl FnMut(&BlockSet) -> Result<()>,
+) -> Result<()> {
+    let mut slice_len = least;
+    while !left.is_empty() {
+        let (slice, began) = (left.lowest(slice_len), Instant::now());
+        work(&slice)?;
+        left = left.difference(&slice);
+        match began.elapsed() {
+            time if time < SLICE_TIME / 2 => slice_len *= 2,
+            time if time > SLICE_TIME => slice_len = least.max(slice_len / 2),
+            _ => {}
+        }
+    }
+    Ok(())
 }

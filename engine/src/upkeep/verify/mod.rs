@@ -14,7 +14,7 @@ mod tests;
 
 use std::path::Path;
 
-pub use audit::{Audit, Finding};
+pub use audit::{Audit, EarlierCheck, Finding};
 use examine::Examination;
 pub use repair::{Repair, repair};
 pub use sample::Sample;
@@ -39,13 +39,19 @@ pub struct Checks {
     /// with the same checks. The file is in the store's folder or, if that is read-only, under
     /// `$XDG_STATE_HOME`. [`repair`] always does so.
     pub resume: bool,
+    /// Whether to leave out sieving and counting each block again, which is most of the work. That
+    /// suits a merge of stores that have each passed in full, since the bits must still match their hashes.
+    pub skip_recount: bool,
 }
 
 impl Checks {
     /// Names one `step` of these checks, with all that bears on its outcome.
     fn task(self, engine: &Engine, step: &str) -> String {
         let (sample, seed, kernel) = (self.sample, self.seed, engine.options().kernel);
-        format!("{step} {sample:?} {seed} {:?} {kernel:?}", self.range)
+        format!(
+            "{step} {sample:?} {seed} {:?} {kernel:?} {}",
+            self.range, self.skip_recount
+        )
     }
 }
 
@@ -53,7 +59,8 @@ impl Checks {
 ///
 /// It checks every checksum, recounts every block against its record and the index, compares with a
 /// Möbius sum and with published figures, and recomputes a sample with a kernel other than the one
-/// that made it, unless the engine's options name a kernel.
+/// that made it, unless the engine's options name a kernel. Blocks without bits cannot be recounted,
+/// and their sample is of whole blocks.
 pub fn verify(engine: &Engine, folder: &Path, checks: Checks) -> Result<Audit> {
     let survey = Survey::of(folder)?;
     let checkpoint = if checks.resume {

@@ -10,7 +10,7 @@ use crate::{
     store::{BlockSet, Origin, StoredBlock, Writer, Written},
 };
 
-/// Adds the tallies to `blocks`, whose verdicts the store holds. Those must agree with the sieve's.
+/// Adds the tallies to `blocks`, whose bits the store holds. Those must agree with the sieve's.
 pub(super) fn tally_again(engine: &Engine, writer: &mut Writer, blocks: &BlockSet) -> Result<()> {
     if blocks.is_empty() {
         return Ok(());
@@ -22,7 +22,7 @@ pub(super) fn tally_again(engine: &Engine, writer: &mut Writer, blocks: &BlockSe
     engine.classify_ranges(&blocks.ranges(), |block| {
         let mut block = StoredBlock::new(block, false);
         block.record.origins = vec![Origin::from_stored_bits(Some(Method::Cubic))];
-        writer.put(block)
+        writer.put(block.into())
     })
 }
 
@@ -50,6 +50,7 @@ impl Backend for Recall {
         let mut residues = Vec::with_capacity(discriminants.len());
         for group in discriminants.chunk_by(|a, b| a / BLOCK_WIDTH == b / BLOCK_WIDTH) {
             let block = self.0.block(BlockIndex(group[0] / BLOCK_WIDTH))?;
+            let block = block.expect("only blocks with bits are tallied again");
             residues.extend(group.iter().map(|d| {
                 if block.eisenstein.get((d % BLOCK_WIDTH / 8) as usize) {
                     Residue::Zero

@@ -1,117 +1,132 @@
 //! Reading every block, sieving its range again, and counting its bits against its record.
 
-use std::{sync::Mutex, thread};
+use std::cell::LazyCell;
 
 use cpu_kernels::{Level, stage};
-use crossbeam::channel;
 
 use super::Audit;
 use crate::{
-    CubicCell, Engine, Error, Range, Result, Tally, ThreeRank, backend, block,
+    CubicCell, Engine, Range, Result, Tally, ThreeRank, backend, block,
     range::BlockIndex,
     sieve::Family,
-    store::{BlockSet, Blocks, Coverage, Part, Store, StoreError, StoredBlock},
+    store::{
+        BlockSet, Blocks, Coverage, IndexFaults, Packed, Part, Store, StoreError, StoredBlock,
+    },
+    threads,
 };
 
 /// The blocks that are sieved at once. Their bits fit a level 2 cache, and they share the cost of
 /// finding each prime's first multiple.
 const BLOCKS_PER_SIEVE: u64 = 32;
 
+/// Without bits, this many records share the cost of the walk down the index.
+const RECORDS_AT_ONCE: u64 = 1024;
+
 const LOST: &str = "stored earlier, but now missing in whole or in part";
 
-enum Outcome {
-    Sound(Box<StoredBlock>, Family),
-    Absent,
-    Unreadable(String),
-    Wrong(&'static str),
+/// The check of each block by itself.
+pub(super) struct Recount<'a> {
+    pub store: &'a Store,
+    pub expected: &'a Coverage,
+    /// Whether only the checksums are checked.
+    pub is_skipped: bool,
+    /// The blocks that have a share of the sample.
+    pub is_drawn: &'a (dyn Fn(BlockIndex) -> bool + Sync),
 }
 
-impl Outcome {
-    fn sound(&self) -> Option<(&StoredBlock, &Family)> {
-        match self {
-            Self::Sound(block, family) => Some((block, family)),
-            Self::Absent | Self::Unreadable(_) | Self::Wrong(_) => None,
-        }
+/// What one thread has found in consecutive blocks.
+pub(super) struct Piece {
+    pub found: Audit,
+    pub index_faults: IndexFaults,
+    /// Those that are sound and drawn.
+    pub drawn: Vec<(StoredBlock, Family)>,
+}
+
+impl Recount<'_> {
+    /// Checks `blocks` and the index above them on all threads, and hands `sink` the pieces in order.
+    pub fn of(
+        &self,
+        engine: &Engine,
+        blocks: &BlockSet,
+        mut sink: impl FnMut(Piece) -> Result<()>,
+    ) -> Result<()> {
+        let has_bits = !self.expected[Part::Bits].intersection(blocks).is_empty();
+        let longest = if has_bits {
+            BLOCKS_PER_SIEVE
+        } else {
+            RECORDS_AT_ONCE
+        };
+        let threads = (engine.options().thread_count() as u64).min(blocks.len());
+        let pieces = blocks
+            .clone()
+            .pieces(blocks.len().div_ceil(threads).min(longest));
+        let level = backend::simd_level()?;
+        let check = |piece| self.check(piece, level);
+        threads::in_order(threads as usize, pieces, check, |piece| sink(piece?))
     }
-}
 
-/// Notes in `audit` what is wrong with `blocks`. `visit` is called for each block, in no fixed order,
-/// and is given the block if it is sound.
-pub(super) fn recount(
-    engine: &Engine,
-    store: &Store,
-    blocks: &BlockSet,
-    expected: &Coverage,
-    audit: &mut Audit,
-    mut visit: impl FnMut(Option<(&StoredBlock, &Family)>, &mut Audit) -> Result<()>,
-) -> Result<()> {
-    let pieces = Mutex::new(blocks.clone().pieces(BLOCKS_PER_SIEVE));
-    let next_piece = || pieces.lock().ok()?.next();
-    let level = backend::simd_level()?;
-    let threads = blocks.clone().pieces(BLOCKS_PER_SIEVE);
-    let threads = threads.take(engine.options().thread_count()).count();
-    thread::scope(|scope| {
-        let (sender, checked_pieces) = channel::bounded(threads);
-        for sender in vec![sender; threads] {
-            let work = move || {
-                while next_piece()
-                    .is_some_and(|piece| sender.send(check_piece(store, piece, level)).is_ok())
-                {
-                }
+    fn check(&self, blocks: Blocks, level: Level) -> Result<Piece> {
+        let whole = Range::of_blocks(blocks.clone());
+        let sieved = LazyCell::new(|| {
+            level.compiled(
+                stage::PickDiscriminants,
+                #[inline(always)]
+                || Family::of(whole),
+            )
+        });
+        let (mut found, mut drawn) = (Audit::new(blocks.end - blocks.start), Vec::new());
+        for index in blocks.clone().map(BlockIndex) {
+            let alone = index.0..index.0 + 1;
+            let Some(block) = self.read(index, &mut found)? else {
+                continue;
             };
-            let started = thread::Builder::new().spawn_scoped(scope, work);
-            started.map_err(|cause| Error::NoThread {
-                wanted: threads,
-                cause,
-            })?;
-        }
-        for piece in checked_pieces {
-            for (index, outcome) in piece? {
-                let alone = index.0..index.0 + 1;
-                match &outcome {
-                    Outcome::Sound(block, _) => {
-                        let lost = |part| expected[part].contains(index) && !block.record.has(part);
-                        if Part::ALL.into_iter().any(lost) {
-                            audit.report(Some(alone), LOST);
-                        }
-                    }
-                    Outcome::Absent => audit.report(Some(alone), LOST),
-                    Outcome::Unreadable(reason) => audit.report_unreadable(alone, reason),
-                    Outcome::Wrong(reason) => audit.condemn(alone, reason),
-                }
-                visit(outcome.sound(), audit)?;
+            let is_drawn = (self.is_drawn)(index);
+            let adds_up = cubic_tallies_add_up(&block.record.tally);
+            let mut fault =
+                (!adds_up).then_some("the tallies by 3-rank do not add up to the counts");
+            if let Some(block) = block.unpack().filter(|_| is_drawn || !self.is_skipped) {
+                let family = sieved.part(whole, index.range());
+                fault = level
+                    .compiled(
+                        stage::Tally,
+                        #[inline(always)]
+                        || flaw(&block, &family),
+                    )
+                    .or(fault);
+                drawn.extend((is_drawn && fault.is_none()).then_some((block, family)));
+            }
+            if let Some(reason) = fault {
+                found.condemn(alone, reason);
             }
         }
-        Ok(())
-    })
-}
+        Ok(Piece {
+            found,
+            index_faults: self.store.index_faults(&blocks)?,
+            drawn,
+        })
+    }
 
-fn check_piece(store: &Store, piece: Blocks, level: Level) -> Result<Vec<(BlockIndex, Outcome)>> {
-    let whole = Range::of_blocks(piece.clone());
-    let sieved = level.compiled(
-        stage::PickDiscriminants,
-        #[inline(always)]
-        || Family::of(whole),
-    );
-    let check = |index: BlockIndex| {
-        let outcome = match StoreError::tolerate_damage(store.block(index))? {
-            Err(reason) => Outcome::Unreadable(reason),
-            Ok(None) => Outcome::Absent,
-            Ok(Some(block)) => {
-                let family = sieved.part(whole, index.range());
-                match level.compiled(
-                    stage::Tally,
-                    #[inline(always)]
-                    || flaw(&block, &family),
-                ) {
-                    Some(reason) => Outcome::Wrong(reason),
-                    None => Outcome::Sound(Box::new(block), family),
-                }
+    /// A block, if it can be read. What it has lost is reported.
+    fn read(&self, index: BlockIndex, found: &mut Audit) -> Result<Option<Packed>> {
+        let record = self.store.record(index);
+        let block = record.and_then(|record| record.map(|r| self.store.with_bits(&r)).transpose());
+        let alone = index.0..index.0 + 1;
+        let block = match StoreError::tolerate_damage(block)? {
+            Ok(block) => block,
+            Err(reason) => {
+                found.report_unreadable(alone, &reason);
+                return Ok(None);
             }
         };
-        Ok((index, outcome))
-    };
-    piece.map(BlockIndex).map(check).collect()
+        let has = |part| block.as_ref().is_some_and(|block| block.record.has(part));
+        if (Part::ALL.into_iter()).any(|part| self.expected[part].contains(index) && !has(part)) {
+            found.report(Some(alone), LOST);
+            // A record that was lost with the log can be made again from bits that never were in it.
+            let has_bits = StoreError::tolerate_damage(self.store.has_bits_for(index))?;
+            found.needs_new_database |= has_bits != Ok(has(Part::Bits));
+        }
+        Ok(block)
+    }
 }
 
 #[inline(always)]
@@ -119,7 +134,9 @@ fn flaw(block: &StoredBlock, family: &Family) -> Option<&'static str> {
     // Releases may add the logarithms in different orders. One wrong prime moves θ_χ by 2 or more.
     const THETA_TOLERANCE: f64 = 1e-6;
     let (recorded, twos) = (&block.record.tally, block.residue_two.as_ref());
-    let counted = block::tally(block.record.index.range(), family, &block.eisenstein, twos);
+    let mut counted = block::tally(block.record.index.range(), family, &block.eisenstein, twos);
+    // The record may count residues whose bits were not kept.
+    counted.counts.residues = counted.counts.residues.or(recorded.counts.residues);
     if block.eisenstein.and(&family.squarefree) != block.eisenstein {
         Some("a d that is not squarefree is marked as Eisenstein")
     } else if twos
@@ -130,8 +147,6 @@ fn flaw(block: &StoredBlock, family: &Family) -> Option<&'static str> {
         Some("the recorded counts differ from the bits")
     } else if (counted.theta_chi - recorded.theta_chi).abs() > THETA_TOLERANCE {
         Some("the recorded θ_χ differs from the bits")
-    } else if !cubic_tallies_add_up(recorded) {
-        Some("the tallies by 3-rank do not add up to the counts")
     } else {
         None
     }

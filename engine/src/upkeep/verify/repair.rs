@@ -2,17 +2,19 @@
 
 use std::path::Path;
 
+use serde::{Serialize, Serializer, ser::SerializeMap};
+
 use super::{Audit, Checks, Examination, Sample, recall::tally_again, saved::SavedAudit};
 use crate::{
     Engine, Event, Range, Result,
-    store::{BlockSet, Checkpoint, GROUP, Lock, Part, Rescue, StoreError, Survey, Writer},
+    store::{BlockSet, Checkpoint, GROUP, Lock, Part, Rescue, StoreError, Survey, Writer, pairs},
     upkeep::{
         Progress,
         run::{fill, warn_of_shortage},
     },
 };
 
-/// What [`repair`] did.
+/// What [`repair`] did. It serialises as `eisenstein verify --repair --json` prints it.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Repair {
@@ -22,6 +24,16 @@ pub struct Repair {
     pub recomputed: Vec<Range>,
     /// The state in which it was left; `None` if it was sound and so untouched.
     pub after: Option<Audit>,
+}
+
+impl Serialize for Repair {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut map = serializer.serialize_map(None)?;
+        (self.after.as_ref().unwrap_or(&self.before)).serialize_entries(&mut map)?;
+        map.serialize_entry("repaired", &self.before.findings)?;
+        map.serialize_entry("recomputed", &pairs(&self.recomputed))?;
+        map.end()
+    }
 }
 
 /// A repair that has done away with the damage, and must still fill the holes and check the result.
@@ -106,13 +118,13 @@ impl Refill {
     ) -> Result<Repair> {
         let expected = lock.noted_coverage()?;
         Writer::mend(lock, |writer| {
-            let held = writer.coverage().clone();
+            let held = writer.coverage()?;
             let mut searched = expected.clone();
-            searched[Part::Cubic] = expected[Part::Cubic].difference(&held[Part::Verdicts]);
+            searched[Part::Cubic] = expected[Part::Cubic].difference(&held[Part::Bits]);
             (self.recomputed).get_or_insert_with(|| searched.lacking_from(&held));
             self.save(journal);
             fill(engine, writer, &searched)?;
-            let untallied = expected[Part::Cubic].difference(&writer.coverage()[Part::Cubic]);
+            let untallied = expected[Part::Cubic].difference(&writer.coverage()?[Part::Cubic]);
             tally_again(engine, writer, &untallied)
         })?;
         let recomputed = self.recomputed.unwrap_or_default();
@@ -146,7 +158,7 @@ fn copy_sound_blocks(
     let expected = &survey.expected;
     warn_of_shortage(engine, writer, expected);
     // Blocks are copied in ascending order, so any that are missing below the last could not be saved.
-    let copied = 0..writer.coverage()[Part::Verdicts].hull().end;
+    let copied = 0..writer.coverage()?[Part::Verdicts].hull().end;
     let left = expected[Part::Verdicts].difference(&copied.into());
     let groups = left.runs();
     let groups: BlockSet = groups

@@ -1,19 +1,22 @@
 //! Recomputing stored verdicts with another algorithm.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use super::{Audit, Checks};
 use crate::{
-    Engine, Kernel, Options, Residue, Result,
+    Engine, Kernel, Method, Options, Residue, Result,
     backend::Goal,
     range::{BLOCK_WIDTH, BlockIndex, candidate},
     sieve::Family,
-    store::{BlockSet, StoredBlock},
+    store::{BlockSet, Blocks, Record, Store, StoreError, StoredBlock},
 };
 
 /// How many stored d are recomputed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Sample {
-    /// This many, spread evenly over the blocks and drawn at random in each.
+    /// This many, spread evenly over the blocks and drawn at random in each. Of the blocks without
+    /// bits, one whole block for each thousand.
     Size(u64),
     /// All of them, and the tallies by 3-rank too.
     Full,
@@ -27,6 +30,10 @@ impl Default for Sample {
 
 /// The d per thread that are recomputed together: about a second's work for the `paper` kernel.
 const BATCH_PER_THREAD: usize = 8192;
+
+/// The sample has a whole block for this many d. By default that makes ten, which take the `paper`
+/// kernel about as long as the recount of a store to 10^11 would.
+const SAMPLE_PER_BLOCK: u64 = 1000;
 
 /// What the store says of one d.
 struct Claim {
@@ -42,63 +49,137 @@ struct Checker {
     claims: Vec<Claim>,
 }
 
-pub(super) struct Sampler<'a> {
-    engine: &'a Engine,
-    checks: Checks,
+/// How a sample is spread evenly over some blocks.
+pub(super) struct Spread {
+    /// `None` for all that there is.
+    size: Option<u64>,
+    seed: u64,
     /// The runs of blocks to draw from, each with the number of blocks before it.
-    runs: Vec<(std::ops::Range<u64>, u64)>,
-    population: &'a BlockSet,
-    checkers: Vec<Checker>,
-    refuted: BlockSet,
+    runs: Vec<(Blocks, u64)>,
+    blocks: u64,
 }
 
-impl<'a> Sampler<'a> {
-    pub fn new(engine: &'a Engine, checks: Checks, population: &'a BlockSet) -> Self {
-        let mut before = 0;
+impl Spread {
+    /// A sample of single d.
+    pub fn of_discriminants(checks: Checks, population: &BlockSet) -> Self {
+        let mut blocks = 0;
         let runs = population.runs().map(|run| {
-            let position = before;
-            before += run.end - run.start;
-            (run, position)
+            let before = blocks;
+            blocks += run.end - run.start;
+            (run, before)
         });
         Self {
-            engine,
-            checks,
+            size: match checks.sample {
+                Sample::Size(size) => Some(size),
+                Sample::Full => None,
+            },
+            seed: checks.seed,
             runs: runs.collect(),
-            population,
-            checkers: Vec::new(),
-            refuted: BlockSet::default(),
+            blocks,
         }
     }
 
-    /// A block's share of the sample. It does not depend on the order in which blocks come.
-    fn quota(&self, index: BlockIndex) -> u64 {
-        if !self.population.contains(index) {
-            return 0;
+    /// A sample of whole blocks, for those that have no bits from which to read single d.
+    pub fn of_blocks(checks: Checks, population: &BlockSet) -> BlockSet {
+        let spread = Self::of_discriminants(checks, population);
+        let size = spread
+            .size
+            .map_or(u64::MAX, |size| size.div_ceil(SAMPLE_PER_BLOCK));
+        if size >= spread.blocks {
+            return population.clone();
         }
-        let Sample::Size(size) = self.checks.sample else {
+        let drawn = (0..size).map(|draw| {
+            let position =
+                (u128::from(draw) * u128::from(spread.blocks) + spread.offset()) / u128::from(size);
+            let runs = spread
+                .runs
+                .partition_point(|run| u128::from(run.1) <= position);
+            let (run, before) = &spread.runs[runs - 1];
+            run.start + (position as u64 - before)
+        });
+        drawn.map(|index| index..index + 1).collect()
+    }
+
+    fn offset(&self) -> u128 {
+        fastrand::Rng::with_seed(self.seed).u128(0..u128::from(self.blocks))
+    }
+
+    /// A block's share of the sample. It does not depend on the order in which blocks come.
+    pub fn quota(&self, index: BlockIndex) -> u64 {
+        let run = self
+            .runs
+            .get(self.runs.partition_point(|(run, _)| run.end <= index.0));
+        let Some((run, before)) = run.filter(|(run, _)| run.contains(&index.0)) else {
+            return 0;
+        };
+        let Some(size) = self.size else {
             return u64::MAX;
         };
-        let (run, before) = &self.runs[self.runs.partition_point(|(run, _)| run.end <= index.0)];
-        let (last, before_last) = &self.runs[self.runs.len() - 1];
-        let blocks = u128::from(before_last + (last.end - last.start));
-        let offset = fastrand::Rng::with_seed(self.checks.seed).u128(0..blocks);
+        let (offset, blocks) = (self.offset(), u128::from(self.blocks));
         let drawn_below =
             |position: u64| (u128::from(position) * u128::from(size) + offset) / blocks;
         let position = before + (index.0 - run.start);
         (drawn_below(position + 1) - drawn_below(position)) as u64
     }
+}
+
+pub(super) struct Sampler<'a> {
+    engine: &'a Engine,
+    checkers: Vec<Checker>,
+    refuted: BlockSet,
+}
+
+impl<'a> Sampler<'a> {
+    pub fn new(engine: &'a Engine) -> Self {
+        Self {
+            engine,
+            checkers: Vec::new(),
+            refuted: BlockSet::default(),
+        }
+    }
+
+    /// Computes whole `blocks` again, against the counts and hashes in their records.
+    pub fn compute_again(
+        &mut self,
+        store: &Store,
+        blocks: &BlockSet,
+        audit: &mut Audit,
+    ) -> Result<()> {
+        let mut by_checker: BTreeMap<usize, BlockSet> = BTreeMap::new();
+        for index in blocks.indices() {
+            let checker = self.checker_for(&store.listed_record(index)?);
+            by_checker.entry(checker).or_default().insert_one(index);
+        }
+        for (checker, blocks) in by_checker {
+            let Checker { kernel, engine, .. } = &self.checkers[checker];
+            let engine = engine.with_method(Method::Infrastructure);
+            store.compute_again(&engine, &blocks, |outcome| {
+                if let Err(StoreError::Contradicted { range, .. }) = outcome {
+                    let reason = format!("the {kernel} kernel gives other counts or another hash");
+                    audit.condemn(range.blocks(), &reason);
+                }
+                audit.recomputed_blocks += 1;
+                Ok(())
+            })?;
+            audit.kernels.push(*kernel);
+        }
+        Ok(())
+    }
 
     /// Takes a sound block's share of the sample.
-    pub fn draw(&mut self, block: &StoredBlock, family: &Family, audit: &mut Audit) -> Result<()> {
-        let (index, quota) = (block.record.index, self.quota(block.record.index));
-        if quota == 0 {
-            return Ok(());
-        }
-        let mut rng = fastrand::Rng::with_seed(self.checks.seed.rotate_left(32) ^ index.0);
+    pub fn draw(
+        &mut self,
+        block: &StoredBlock,
+        family: &Family,
+        spread: &Spread,
+        audit: &mut Audit,
+    ) -> Result<()> {
+        let (index, quota) = (block.record.index, spread.quota(block.record.index));
+        let mut rng = fastrand::Rng::with_seed(spread.seed.rotate_left(32) ^ index.0);
         let chosen = choose(&mut rng, family, quota);
         let first = index.range().candidates().start;
         let batch = BATCH_PER_THREAD * self.engine.options().thread_count();
-        let checker = self.checker_for(block);
+        let checker = self.checker_for(&block.record);
         for bit in chosen {
             self.checkers[checker].claims.push(Claim {
                 d: candidate(first + bit as u64),
@@ -112,9 +193,9 @@ impl<'a> Sampler<'a> {
         Ok(())
     }
 
-    /// The position of the checker whose kernel did not make `block`.
-    fn checker_for(&mut self, block: &StoredBlock) -> usize {
-        let maker = block.record.origins.first();
+    /// The position of the checker whose kernel did not make the block of `record`.
+    fn checker_for(&mut self, record: &Record) -> usize {
+        let maker = record.origins.first();
         let by_paper = maker.is_some_and(|origin| origin.kernel == Kernel::Paper.name());
         let other = if by_paper {
             Kernel::Tuned
@@ -193,7 +274,7 @@ fn choose(rng: &mut fastrand::Rng, family: &Family, quota: u64) -> Vec<usize> {
     if quota >= squarefree.count() {
         return squarefree.ones().collect();
     }
-    let mut chosen = std::collections::BTreeSet::new();
+    let mut chosen = BTreeSet::new();
     while (chosen.len() as u64) < quota {
         let bit = rng.u32(0..squarefree.len() as u32) as usize;
         if squarefree.get(bit) {

@@ -1,10 +1,8 @@
 //! An [`Audit`] as a checkpoint holds it.
 
-use std::time::SystemTime;
-
 use bincode::{Decode, Encode};
 
-use super::{Audit, Finding};
+use super::{Audit, EarlierCheck, Finding};
 use crate::{Range, Result, store::BlockSet};
 
 type Ends = (u64, u64);
@@ -12,8 +10,12 @@ type Ends = (u64, u64);
 #[derive(Encode, Decode)]
 pub(super) struct SavedAudit {
     blocks: u64,
+    without_bits: u64,
+    recomputed_blocks: u64,
+    recounted: bool,
+    seed: u64,
     resumed: u64,
-    earlier: Vec<(SystemTime, u64)>,
+    earlier: Vec<EarlierCheck>,
     gaps: Vec<Ends>,
     mobius_sums: u64,
     published: Vec<String>,
@@ -30,6 +32,10 @@ impl SavedAudit {
         let finding = |finding: &Finding| (finding.range.map(ends), finding.reason.clone());
         Self {
             blocks: audit.blocks,
+            without_bits: audit.without_bits,
+            recomputed_blocks: audit.recomputed_blocks,
+            recounted: audit.recounted,
+            seed: audit.seed,
             resumed: audit.resumed,
             earlier: audit.earlier.clone(),
             gaps: audit.gaps.iter().copied().map(ends).collect(),
@@ -52,6 +58,10 @@ impl SavedAudit {
         };
         Some(Audit {
             blocks: self.blocks,
+            without_bits: self.without_bits,
+            recomputed_blocks: self.recomputed_blocks,
+            recounted: self.recounted,
+            seed: self.seed,
             resumed: self.resumed,
             earlier: self.earlier,
             gaps: each(self.gaps, range)?,

@@ -13,6 +13,8 @@ use crate::output::columns;
 fn limit(run: &Run) -> &'static str {
     if run.is_limited_by_device() {
         "device"
+    } else if run.is_limited_by_store() {
+        "store"
     } else {
         "host"
     }
@@ -92,6 +94,7 @@ pub fn to_json(run: &Run) -> serde_json::Value {
         "seconds": run.time.as_secs_f64(),
         "d_per_second": per_second(run),
         "host_seconds": run.host_time.as_secs_f64(),
+        "store_seconds": run.store_time.as_secs_f64(),
         "limit": limit(run),
         "gpus": run.gpus.iter().map(gpu).collect::<Vec<_>>(),
     })

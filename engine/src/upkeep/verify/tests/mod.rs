@@ -1,5 +1,6 @@
 //! Each check, shown to fail on a store that is wrong in just its way, and the repair that follows.
 
+mod counts_only;
 mod resuming;
 
 use std::path::Path;
@@ -13,7 +14,7 @@ use crate::{
     range::{BLOCK_CANDIDATES, BlockIndex},
     sieve::Family,
     store::{
-        Store, StoreError, StoredBlock,
+        Packed, Store, StoreError, StoredBlock,
         tests::{Tampering, block_of, put_all, tamper},
     },
     upkeep::{merge, run},
@@ -24,6 +25,7 @@ const NO_SAMPLE: Checks = Checks {
     seed: 0,
     range: None,
     resume: false,
+    skip_recount: false,
 };
 
 fn engine(method: Method, residues: bool) -> Engine {
@@ -111,9 +113,9 @@ fn assert_found_and_mended(
     assert_eq!(mended.len(), true_blocks.len());
     assert!(
         mended
-            .iter()
-            .zip(&true_blocks)
-            .all(|(a, b)| a.agrees_with(b))
+            .into_iter()
+            .zip(true_blocks)
+            .all(|(a, b)| Packed::from(a).agrees_with(&b.into()))
     );
 }
 
@@ -196,6 +198,22 @@ fn blocks_are_recounted() {
             &[BlockIndex(2).range()],
         );
     }
+}
+
+#[test]
+fn without_the_recount_only_the_hashes_vouch_for_the_counts() {
+    let checks = Checks {
+        skip_recount: true,
+        ..NO_SAMPLE
+    };
+    let folder = forged(&true_store(1..4), |block| {
+        block.record.tally.theta_chi += 1.0
+    });
+    let audit = verify(&plain_engine(), folder.path(), checks).unwrap();
+    assert!(audit.is_sound() && !audit.recounted);
+    tamper(folder.path(), BlockIndex(3), Tampering::Verdicts);
+    let audit = verify(&plain_engine(), folder.path(), checks).unwrap();
+    assert_eq!(audit.findings[0].range, Some(BlockIndex(3).range()));
 }
 
 #[test]

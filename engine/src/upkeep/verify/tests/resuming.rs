@@ -218,18 +218,23 @@ fn a_resumed_check_dates_what_it_did_not_read_until_anything_finds_damage() {
         |_| {},
     ];
     for (position, find) in finders.into_iter().enumerate() {
-        let (folder, began) = (true_store(1..9), SystemTime::now());
+        let now = || humantime::format_rfc3339_seconds(SystemTime::now()).to_string();
+        let (folder, began) = (true_store(1..9), now());
         verify(&limited(5), folder.path(), RESUMING).unwrap_err();
         repair(&limited(5), folder.path(), RESUMING).unwrap_err();
-        let paused = SystemTime::now();
+        let paused = now();
         rot(folder.path());
         find(folder.path());
         let audit = verify(&limited(u64::MAX), folder.path(), RESUMING).unwrap();
         if position == 2 {
-            let [(time, blocks)] = audit.earlier[..] else {
+            let [check] = &audit.earlier[..] else {
                 panic!("{audit:?}");
             };
-            assert!(blocks == audit.resumed && blocks > 0 && (began..paused).contains(&time));
+            assert!(
+                check.blocks == audit.resumed
+                    && check.blocks > 0
+                    && (began..=paused).contains(&check.began)
+            );
             continue;
         }
         assert!(audit.resumed == 0 && !audit.is_sound());

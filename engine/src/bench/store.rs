@@ -1,0 +1,55 @@
+//! Ready-made blocks, for timing the store's writer alone.
+
+use std::path::Path;
+
+use crate::{
+    Engine, Method, Range, Result,
+    range::BlockIndex,
+    store::{BlockSet, Blocks, Coverage, Lock, Origin, Packed, Part, StoredBlock, Writer},
+    threads,
+};
+
+/// One real block, of which a store can be given any number of copies. Their verdicts are wrong
+/// wherever they are put, so this is for `cargo bench` only, and no part of the stable interface.
+#[doc(hidden)]
+pub struct MadeUpBlocks(StoredBlock, Origin);
+
+impl MadeUpBlocks {
+    /// Copies of the block that holds `d`, with its cubic tallies.
+    pub fn like(engine: &Engine, d: u64) -> Result<Self> {
+        let (mut made, whole) = (Vec::new(), Range::of_blocks(Range::new(d - 8, d)?.blocks()));
+        (engine.with_method(Method::Cubic)).classify_ranges(&[whole], |block| {
+            made.push(Self(
+                StoredBlock::new(block.clone(), false),
+                Origin::from(&block.provenance),
+            ));
+            Ok(())
+        })?;
+        Ok(made.swap_remove(0))
+    }
+
+    /// Offers the store in `folder` the first `count` blocks as fast as it takes them. The engine's
+    /// threads hash and encode them, as in a run.
+    pub fn offer(&self, engine: &Engine, folder: &Path, count: u64) -> Result<()> {
+        /// About a GPU's batch.
+        const CHUNK: u64 = 256;
+        let (Self(model, origin), blocks) = (self, BlockSet::from(0..count));
+        let mut wanted = Coverage::default();
+        wanted[Part::Verdicts] = blocks.clone();
+        let wanted = wanted.with_bits(!engine.options().counts_only);
+        let copy = |index| {
+            let (tally, bits) = (model.record.tally.clone(), model.eisenstein.clone());
+            let block = StoredBlock::assemble(BlockIndex(index), tally, bits, None, origin.clone());
+            Packed::keeping(block, &wanted)
+        };
+        Writer::update(&Lock::acquire(folder)?, |writer| {
+            let pack = |chunk: Blocks| Vec::from_iter(chunk.map(copy));
+            threads::in_order(
+                engine.options().thread_count(),
+                blocks.pieces(CHUNK),
+                pack,
+                |chunk| chunk.into_iter().try_for_each(|block| writer.put(block)),
+            )
+        })
+    }
+}

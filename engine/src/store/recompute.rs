@@ -1,0 +1,36 @@
+//! Computing again the bits that a counts-only store has not kept.
+
+use super::{BlockSet, Part, Store, StoreError, StoredBlock};
+use crate::{Engine, Result};
+
+impl Store {
+    /// Hands `sink` each of the stored `blocks` in turn, with the bits that the engine cares about.
+    /// In the place of one that differs from its record, it gets [`StoreError::Contradicted`].
+    pub(crate) fn compute_again(
+        &self,
+        engine: &Engine,
+        blocks: &BlockSet,
+        mut sink: impl FnMut(Result<StoredBlock, StoreError>) -> Result<()>,
+    ) -> Result<()> {
+        let mut has_residues = false;
+        // Residues take three times as long.
+        let cares = engine.options().residues || !engine.verdicts_suffice;
+        for index in blocks.indices().filter(|_| cares) {
+            has_residues |= self.listed_record(index)?.has(Part::Residues);
+        }
+        let engine = engine.silent();
+        let hashed = |block| StoredBlock::new(block, has_residues);
+        (engine.with_residues(has_residues)).classify_into(&blocks.ranges(), hashed, |fresh| {
+            let record = self.listed_record(fresh.record.index)?;
+            if !record.agrees_with(&fresh.record) {
+                let (path, range) = (self.path().into(), record.index.range());
+                return sink(Err(StoreError::Contradicted { path, range }));
+            }
+            sink(Ok(StoredBlock {
+                eisenstein: fresh.eisenstein,
+                residue_two: fresh.residue_two.filter(|_| record.has(Part::Residues)),
+                record,
+            }))
+        })
+    }
+}
