@@ -47,7 +47,7 @@ class Store(Queries):
         The range is rounded outward to blocks of 10**6, and stored blocks are skipped. After Ctrl-C
         the finished blocks are kept, and the same call resumes. `residues` keeps all three
         residues, in twice the space. `counts_only` keeps each block's counts without its bits, in
-        1/80 of the space; queries then compute again the blocks that they cut.
+        1/85 of the space; queries then compute again the blocks that they cut.
         """
         bounds = ends(start, stop)
         report = self._runner.call(

@@ -27,7 +27,7 @@ pub struct Run {
     /// Do only part I, counted from 0, of N parts of about equal cost
     #[arg(long, value_name = "I/N")]
     shard: Option<Shard>,
-    /// Keep each block's counts and a hash of its bits, but not the bits: 1/80 of the space. Counts up
+    /// Keep each block's counts and a hash of its bits, but not the bits: 1/85 of the space. Counts up
     /// to any x still work, since a query computes again the blocks that it cuts
     #[arg(long)]
     counts_only: bool,
