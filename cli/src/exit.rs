@@ -2,7 +2,7 @@
 
 use std::{fmt, io};
 
-use eisenstein_engine::{Error, analysis::AnalysisError};
+use eisenstein_engine::{Error, Remedy};
 
 use crate::progress::Reporter;
 
@@ -32,16 +32,45 @@ pub fn conclude(outcome: anyhow::Result<()>, reporter: &Reporter) -> u8 {
     match status {
         0 => {}
         INTERRUPTED => reporter.always(format_args!("{error:#}")),
-        _ => reporter.always(format_args!("error: {error:#}")),
+        _ => {
+            let remedy = error
+                .chain()
+                .find_map(|cause| cause.downcast_ref::<Error>()?.remedy());
+            reporter.always(format_args!("error: {error:#}{}", advice(remedy)));
+        }
     }
     status
+}
+
+/// The words that follow the cause.
+pub fn advice(remedy: Option<Remedy>) -> String {
+    let words = match remedy {
+        Some(Remedy::Repair(store)) => {
+            return format!(
+                ". Run `eisenstein verify --repair --store {}`",
+                store.display()
+            );
+        }
+        Some(Remedy::Run) => "; `eisenstein run` makes one",
+        Some(Remedy::Wait) => ". Wait for that to end, or choose another --store",
+        Some(Remedy::VerifyFully) => {
+            ". Run `eisenstein verify --full` on a store to see whether it is right"
+        }
+        Some(Remedy::Repeat) => ". What it held is safe, and the same command will resume",
+        Some(Remedy::LessMemory) => "; try a smaller --memory",
+        Some(Remedy::FewerThreads) => {
+            "; try a smaller --threads, or raise the limits that `ulimit -v` and `ulimit -u` show"
+        }
+        Some(Remedy::FreeGpu) => ", or use --backend cpu",
+        _ => "",
+    };
+    words.into()
 }
 
 fn status_of(cause: &(dyn std::error::Error + 'static)) -> Option<u8> {
     let closed_pipe = |error: &io::Error| (error.kind() == io::ErrorKind::BrokenPipe).then_some(0);
     match cause.downcast_ref() {
         Some(Error::Interrupted) => Some(INTERRUPTED),
-        Some(Error::Analysis(AnalysisError::TooShort { .. })) => Some(BAD_USAGE),
         Some(Error::Io(error)) => closed_pipe(error),
         Some(error) => error.is_bad_input().then_some(BAD_USAGE),
         None if cause.is::<Usage>() => Some(BAD_USAGE),

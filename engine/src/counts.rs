@@ -2,6 +2,10 @@
 
 use std::ops::AddAssign;
 
+use serde::Serialize;
+
+use crate::Range;
+
 /// How many d ≡ 5 (mod 8) of each kind a range holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -16,6 +20,32 @@ pub struct Counts {
     pub eisenstein_primes: u64,
     /// The d with residue 0, 1 and 2, where all are known.
     pub residues: Option<[u64; 3]>,
+}
+
+impl Counts {
+    /// These counts, which are those of `range`, as `eisenstein count --json` prints them.
+    pub fn serialised(self, range: Range) -> impl Serialize {
+        #[derive(Serialize)]
+        struct OfRange {
+            start: u64,
+            stop: u64,
+            squarefree: u64,
+            eisenstein: u64,
+            primes: u64,
+            eisenstein_primes: u64,
+            #[serde(skip_serializing_if = "Option::is_none")]
+            residues: Option<[u64; 3]>,
+        }
+        OfRange {
+            start: range.start(),
+            stop: range.stop(),
+            squarefree: self.squarefree,
+            eisenstein: self.eisenstein,
+            primes: self.primes,
+            eisenstein_primes: self.eisenstein_primes,
+            residues: self.residues,
+        }
+    }
 }
 
 impl AddAssign for Counts {

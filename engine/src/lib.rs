@@ -44,7 +44,7 @@ pub use counts::{Counts, CubicCell, CubicTally, Tally, ThreeRank};
 pub use cubic::CubicForm;
 pub use discriminant::Discriminant;
 pub use engine::Engine;
-pub use error::{Error, Result};
+pub use error::{Error, Remedy, Result};
 pub use event::{CancelFlag, Event};
 pub use explain::Explanation;
 pub use kernel::Kernel;

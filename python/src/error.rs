@@ -1,7 +1,10 @@
-//! The engine's errors as Python's exceptions. Advice that names the command's flags is given again
-//! in keywords and methods.
+//! The engine's errors as Python's exceptions, with their remedies in keywords and methods.
 
-use eisenstein_engine::{Error, analysis::AnalysisError, cuda::CudaError, store};
+use eisenstein_engine::{
+    Error, Remedy,
+    cuda::CudaError,
+    store::StoreError::{Missing, NotAStore},
+};
 use pyo3::{
     PyErr, create_exception,
     exceptions::{
@@ -18,63 +21,31 @@ create_exception!(
 );
 
 pub fn to_python(error: Error) -> PyErr {
+    let message = format!("{error}{}", advice(error.remedy()));
     match error {
         Error::Interrupted => PyKeyboardInterrupt::new_err(()),
         Error::Io(error) => error.into(),
-        Error::Store(error) => of_store(error),
-        Error::OutOfMemory { bytes, cause } => PyMemoryError::new_err(format!(
-            "could not allocate {bytes} bytes for the cubic sieve ({cause}); \
-             method='infrastructure' does without it"
-        )),
-        Error::NoThread { wanted, cause } => PyRuntimeError::new_err(format!(
-            "could not start the {wanted} threads of this job ({cause}); pass a smaller `threads`"
-        )),
-        Error::Cuda(CudaError::OutOfMemory { device, action }) => PyMemoryError::new_err(format!(
-            "GPU {device} has too little free memory to {action}; see what holds it with \
-             nvidia-smi, or pass backend='cpu'"
-        )),
-        Error::Analysis(error @ AnalysisError::TooShort { .. }) => {
-            PyValueError::new_err(error.to_string())
+        Error::Store(Missing { .. }) => PyFileNotFoundError::new_err(message),
+        Error::Store(NotAStore { .. }) => PyValueError::new_err(message),
+        Error::Store(_) => StoreError::new_err(message),
+        Error::OutOfMemory { .. } | Error::Cuda(CudaError::OutOfMemory { .. }) => {
+            PyMemoryError::new_err(message)
         }
-        error if error.is_bad_input() => PyValueError::new_err(error.to_string()),
-        error => PyRuntimeError::new_err(error.to_string()),
+        error if error.is_bad_input() => PyValueError::new_err(message),
+        _ => PyRuntimeError::new_err(message),
     }
 }
 
-fn of_store(error: store::StoreError) -> PyErr {
-    use store::StoreError::{Contradicted, Damaged, InUse, Missing, NotAStore, Write};
-    let message = match error {
-        Missing { path } => {
-            return PyFileNotFoundError::new_err(format!(
-                "there is no store at {}; run() makes one",
-                path.display()
-            ));
-        }
-        NotAStore { .. } => return PyValueError::new_err(error.to_string()),
-        InUse { path } => format!(
-            "the store {} is in use: another process or thread is writing to it",
-            path.display()
-        ),
-        Damaged {
-            path,
-            range,
-            reason,
-        } => format!(
-            "the store {} is damaged{}: {reason}. Call its verify(repair=True)",
-            path.display(),
-            range.map_or(String::new(), |range| format!(" in {range}"))
-        ),
-        Contradicted { path, range } => format!(
-            "the results for {range} disagree with those in the store {}, which were kept. Its \
-             verify(full=True) tells whether it is right",
-            path.display()
-        ),
-        Write { path, reason } => format!(
-            "could not write to the store {}: {reason}. What it held is safe, and the same call \
-             will resume",
-            path.display()
-        ),
-        error => error.to_string(),
-    };
-    StoreError::new_err(message)
+/// The words that follow the cause.
+fn advice(remedy: Option<Remedy>) -> &'static str {
+    match remedy {
+        Some(Remedy::Run) => "; run() makes one",
+        Some(Remedy::Repair(_)) => ". Call its verify(repair=True)",
+        Some(Remedy::VerifyFully) => ". Its verify(full=True) tells whether it is right",
+        Some(Remedy::Repeat) => ". What it held is safe, and the same call will resume",
+        Some(Remedy::LessMemory) => "; method='infrastructure' does without it",
+        Some(Remedy::FewerThreads) => "; pass a smaller `threads`",
+        Some(Remedy::FreeGpu) => ", or pass backend='cpu'",
+        _ => "",
+    }
 }

@@ -1,4 +1,4 @@
-//! Work on a store itself. Its results reach Python as JSON, with the keys of the command's `--json`.
+//! Work on a store itself. Its results reach Python as JSON, in the engine's own form.
 
 use std::io;
 
@@ -9,7 +9,6 @@ use eisenstein_engine::{
 };
 use pyo3::FromPyObject;
 use serde::Serialize;
-use serde_json::json;
 
 use crate::session::Session;
 
@@ -30,18 +29,7 @@ pub fn to_json(result: &impl Serialize) -> Result<String> {
 pub fn run(session: &Session, range: Range) -> Result<String> {
     upkeep::run(&session.engine()?, session.folder_for_upkeep()?, range)?;
     let counts = session.ask_quickly(|query| query.count(range))?;
-    let mut report = json!({
-        "start": range.start(),
-        "stop": range.stop(),
-        "squarefree": counts.squarefree,
-        "eisenstein": counts.eisenstein,
-        "primes": counts.primes,
-        "eisenstein_primes": counts.eisenstein_primes,
-    });
-    if let Some(residues) = counts.residues {
-        report["residues"] = json!(residues);
-    }
-    to_json(&report)
+    to_json(&counts.serialised(range))
 }
 
 pub fn info(session: &Session) -> Result<String> {

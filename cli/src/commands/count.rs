@@ -3,7 +3,6 @@
 use anyhow::Result;
 use clap::Args;
 use eisenstein_engine::{Counts, Range};
-use serde_json::{Value, json};
 
 use crate::{args::RangeArgs, context::Context};
 
@@ -48,14 +47,14 @@ impl Count {
                 format!("{text}\nresidue {residue}\t{count}")
             })
         };
-        context.show(text, || as_json(range, &counts))
+        context.show(text, || counts.serialised(range))
     }
 }
 
 /// Prints every count of `range`.
 pub fn print_summary(context: &Context, range: Range) -> Result<()> {
     let counts = context.query()?.count(range)?;
-    context.show(|| summary(range, &counts), || as_json(range, &counts))
+    context.show(|| summary(range, &counts), || counts.serialised(range))
 }
 
 fn summary(range: Range, counts: &Counts) -> String {
@@ -73,19 +72,4 @@ fn summary(range: Range, counts: &Counts) -> String {
         .iter()
         .map(|(name, value)| format!("{name:<19}{value}"));
     lines.collect::<Vec<_>>().join("\n")
-}
-
-fn as_json(range: Range, counts: &Counts) -> Value {
-    let mut object = json!({
-        "start": range.start(),
-        "stop": range.stop(),
-        "squarefree": counts.squarefree,
-        "eisenstein": counts.eisenstein,
-        "primes": counts.primes,
-        "eisenstein_primes": counts.eisenstein_primes,
-    });
-    if let Some(residues) = counts.residues {
-        object["residues"] = json!(residues);
-    }
-    object
 }

@@ -38,7 +38,7 @@ pub enum CudaError {
         cause: String,
     },
     #[error(
-        "GPU {device} has too little free memory to {action}; see what holds it with nvidia-smi, or use --backend cpu"
+        "GPU {device} has too little free memory to {action}; see what holds it with nvidia-smi"
     )]
     OutOfMemory { device: u32, action: &'static str },
     #[error("GPU {device} failed to {action}: {cause}")]

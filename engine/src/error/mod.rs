@@ -3,11 +3,13 @@
 mod analysis;
 mod cuda;
 mod query;
+mod remedy;
 mod store;
 
 pub use analysis::AnalysisError;
 pub use cuda::CudaError;
 pub use query::QueryError;
+pub use remedy::Remedy;
 pub use store::StoreError;
 
 /// The library's result type.
@@ -34,14 +36,9 @@ pub enum Error {
     BadOption(String),
     #[error("a consistency check failed at d = {d}: {reason}. This is a bug or a hardware fault")]
     Inconsistent { d: u64, reason: String },
-    #[error(
-        "could not allocate {bytes} bytes for the cubic sieve ({cause}); try a smaller --memory"
-    )]
+    #[error("could not allocate {bytes} bytes for the cubic sieve ({cause})")]
     OutOfMemory { bytes: usize, cause: std::io::Error },
-    #[error(
-        "could not start the {wanted} threads of this job ({cause}); try a smaller --threads, \
-         or raise the limits that `ulimit -v` and `ulimit -u` show"
-    )]
+    #[error("could not start the {wanted} threads of this job ({cause})")]
     NoThread {
         wanted: usize,
         cause: std::io::Error,
@@ -70,6 +67,7 @@ impl Error {
                 | Self::NotFiveModEight { .. }
                 | Self::NotSquarefree { .. }
                 | Self::BadOption(_)
+                | Self::Analysis(AnalysisError::TooShort { .. })
         )
     }
 

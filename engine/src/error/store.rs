@@ -9,7 +9,7 @@ use crate::{Error, Range};
 #[non_exhaustive]
 #[allow(missing_docs, reason = "each message documents its variant")]
 pub enum StoreError {
-    #[error("there is no store at {path}; `eisenstein run` makes one")]
+    #[error("there is no store at {path}")]
     Missing { path: PathBuf },
     #[error("{path} is not a store, and was left as it is; name a store, or a new or empty folder")]
     NotAStore { path: PathBuf },
@@ -18,13 +18,10 @@ pub enum StoreError {
          a newer eisenstein"
     )]
     NewerFormat { path: PathBuf, found: u64 },
-    #[error(
-        "the store {path} is in use: another process is writing to it. Wait for that to end, or \
-         choose another --store"
-    )]
+    #[error("the store {path} is in use: another process or thread is writing to it")]
     InUse { path: PathBuf },
     #[error(
-        "the store {path} is damaged{}: {reason}. Run `eisenstein verify --repair --store {path}`",
+        "the store {path} is damaged{}: {reason}",
         range.map_or(String::new(), |range| format!(" in {range}"))
     )]
     Damaged {
@@ -34,19 +31,13 @@ pub enum StoreError {
     },
     #[error("the store {path} does not hold all of {range}")]
     NotStored { path: PathBuf, range: Range },
-    #[error(
-        "the results for {range} disagree with those in the store {path}, which were kept. Run \
-         `eisenstein verify --full` on a store to see whether it is right"
-    )]
+    #[error("the results for {range} disagree with those in the store {path}, which were kept")]
     Contradicted { path: PathBuf, range: Range },
     #[error("nothing was merged, because the stores disagree:\n{}", details.join("\n"))]
     Disagreement { details: Vec<String> },
     #[error("could not read the store {path}: {reason}")]
     Read { path: PathBuf, reason: String },
-    #[error(
-        "could not write to the store {path}: {reason}. What it held is safe, and the same command \
-         will resume"
-    )]
+    #[error("could not write to the store {path}: {reason}")]
     Write { path: PathBuf, reason: String },
 }
 

@@ -3,14 +3,14 @@
 use anyhow::Result;
 use clap::Args;
 use eisenstein_engine::{
-    Range,
+    Range, Remedy,
     store::{Inventory, Store},
     upkeep::Additions,
 };
 use list_reader::number;
 
 use super::{counted, lines, optional_range, range_list, size};
-use crate::context::Context;
+use crate::{context::Context, exit::advice};
 
 /// Show what the store holds, how it was made, and the digest of its verdicts
 #[derive(Args)]
@@ -31,9 +31,10 @@ impl Info {
         let inventory = store.resumable_inventory(range)?;
         if !inventory.lost.is_empty() {
             context.warn(format_args!(
-                "{0} has lost blocks in {1}. Run `eisenstein verify --repair --store {0}`",
+                "{} has lost blocks in {}{}",
                 store.path().display(),
-                range_list(&inventory.lost)
+                range_list(&inventory.lost),
+                advice(Some(Remedy::Repair(store.path())))
             ));
         }
         context.show(|| self.as_text(&inventory), || &inventory)

@@ -5,13 +5,13 @@ use std::path::Path;
 use anyhow::{Result, bail, ensure};
 use clap::Args;
 use eisenstein_engine::{
-    Range,
+    Range, Remedy,
     upkeep::{self, Audit, Checks, Repair, Sample, Shard},
 };
 use list_reader::number;
 
 use super::{counted, lines, optional_range, own_range, range_list, resumable};
-use crate::context::Context;
+use crate::{context::Context, exit::advice};
 
 /// Check that the store is right, and name the ranges where it is not
 ///
@@ -73,9 +73,10 @@ impl Verify {
         context.show(|| lines(&self.rows(&audit)), || &audit)?;
         if !audit.findings.is_empty() {
             bail!(
-                "the store {0} is damaged{1}. Run `eisenstein verify --repair --store {0}`{2}",
+                "the store {} is damaged{}{}{}",
                 store.display(),
                 places(&audit),
+                advice(Some(Remedy::Repair(&store))),
                 if self.full || self.sample.is_some() || self.seed != 0 {
                     " with the same options"
                 } else {

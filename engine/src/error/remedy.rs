@@ -1,0 +1,44 @@
+//! What a user can do about an error. Each front end words it, since only it knows its flags or keywords.
+
+use std::path::Path;
+
+use super::{CudaError, Error, StoreError};
+
+/// What to do about an [`Error`], where that depends on how the engine is called.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Remedy<'a> {
+    /// Make the store by a run.
+    Run,
+    /// Wait for the other writer, or write elsewhere.
+    Wait,
+    /// Repair this store.
+    Repair(&'a Path),
+    /// Recompute every d of the store, to see whether it is right.
+    VerifyFully,
+    /// Repeat the call once the cause is removed. Nothing that was stored is lost.
+    Repeat,
+    /// Give the cubic sieve less memory, or do without it.
+    LessMemory,
+    /// Ask for fewer threads.
+    FewerThreads,
+    /// Free the GPU's memory, or use the CPU.
+    FreeGpu,
+}
+
+impl Error {
+    /// What to do about it, if the message does not say.
+    pub fn remedy(&self) -> Option<Remedy<'_>> {
+        Some(match self {
+            Self::Store(StoreError::Missing { .. }) => Remedy::Run,
+            Self::Store(StoreError::InUse { .. }) => Remedy::Wait,
+            Self::Store(StoreError::Damaged { path, .. }) => Remedy::Repair(path),
+            Self::Store(StoreError::Contradicted { .. }) => Remedy::VerifyFully,
+            Self::Store(StoreError::Write { .. }) => Remedy::Repeat,
+            Self::OutOfMemory { .. } => Remedy::LessMemory,
+            Self::NoThread { .. } => Remedy::FewerThreads,
+            Self::Cuda(CudaError::OutOfMemory { .. }) => Remedy::FreeGpu,
+            _ => return None,
+        })
+    }
+}
