@@ -1,19 +1,17 @@
 //! `fields`.
 
-use serde_json::{Value, json};
-use tempfile::TempDir;
-
 use crate::{
-    queries::{ask, assert_refused, folder_with},
-    support::{self, eisenstein, oeis},
+    queries::folder_with,
+    support::{self, Sandbox, oeis},
 };
+use serde_json::{Value, json};
 
 /// d, prime, h3, split, eisenstein, and the residue if it was asked for.
 type Row = Vec<u64>;
 
 /// The rows, then the blocks that were sieved and the d that were searched.
-fn fields(folder: &TempDir, arguments: &str) -> (Vec<Row>, [usize; 2]) {
-    let mut command = eisenstein(folder.path(), &format!("fields {arguments}"));
+fn fields(folder: &Sandbox, arguments: &str) -> (Vec<Row>, [usize; 2]) {
+    let mut command = folder.command(&format!("fields {arguments}"));
     let output = command.output().unwrap();
     let [csv, notes] =
         [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
@@ -29,7 +27,7 @@ fn fields(folder: &TempDir, arguments: &str) -> (Vec<Row>, [usize; 2]) {
 }
 
 /// Blocks 0 to 4 have tallies, residues, both, nothing, and verdicts alone.
-fn patchwork() -> TempDir {
+fn patchwork() -> Sandbox {
     folder_with(&[
         "1e6 --method cubic",
         "1e6 2e6 --method infrastructure --residues",
@@ -42,24 +40,24 @@ fn patchwork() -> TempDir {
 fn rows_come_as_csv_or_json_and_an_empty_list_keeps_its_header() {
     let folder = folder_with(&[]);
     assert_eq!(
-        ask(&folder, "fields 45"),
+        folder.succeed("fields 45"),
         "d,prime,h3,split,eisenstein\n5,1,1,0,0\n13,1,1,0,0\n21,0,1,0,0\n29,1,1,0,0\n37,1,1,1,1\n"
     );
     // The paper's two examples.
     assert_eq!(
-        ask(&folder, "fields 1901 1901 --residues"),
+        folder.succeed("fields 1901 1901 --residues"),
         "d,prime,h3,split,eisenstein,residue\n1901,1,3,0,1,0\n"
     );
     assert_eq!(
-        support::json(&mut eisenstein(folder.path(), "fields 7053 7053")),
+        folder.json("fields 7053 7053"),
         json!([{"d": 7053, "prime": 0, "h3": 3, "split": 1, "eisenstein": 1}])
     );
     for empty in ["4", "6 12", "45 45", "1000 --h3 81"] {
         assert_eq!(
-            ask(&folder, &format!("fields {empty}")),
+            folder.succeed(&format!("fields {empty}")),
             "d,prime,h3,split,eisenstein\n"
         );
-        assert_eq!(ask(&folder, &format!("fields {empty} --json")), "[]\n");
+        assert_eq!(folder.succeed(&format!("fields {empty} --json")), "[]\n");
     }
 }
 
@@ -79,7 +77,7 @@ fn the_rows_sum_to_the_table_on_any_range() {
         let rows = fields(&folder, &format!("{start} {stop}")).0;
         assert!(rows.is_sorted_by(|a, b| a[0] < b[0]));
         let line = format!("table {start} {stop} --no-store");
-        let table = support::json(&mut eisenstein(folder.path(), &line));
+        let table = support::json(&mut folder.command(&line));
         let largest = rows.iter().map(|row| row[2]).max().unwrap();
         let sums = (0..=largest.ilog(3)).map(|rank| {
             let h3 = 3_u64.pow(rank);
@@ -210,27 +208,16 @@ fn only_listed_d_that_lack_an_answer_are_searched() {
 #[test]
 fn bad_filters_and_missing_verdicts_are_refused() {
     let folder = folder_with(&["1e6"]);
-    assert_refused(&folder, "fields 100 --h3 4", 2, "power of 3");
-    assert_refused(
-        &folder,
+    folder.refuses("fields 100 --h3 4", 2, "power of 3");
+    folder.refuses(
         "fields 100 --split --not-eisenstein",
         2,
         "every d that splits",
     );
-    assert_refused(
-        &folder,
-        "fields 100 --primes --composites",
-        2,
-        "cannot be used",
-    );
-    assert_refused(&folder, "fields 100 --memory 1000", 2, "memory");
-    assert_refused(&folder, "fields 2e6 --stored-only", 1, "[1000000, 2000000]");
-    assert_refused(
-        &folder,
-        "fields 100 --residues --stored-only",
-        1,
-        "residues",
-    );
-    let known = ask(&folder, "fields 40 --residues --eisenstein --stored-only");
+    folder.refuses("fields 100 --primes --composites", 2, "cannot be used");
+    folder.refuses("fields 100 --memory 1000", 2, "memory");
+    folder.refuses("fields 2e6 --stored-only", 1, "[1000000, 2000000]");
+    folder.refuses("fields 100 --residues --stored-only", 1, "residues");
+    let known = folder.succeed("fields 40 --residues --eisenstein --stored-only");
     assert!(known.ends_with("residue\n37,1,1,1,1,0\n"), "{known}");
 }

@@ -2,15 +2,12 @@
 
 use std::f64::consts::PI;
 
-use crate::{
-    queries::{ask, assert_refused, folder_with},
-    support::{eisenstein, json},
-};
+use crate::{queries::folder_with, support::json};
 
 #[test]
 fn fits_to_10_to_the_8_find_the_proved_and_the_published_coefficients() {
     let folder = folder_with(&["1e8 --method cubic"]);
-    let result = json(&mut eisenstein(folder.path(), "fit 1e8 --stored-only"));
+    let result = folder.json("fit 1e8 --stored-only");
     let fits = result["fits"].as_array().unwrap();
     assert_eq!(fits.len(), 15);
     for fit in fits.iter().filter(|fit| !fit["published"].is_null()) {
@@ -39,7 +36,7 @@ fn fits_to_10_to_the_8_find_the_proved_and_the_published_coefficients() {
     }
     let heuristic = &result["heuristic"];
     assert!((heuristic["coefficient"].as_f64().unwrap() + 0.025_073_897).abs() < 1e-9);
-    let text = ask(&folder, "fit 1e8");
+    let text = folder.succeed("fit 1e8");
     assert!(
         text.contains("-0.025074 is\na heuristic") && text.contains("by 2.6%"),
         "{text}"
@@ -53,7 +50,7 @@ fn fits_to_10_to_the_8_find_the_proved_and_the_published_coefficients() {
 #[test]
 fn each_cutting_equals_a_plain_fit_of_the_series_with_that_step() {
     let folder = folder_with(&["1e8 --method cubic"]);
-    let run = |line: &str| json(&mut eisenstein(folder.path(), line));
+    let run = |line: &str| json(&mut folder.command(line));
     let fit = &run("fit 1e8 --bin-width 1e6")["fits"][2];
     assert_eq!(fit["correlation"], fit["binnings"][0]["correlation"]);
     let binnings = fit["binnings"].as_array().unwrap();
@@ -87,26 +84,20 @@ fn each_cutting_equals_a_plain_fit_of_the_series_with_that_step() {
             );
         }
     }
-    assert_refused(&folder, "fit 1e8 --bin-width 2e7", 2, "into 5");
-    assert_refused(
-        &folder,
-        "fit 1e8 --bin-width 1500000",
-        2,
-        "multiple of 1000000",
-    );
+    folder.refuses("fit 1e8 --bin-width 2e7", 2, "into 5");
+    folder.refuses("fit 1e8 --bin-width 1500000", 2, "multiple of 1000000");
 }
 
 #[test]
 fn without_cubic_tallies_the_rest_is_fitted_and_the_remedy_is_named() {
     let folder = folder_with(&["1e7 --method infrastructure"]);
-    let output = eisenstein(folder.path(), "fit 1e7 --stored-only")
-        .output()
-        .unwrap();
+    let output = folder.command("fit 1e7 --stored-only").output().unwrap();
     assert!(String::from_utf8_lossy(&output.stderr).contains("--method cubic"));
     let text = String::from_utf8_lossy(&output.stdout);
     assert!(text.contains("π_E") && !text.contains("π_c"), "{text}");
     assert_eq!(
-        ask(&folder, "fit 1e7 --method cubic --json")
+        folder
+            .succeed("fit 1e7 --method cubic --json")
             .matches("quantity")
             .count(),
         15
@@ -116,9 +107,9 @@ fn without_cubic_tallies_the_rest_is_fitted_and_the_remedy_is_named() {
 #[test]
 fn too_short_a_range_gets_a_message() {
     let folder = folder_with(&[]);
-    assert_refused(&folder, "fit 1e7-1", 2, "too short for a fit");
-    assert_refused(&folder, "fit 1e9 1e9+1e6", 2, "too short for a fit");
-    let narrow = json(&mut eisenstein(folder.path(), "fit 1e9 1e9+1e7"));
+    folder.refuses("fit 1e7-1", 2, "too short for a fit");
+    folder.refuses("fit 1e9 1e9+1e6", 2, "too short for a fit");
+    let narrow = folder.json("fit 1e9 1e9+1e7");
     assert!(
         narrow["fits"]
             .as_array()

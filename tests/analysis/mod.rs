@@ -8,10 +8,7 @@ mod report;
 mod series;
 mod verdicts;
 
-use crate::{
-    queries::{ask, folder_with},
-    support::{eisenstein, json},
-};
+use crate::queries::folder_with;
 
 /// The rows of a CSV table of integers, without its header.
 fn numbers(csv: &str) -> Vec<Vec<u64>> {
@@ -34,12 +31,12 @@ fn tally<'a>(rows: impl Iterator<Item = &'a Vec<u64>>) -> [u64; 6] {
 #[test]
 fn constants_have_ten_digits_and_give_the_bounds() {
     let folder = folder_with(&[]);
-    let text = ask(&folder, "constants");
+    let text = folder.succeed("constants");
     assert!(
         text.contains("-0.037610845503") && text.contains("-0.038619221906"),
         "{text}"
     );
-    let constants = json(&mut eisenstein(folder.path(), "constants"));
+    let constants = folder.json("constants");
     for (name, value) in [
         ("lower_bound", 0.039_627_598_309),
         ("upper_bound", -0.076_230_067_409),

@@ -1,15 +1,13 @@
 //! `series`.
 
-use serde_json::Value;
-use tempfile::TempDir;
-
 use crate::{
-    queries::{ask, assert_refused, folder_with},
-    support::{eisenstein, json},
+    queries::folder_with,
+    support::{Sandbox, json},
 };
+use serde_json::Value;
 
-fn rows(folder: &TempDir, line: &str) -> Vec<Value> {
-    serde_json::from_value(json(&mut eisenstein(folder.path(), line))).unwrap()
+fn rows(folder: &Sandbox, line: &str) -> Vec<Value> {
+    serde_json::from_value(json(&mut folder.command(line))).unwrap()
 }
 
 #[test]
@@ -17,9 +15,13 @@ fn the_csv_has_a_header_and_a_row_for_each_multiple() {
     let folder = folder_with(&[]);
     let expected = "x,squarefree,eisenstein,primes,eisenstein_primes\n\
                     12,1,0,1,0\n24,3,0,2,0\n36,4,0,3,0\n48,5,1,4,1\n";
-    assert_eq!(ask(&folder, "series 50 --step 12"), expected);
+    assert_eq!(folder.succeed("series 50 --step 12"), expected);
     let header = "x,squarefree,eisenstein,primes,eisenstein_primes,cubic_fields_d,cubic_fields_4d,theta_chi\n";
-    assert!(ask(&folder, "series 50 --step 1 --theta --cubic").starts_with(header));
+    assert!(
+        folder
+            .succeed("series 50 --step 1 --theta --cubic")
+            .starts_with(header)
+    );
 }
 
 #[test]
@@ -33,10 +35,7 @@ fn each_row_equals_count_and_table_at_its_x() {
         for flag in ["", "--cubic"] {
             for row in rows(&folder, &format!("series {grid} {flag}")) {
                 let at_x = |command| {
-                    json(&mut eisenstein(
-                        folder.path(),
-                        &format!("{command} {} --no-store", row["x"]),
-                    ))
+                    json(&mut folder.command(&format!("{command} {} --no-store", row["x"])))
                 };
                 let counts = at_x("count");
                 for name in ["squarefree", "eisenstein", "primes", "eisenstein_primes"] {
@@ -56,8 +55,8 @@ fn each_row_equals_count_and_table_at_its_x() {
 fn a_series_with_more_cuts_than_the_sieve_takes_at_once_loses_nothing() {
     let folder = folder_with(&[]);
     let (fine, coarse) = (
-        ask(&folder, "series 70000 --step 1 --cubic"),
-        ask(&folder, "series 70000 --step 1e4 --cubic"),
+        folder.succeed("series 70000 --step 1 --cubic"),
+        folder.succeed("series 70000 --step 1e4 --cubic"),
     );
     assert!(fine.lines().step_by(10_000).eq(coarse.lines()));
 }
@@ -103,12 +102,7 @@ fn sums_through_the_index_equal_sums_of_records() {
 #[test]
 fn a_grid_must_be_chosen_and_have_points() {
     let folder = folder_with(&[]);
-    assert_refused(&folder, "series 100", 2, "--step");
-    assert_refused(&folder, "series 100 --step 0", 2, "the step must be");
-    assert_refused(
-        &folder,
-        "series 100 --step 10 --per-decade 2",
-        2,
-        "cannot be used",
-    );
+    folder.refuses("series 100", 2, "--step");
+    folder.refuses("series 100 --step 0", 2, "the step must be");
+    folder.refuses("series 100 --step 10 --per-decade 2", 2, "cannot be used");
 }

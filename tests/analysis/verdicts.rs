@@ -8,7 +8,7 @@ use crate::{queries::folder_with, support::known_residues};
 fn a_block_without_residues_gives_every_verdict_and_the_search_the_rest() {
     let folder = folder_with(&["1e6 --method cubic"]);
     let engine = Engine::new(Options::default()).unwrap();
-    let query = || Query::open(engine.clone(), &folder.path().join("eisenstein.db")).unwrap();
+    let query = || Query::open(engine.clone(), &folder.path("eisenstein.db")).unwrap();
     let known = |limit: u64| -> (Vec<Discriminant>, Vec<bool>) {
         let rows = known_residues().into_iter().filter(|&(d, _)| d < limit);
         rows.map(|(d, residue)| (Discriminant::new(d).unwrap(), residue == 0))

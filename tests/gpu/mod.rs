@@ -19,9 +19,7 @@ use std::{
     sync::LazyLock,
 };
 
-use tempfile::TempDir;
-
-use crate::support::eisenstein;
+use crate::support::{Printed, Sandbox, Setting};
 
 /// The library path under which the stand-in is found. Asking for it builds the stand-in.
 static LIBRARY_PATH: LazyLock<String> = LazyLock::new(|| {
@@ -41,38 +39,19 @@ fn ptx() -> String {
     fs::read_to_string(path).unwrap()
 }
 
-/// A folder to work in, on a machine whose driver is the stand-in.
-struct Machine {
-    folder: TempDir,
-    /// As `tests/driver/src/settings.rs` describes.
-    settings: String,
-}
+/// The stand-in's settings, as `tests/driver/src/settings.rs` describes them.
+pub struct Driver(String);
 
-/// What a command printed.
-struct Printed {
-    stdout: String,
-    stderr: String,
-}
+/// A folder to work in, on a machine whose driver is the stand-in.
+type Machine = Sandbox<Driver>;
 
 /// A line of the stand-in's log.
 struct Launch(HashMap<String, String>);
 
-impl Machine {
-    fn new(settings: &str) -> Self {
-        Self {
-            folder: TempDir::new().unwrap(),
-            settings: settings.into(),
-        }
-    }
-
-    fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
-        fs::write(self.folder.path().join(name), contents).unwrap();
-    }
-
-    fn command(&self, line: &str) -> Command {
-        let mut command = eisenstein(self.folder.path(), line);
+impl Setting for Driver {
+    fn apply(&self, command: &mut Command, line: &str) {
         command.env("LD_LIBRARY_PATH", &*LIBRARY_PATH);
-        command.env("TEST_DRIVER", format!("log=launches.log,{}", self.settings));
+        command.env("TEST_DRIVER", format!("log=launches.log,{}", self.0));
         if let Some(path) = env::var_os("TEST_PTX")
             && (line.contains("--backend cuda") || line.contains("-sieve"))
             && !line.contains("--ptx")
@@ -81,31 +60,21 @@ impl Machine {
         {
             command.arg("--ptx").arg(path);
         }
-        command
     }
+}
 
-    /// Runs a command that must exit with `code`, having broken none of the driver's rules.
-    fn exits(&self, code: i32, line: &str) -> Printed {
-        let printed = Printed::by(&mut self.command(line), code);
-        assert!(
-            !printed.stderr.contains("violation"),
-            "{line}: {}",
-            printed.stderr
-        );
-        printed
+impl Machine {
+    fn new(settings: &str) -> Self {
+        Self::with(Driver(settings.into()))
     }
 
     fn stdout(&self, line: &str) -> String {
-        self.exits(0, line).stdout
-    }
-
-    fn json(&self, line: &str) -> serde_json::Value {
-        serde_json::from_str(&self.stdout(&format!("{line} --json"))).unwrap()
+        self.succeed(line)
     }
 
     /// The launches that have ended since the last call.
     fn take_launches(&self) -> Vec<Launch> {
-        let path = self.folder.path().join("launches.log");
+        let path = self.path("launches.log");
         let log = fs::read_to_string(&path).unwrap_or_default();
         fs::write(path, "").unwrap();
         let field = |pair: &str| {
@@ -115,26 +84,6 @@ impl Machine {
         log.lines()
             .map(|line| Launch(line.split(' ').filter_map(field).collect()))
             .collect()
-    }
-}
-
-impl Printed {
-    fn by(command: &mut Command, code: i32) -> Self {
-        let output = command.output().unwrap();
-        let [stdout, stderr] =
-            [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-        assert_eq!(output.status.code(), Some(code), "{command:?}: {stderr}");
-        Self { stdout, stderr }
-    }
-
-    #[track_caller]
-    fn says(&self, words: &str) -> &Self {
-        assert!(
-            self.stderr.contains(words),
-            "{words:?} is not in: {}",
-            self.stderr
-        );
-        self
     }
 }
 

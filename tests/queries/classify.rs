@@ -2,16 +2,14 @@
 
 use std::fs;
 
-use tempfile::TempDir;
-
-use super::{ask, assert_refused, folder_with};
-use crate::support::{eisenstein, failure, json, stdout};
+use super::folder_with;
+use crate::support::{Sandbox, failure, json, stdout};
 
 const VERDICTS: &str = "13\t2\tnot-eisenstein\n37\t0\teisenstein\n5\t1\tnot-eisenstein\n";
 
 /// The standard output and error of a command that must succeed on `input`.
-fn piped(folder: &TempDir, line: &str, input: &str) -> (String, String) {
-    let mut command = assert_cmd::Command::from_std(eisenstein(folder.path(), line));
+fn piped(folder: &Sandbox, line: &str, input: &str) -> (String, String) {
+    let mut command = assert_cmd::Command::from_std(folder.command(line));
     let outcome = command.write_stdin(input).assert().success();
     let text = |bytes| String::from_utf8_lossy(bytes).into_owned();
     (
@@ -23,9 +21,9 @@ fn piped(folder: &TempDir, line: &str, input: &str) -> (String, String) {
 #[test]
 fn arguments_files_and_standard_input_keep_their_order() {
     let folder = folder_with(&[]);
-    assert_eq!(ask(&folder, "classify 13 37 5"), VERDICTS);
+    assert_eq!(folder.succeed("classify 13 37 5"), VERDICTS);
 
-    let path = folder.path().join("list.txt");
+    let path = folder.path("list.txt");
     let text = "\u{feff}d\r\n# from a spreadsheet\r\n37\r\n\r\n5\r\n";
     fs::write(
         &path,
@@ -34,8 +32,8 @@ fn arguments_files_and_standard_input_keep_their_order() {
             .collect::<Vec<u8>>(),
     )
     .unwrap();
-    assert_eq!(ask(&folder, "classify 13 --file list.txt"), VERDICTS);
-    let mut piped = eisenstein(folder.path(), "classify 13 --file -");
+    assert_eq!(folder.succeed("classify 13 --file list.txt"), VERDICTS);
+    let mut piped = folder.command("classify 13 --file -");
     assert_eq!(stdout(piped.stdin(fs::File::open(path).unwrap())), VERDICTS);
 }
 
@@ -44,14 +42,14 @@ fn what_list_prints_is_read_back() {
     let folder = folder_with(&[]);
     for format in ["", "--b-file", "--json"] {
         fs::write(
-            folder.path().join("saved"),
-            ask(&folder, &format!("list 1000 {format}")),
+            folder.path("saved"),
+            folder.succeed(&format!("list 1000 {format}")),
         )
         .unwrap();
-        let verdicts = ask(&folder, "classify --file saved");
+        let verdicts = folder.succeed("classify --file saved");
         assert_eq!(
             verdicts.replace("\t0\teisenstein", ""),
-            ask(&folder, "list 1000")
+            folder.succeed("list 1000")
         );
     }
 }
@@ -60,7 +58,7 @@ fn what_list_prints_is_read_back() {
 fn what_classify_prints_is_read_back() {
     let folder = folder_with(&[]);
     for format in ["", "--json", "--explain", "--explain --json"] {
-        let printed = ask(&folder, &format!("classify 13 37 5 {format}"));
+        let printed = folder.succeed(&format!("classify 13 37 5 {format}"));
         assert_eq!(piped(&folder, "classify", &printed).0, VERDICTS);
     }
 }
@@ -72,13 +70,8 @@ fn a_dash_reads_a_pipe_in_its_place_and_labels_are_d() {
         piped(&folder, "classify 2.2.13.1 - 5", "2.2.37.1").0,
         VERDICTS
     );
-    assert_refused(
-        &folder,
-        "classify 2.2.8.1",
-        2,
-        "'2.2.8.1': 8 is not 5 mod 8",
-    );
-    assert_refused(&folder, "classify 3.3.229.1", 2, "not real quadratic");
+    folder.refuses("classify 2.2.8.1", 2, "'2.2.8.1': 8 is not 5 mod 8");
+    folder.refuses("classify 3.3.229.1", 2, "not real quadratic");
 }
 
 #[test]
@@ -91,16 +84,15 @@ fn a_column_is_chosen_by_name_or_number() {
             VERDICTS
         );
     }
-    fs::write(folder.path().join("t.csv"), table).unwrap();
-    assert_refused(
-        &folder,
+    fs::write(folder.path("t.csv"), table).unwrap();
+    folder.refuses(
         "classify -f t.csv --column r",
         2,
         "no column is named 'r' (of p, q)",
     );
-    assert_refused(&folder, "classify -f t.csv --column 3", 2, "column 3");
-    assert_refused(&folder, "classify -f t.csv --column 0", 2, "counted from 1");
-    assert_refused(&folder, "classify 37 --column 1", 2, "needs a list");
+    folder.refuses("classify -f t.csv --column 3", 2, "column 3");
+    folder.refuses("classify -f t.csv --column 0", 2, "counted from 1");
+    folder.refuses("classify 37 --column 1", 2, "needs a list");
 }
 
 #[test]
@@ -122,9 +114,9 @@ fn a_comma_in_an_argument_marks_thousands_with_a_warning() {
 #[test]
 fn a_list_past_the_limit_is_refused_unread() {
     let folder = folder_with(&[]);
-    let sparse = fs::File::create(folder.path().join("huge")).unwrap();
+    let sparse = fs::File::create(folder.path("huge")).unwrap();
     sparse.set_len((1 << 30) + 1).unwrap();
-    assert_refused(&folder, "classify --file huge", 2, "limit of 1 GiB");
+    folder.refuses("classify --file huge", 2, "limit of 1 GiB");
 }
 
 #[test]
@@ -136,38 +128,34 @@ fn a_list_that_exhausts_memory_is_refused() {
         env!("CARGO_BIN_EXE_eisenstein")
     );
     let mut shell = std::process::Command::new("sh");
-    let message = failure(shell.current_dir(folder.path()).args(["-c", &script]), 2);
+    let message = failure(
+        shell
+            .current_dir(folder.folder.path())
+            .args(["-c", &script]),
+        2,
+    );
     assert!(message.contains("out of memory: the list"), "{message}");
 }
 
 #[test]
 fn json_has_an_object_for_each_d() {
     let expected = serde_json::json!([{ "d": 13, "residue": 2, "eisenstein": false }]);
-    assert_eq!(
-        json(&mut eisenstein(folder_with(&[]).path(), "classify 13")),
-        expected
-    );
+    assert_eq!(json(&mut folder_with(&[]).command("classify 13")), expected);
 }
 
 #[test]
 fn a_d_outside_the_family_is_refused_with_its_reason_and_line() {
     let folder = folder_with(&[]);
-    assert_refused(&folder, "classify 37 41", 2, "41 is not 5 mod 8");
-    assert_refused(&folder, "classify 245", 2, "7^2 = 49 divides it");
-    fs::write(folder.path().join("list.txt"), "37\n\n# next\n45\n").unwrap();
-    assert_refused(
-        &folder,
+    folder.refuses("classify 37 41", 2, "41 is not 5 mod 8");
+    folder.refuses("classify 245", 2, "7^2 = 49 divides it");
+    fs::write(folder.path("list.txt"), "37\n\n# next\n45\n").unwrap();
+    folder.refuses(
         "classify --file list.txt",
         2,
         "list.txt, line 4: 45 is not squarefree",
     );
-    assert_refused(
-        &folder,
-        "classify --file absent.txt",
-        2,
-        "cannot read absent.txt",
-    );
-    assert_refused(&folder, "classify", 2, "required");
+    folder.refuses("classify --file absent.txt", 2, "cannot read absent.txt");
+    folder.refuses("classify", 2, "required");
 }
 
 #[test]
@@ -175,19 +163,16 @@ fn single_d_reach_10_to_the_18() {
     let folder = folder_with(&["1e6"]);
     // d = n² + 4 has the unit (n + √d)/2, which is ω + 1 mod 2 when n is 3 mod 4.
     assert_eq!(
-        ask(&folder, "classify 999999995^2+4"),
+        folder.succeed("classify 999999995^2+4"),
         "999999990000000029\t2\tnot-eisenstein\n"
     );
-    assert_refused(&folder, "classify 1e18+5", 2, "limit of 10^18");
+    folder.refuses("classify 1e18+5", 2, "limit of 10^18");
 }
 
 #[test]
 fn the_papers_examples_are_explained() {
     let folder = folder_with(&[]);
-    let explained = json(&mut eisenstein(
-        folder.path(),
-        "classify 1901 7053 13 --explain",
-    ));
+    let explained = folder.json("classify 1901 7053 13 --explain");
     for (i, expected) in [[3, 1, 0, 1], [3, 1, 3, -2], [1, 0, 0, 0]]
         .into_iter()
         .enumerate()
@@ -196,16 +181,11 @@ fn the_papers_examples_are_explained() {
             ["h3", "cubic_fields_d", "cubic_fields_4d", "delta"].map(|name| &explained[i][name]);
         assert_eq!(found.map(|value| value.as_i64().unwrap()), expected);
     }
-    let text = ask(&folder, "classify 7053 --explain");
+    let text = folder.succeed("classify 7053 --explain");
     assert!(
         text.starts_with("7053\t0\teisenstein\n  h* = 3\n  δ(d) = -2\n"),
         "{text}"
     );
     assert_eq!(text.matches("x^3").count(), 4);
-    assert_refused(
-        &folder,
-        "classify 37 999999995^2+4 --explain",
-        2,
-        "limit of 10^14",
-    );
+    folder.refuses("classify 37 999999995^2+4 --explain", 2, "limit of 10^14");
 }

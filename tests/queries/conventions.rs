@@ -6,14 +6,12 @@ use std::{
     process::{Child, Stdio},
 };
 
-use tempfile::TempDir;
-
-use super::{ask, assert_refused, folder_with};
-use crate::support::{eisenstein, failure};
+use super::folder_with;
+use crate::support::{Sandbox, failure};
 
 /// An endless listing that has printed its first line.
-fn listing(folder: &TempDir) -> (Child, impl Iterator<Item = String>) {
-    let mut command = eisenstein(folder.path(), "list 1e15 --quiet");
+fn listing(folder: &Sandbox) -> (Child, impl Iterator<Item = String>) {
+    let mut command = folder.command("list 1e15 --quiet");
     let mut child = command
         .stdout(Stdio::piped())
         .stderr(Stdio::piped())
@@ -34,7 +32,7 @@ fn flags_may_stand_anywhere() {
         "count 100 --primes 1,000",
         "--threads 1 -q count --primes 1e2 2*500",
     ] {
-        assert_eq!(ask(&folder, line), "14\n");
+        assert_eq!(folder.succeed(line), "14\n");
     }
 }
 
@@ -57,19 +55,19 @@ fn bad_usage_exits_with_2_and_quotes_the_input() {
         ),
         ("list 100 --b-file --json", "either"),
     ] {
-        assert_refused(&folder, line, 2, reason);
+        folder.refuses(line, 2, reason);
     }
 }
 
 #[test]
 fn ranges_end_at_10_to_the_15() {
     let folder = folder_with(&[]);
-    let listed = ask(&folder, "list 1e15-400 1e15");
+    let listed = folder.succeed("list 1e15-400 1e15");
     assert_eq!(
-        ask(&folder, "count 1e15-400 1e15"),
+        folder.succeed("count 1e15-400 1e15"),
         format!("{}\n", listed.lines().count())
     );
-    let verdicts = ask(&folder, &format!("classify {listed}"));
+    let verdicts = folder.succeed(&format!("classify {listed}"));
     assert_eq!(verdicts.replace("\t0\teisenstein", ""), listed);
     for command in [
         "count",
@@ -79,7 +77,7 @@ fn ranges_end_at_10_to_the_15() {
         "series --step 1e14",
         "report --out r",
     ] {
-        assert_refused(&folder, &format!("{command} 1e15+1"), 2, "limit of 10^15");
+        folder.refuses(&format!("{command} 1e15+1"), 2, "limit of 10^15");
     }
 }
 
@@ -106,7 +104,7 @@ fn output_that_cannot_be_written_is_an_error() {
     let folder = folder_with(&[]);
     for line in ["count 100", "list 100", "series 100 --step 10"] {
         let full = File::options().write(true).open("/dev/full").unwrap();
-        let message = failure(eisenstein(folder.path(), line).stdout(full), 1);
+        let message = failure(folder.command(line).stdout(full), 1);
         assert!(
             message.contains("cannot write to standard output"),
             "{message}"
@@ -129,8 +127,8 @@ fn a_signal_ends_a_query_with_130_after_a_whole_line() {
 #[test]
 fn the_manual_has_every_command_and_its_flags() {
     let folder = folder_with(&[]);
-    let manual = ask(&folder, "man").replace("\\-", "-");
-    let overview = ask(&folder, "-h");
+    let manual = folder.succeed("man").replace("\\-", "-");
+    let overview = folder.succeed("-h");
     let commands = overview
         .lines()
         .skip_while(|line| *line != "Commands:")
@@ -144,7 +142,7 @@ fn the_manual_has_every_command_and_its_flags() {
     assert!(commands.contains(&"classify"));
     for command in commands.into_iter().filter(|&command| command != "help") {
         assert!(manual.contains(&format!("\n.SS {command}\n")), "{command}");
-        let help = ask(&folder, &format!("{command} -h"));
+        let help = folder.succeed(&format!("{command} -h"));
         let words = help
             .lines()
             .filter_map(|line| line.split_whitespace().next());
@@ -161,7 +159,7 @@ fn the_manual_has_every_command_and_its_flags() {
 fn completions_know_the_commands_and_flags() {
     let folder = folder_with(&[]);
     for shell in ["bash", "zsh", "fish"] {
-        let script = ask(&folder, &format!("completions {shell}"));
+        let script = folder.succeed(&format!("completions {shell}"));
         assert!(
             ["classify", "stored-only", "b-file"]
                 .iter()

@@ -1,13 +1,11 @@
 //! Answers from a store, from computing and from both are the same.
 
+use super::folder_with;
+use crate::support::Sandbox;
 use eisenstein_engine::{
     Counts, Engine, Options, Range,
     query::{Query, Sequence},
 };
-use tempfile::TempDir;
-
-use super::{ask, assert_refused, folder_with};
-use crate::support::{eisenstein, json};
 
 const TOP: u64 = 5_000_000;
 
@@ -15,12 +13,12 @@ fn engine() -> Engine {
     Engine::new(Options::default()).unwrap()
 }
 
-fn query(folder: &TempDir) -> Query {
-    Query::open(engine(), &folder.path().join("eisenstein.db")).unwrap()
+fn query(folder: &Sandbox) -> Query {
+    Query::open(engine(), &folder.path("eisenstein.db")).unwrap()
 }
 
 /// A full store that may not compute, and one with gaps at the start, middle and end.
-fn full_and_patchy() -> [(TempDir, Query); 2] {
+fn full_and_patchy() -> [(Sandbox, Query); 2] {
     [(&["5e6"][..], true), (&["3e6 4e6", "1e6 2e6"], false)].map(|(runs, stored_only)| {
         let folder = folder_with(runs);
         let query = query(&folder).stored_only(stored_only);
@@ -105,7 +103,7 @@ fn the_first_eisenstein_d_is_counted_from_37_on() {
             ("38 100", 0),
         ] {
             assert_eq!(
-                ask(&folder, &format!("count {range} {source}")),
+                folder.succeed(&format!("count {range} {source}")),
                 format!("{count}\n")
             );
         }
@@ -117,23 +115,12 @@ fn stored_only_names_what_is_missing_and_prints_nothing() {
     let folder = folder_with(&["1e6", "2e6 3e6"]);
     for command in ["count 4e6", "list 4e6", "series 4e6 --step 1e5"] {
         let line = format!("{command} --stored-only");
-        assert_refused(&folder, &line, 1, "[1000000, 2000000], [3000000, 4000000]");
+        folder.refuses(&line, 1, "[1000000, 2000000], [3000000, 4000000]");
     }
-    assert_refused(&folder, "nth 40000 --stored-only", 1, "lacks [1000000, ");
-    assert_refused(
-        &folder,
-        "classify 37 1000005 --stored-only",
-        1,
-        "[1000005, 1000005]",
-    );
-    assert_refused(
-        &folder,
-        "count 1e6 --stored-only --residues",
-        1,
-        "lacks residues",
-    );
-    assert_refused(
-        &folder,
+    folder.refuses("nth 40000 --stored-only", 1, "lacks [1000000, ");
+    folder.refuses("classify 37 1000005 --stored-only", 1, "[1000005, 1000005]");
+    folder.refuses("count 1e6 --stored-only --residues", 1, "lacks residues");
+    folder.refuses(
         "count 1e6 --stored-only --store nowhere",
         1,
         "no store at nowhere",
@@ -143,16 +130,15 @@ fn stored_only_names_what_is_missing_and_prints_nothing() {
 #[test]
 fn computing_is_announced_and_leaves_the_store_as_it_was() {
     let folder = folder_with(&["1e6"]);
-    let notes =
-        |line| String::from_utf8(eisenstein(folder.path(), line).output().unwrap().stderr).unwrap();
+    let notes = |line| String::from_utf8(folder.command(line).output().unwrap().stderr).unwrap();
     assert_eq!(notes("count 1e6"), "");
     assert!(notes("count 2e6").contains("lacks [1000000, 2000000]: computing"));
     assert_eq!(notes("count 2e6 --quiet"), "");
-    assert_refused(&folder, "count 2e6 --stored-only", 1, "lacks");
+    folder.refuses("count 2e6 --stored-only", 1, "lacks");
 
     let empty = folder_with(&[]);
-    ask(&empty, "count 1000");
-    assert_eq!(empty.path().read_dir().unwrap().count(), 0);
+    empty.succeed("count 1000");
+    assert_eq!(empty.folder.path().read_dir().unwrap().count(), 0);
 }
 
 #[test]
@@ -162,19 +148,19 @@ fn stored_residues_equal_computed_ones() {
         "count 12345 1987654 --residues",
         "classify 1000005 13 37 5 1999997",
     ] {
-        let answer = |source| json(&mut eisenstein(folder.path(), &format!("{line} {source}")));
+        let answer = |source| folder.json(&format!("{line} {source}"));
         assert_eq!(answer("--stored-only"), answer("--no-store"));
     }
     // From James Punch's notebook.
     let lines = "94641\nresidue 0\t94641\nresidue 1\t104747\nresidue 2\t104571\n";
-    assert_eq!(ask(&folder, "count 3e6 --residues"), lines);
+    assert_eq!(folder.succeed("count 3e6 --residues"), lines);
 }
 
 #[test]
 fn the_flag_outranks_the_variable_which_outranks_the_default() {
     let folder = folder_with(&["1e6 --store kept"]);
     let finds_store = |variable: &str, flag: &str| {
-        let mut command = eisenstein(folder.path(), &format!("{flag} count 1e6 --stored-only"));
+        let mut command = folder.command(&format!("{flag} count 1e6 --stored-only"));
         command
             .env("EISENSTEIN_STORE", variable)
             .output()

@@ -1,14 +1,13 @@
 //! `table`.
 
-use super::{ask, assert_refused, folder_with};
-use crate::support::{eisenstein, json};
+use super::folder_with;
 
 #[test]
 fn the_first_range_of_table_1_comes_out_in_every_format() {
     // Breuer and Punch, Table 1, which has all but `squarefree`.
     let folder = folder_with(&["1e8 --method cubic"]);
     assert_eq!(
-        ask(&folder, "table 1e8 --stored-only --json"),
+        folder.succeed("table 1e8 --stored-only --json"),
         concat!(
             r#"{"start":0,"stop":100000000,"rows":["#,
             r#"{"h3":1,"eisenstein":2790560,"split":2790560,"squarefree":8663231},"#,
@@ -19,7 +18,8 @@ fn the_first_range_of_table_1_comes_out_in_every_format() {
             "\n"
         )
     );
-    let text = ask(&folder, "table 1e8")
+    let text = folder
+        .succeed("table 1e8")
         .split_whitespace()
         .collect::<Vec<_>>()
         .join(" ");
@@ -28,7 +28,7 @@ fn the_first_range_of_table_1_comes_out_in_every_format() {
         "{text}"
     );
     assert!(text.ends_with("Δ = π_E − π_c 56629"), "{text}");
-    let latex = ask(&folder, "table 1e8 --latex");
+    let latex = folder.succeed("table 1e8 --latex");
     assert!(
         latex.contains(r"9 & 4241 & 205 & 4.83\% & 11.11\% \\"),
         "{latex}"
@@ -40,19 +40,13 @@ fn the_first_range_of_table_1_comes_out_in_every_format() {
 fn cut_blocks_and_blocks_without_tallies_are_computed() {
     let folder = folder_with(&["2e6 --method cubic", "2e6 3e6 --method infrastructure"]);
     for range in ["1901 1901", "123456 1234567", "999998 4e6", "6 12"] {
-        let table = |source| {
-            json(&mut eisenstein(
-                folder.path(),
-                &format!("table {range} {source}"),
-            ))
-        };
+        let table = |source| folder.json(&format!("table {range} {source}"));
         assert_eq!(table(""), table("--no-store"), "{range}");
     }
-    assert_refused(
-        &folder,
+    folder.refuses(
         "table 3e6 --stored-only",
         1,
         "[2000000, 3000000]; `eisenstein run --method cubic`",
     );
-    assert_refused(&folder, "table 1500000 --stored-only", 1, "whole blocks");
+    folder.refuses("table 1500000 --stored-only", 1, "whole blocks");
 }

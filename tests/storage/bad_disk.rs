@@ -39,7 +39,7 @@ impl Sandbox {
     }
 
     /// The command, hanging at its `read`-th read of a table. `None` if it succeeded with fewer.
-    pub fn stalled_at(&self, line: &str, read: u64) -> Option<Running> {
+    pub(super) fn stalled_at(&self, line: &str, read: u64) -> Option<Running> {
         let mut running = Running::start(&mut self.on_bad_disk(line, read));
         let log = BufReader::new(running.0.as_mut().unwrap().stderr.as_mut().unwrap());
         let mut said = String::new();

@@ -166,7 +166,7 @@ fn only_the_damaged_block_is_named_and_recomputed(sandbox: Sandbox) {
     flip_block(&mut files, 4);
     write_files(&sandbox.path(STORE), &files);
     // RocksDB checks about 20 records at a time, and the bits of each block alone.
-    let lost = if sandbox.1.counts_only {
+    let lost = if sandbox.setting.counts_only {
         [0, 9_000_000]
     } else {
         [4_000_000, 5_000_000]
@@ -176,7 +176,7 @@ fn only_the_damaged_block_is_named_and_recomputed(sandbox: Sandbox) {
     assert_says(&sandbox.stderr("verify", 1), &named);
     assert_says(
         &sandbox.stderr("count 4500000", 1),
-        if sandbox.1.counts_only {
+        if sandbox.setting.counts_only {
             "damaged in [0, "
         } else {
             &named
@@ -184,13 +184,13 @@ fn only_the_damaged_block_is_named_and_recomputed(sandbox: Sandbox) {
     );
     assert_says(
         &sandbox.stderr("merge eisenstein.db --store copy.db", 1),
-        if sandbox.1.counts_only {
+        if sandbox.setting.counts_only {
             "damaged in [0, "
         } else {
             &named
         },
     );
-    if !sandbox.1.counts_only {
+    if !sandbox.setting.counts_only {
         assert_eq!(
             sandbox.succeed("count 5500000"),
             sandbox.succeed("count 5500000 --no-store")
@@ -210,7 +210,7 @@ fn a_killed_repair_may_be_repeated(sandbox: Sandbox) {
     flip_block(&mut files, 1);
     let has = |name| sandbox.path(STORE).join(name).exists();
     let mut steps = BTreeSet::new();
-    for read in (1..).step_by(if sandbox.1.counts_only { 2 } else { 5 }) {
+    for read in (1..).step_by(if sandbox.setting.counts_only { 2 } else { 5 }) {
         write_files(&sandbox.path(STORE), &files);
         let Some(repair) = sandbox.stalled_at("verify --repair --sample 0", read) else {
             break;
@@ -325,7 +325,8 @@ fn a_lost_log_that_held_blocks_is_missed(sandbox: Sandbox) {
             i32::from(absent == "COVERAGE"),
         );
         // A copy is made only to give records to bits that were never in the log.
-        let is_copied = sandbox.1.is_fast && !sandbox.1.counts_only && absent != "COVERAGE";
+        let is_copied =
+            sandbox.setting.is_fast && !sandbox.setting.counts_only && absent != "COVERAGE";
         assert_eq!(sandbox.path(STORE).join("rocksdb-2").exists(), is_copied);
         assert_eq!(sandbox.blocks() > 0, absent != "COVERAGE");
     }
@@ -370,7 +371,7 @@ fn no_lost_file_costs_a_search_but_one_of_bits(sandbox: Sandbox) {
         let repair = sandbox.json("verify --repair --sample 100");
         // Without bits, the records are all that there is.
         let has_records = |path: &&PathBuf| find(&whole[*path], b"namerecords").is_some();
-        let is_searched = sandbox.1.counts_only && lost.iter().any(has_records);
+        let is_searched = sandbox.setting.counts_only && lost.iter().any(has_records);
         assert_eq!(repair["recomputed"] != json!([]), is_searched, "{lost:?}");
         assert_eq!(answers(), before, "{lost:?}");
     }

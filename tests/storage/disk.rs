@@ -11,7 +11,7 @@ use crate::support::failure;
 fn a_failed_write_gives_a_clear_error_and_a_store_that_resumes(sandbox: Sandbox) {
     // The marker, RocksDB's own first files, the first bits, and the log after some blocks.
     for bytes in [10, 2000, 30_000, 70_000] {
-        let sandbox = Sandbox::in_mode(sandbox.1);
+        let sandbox = Sandbox::with(sandbox.setting);
         let mut command = sandbox.command(ENDLESS_RUN);
         let limit = libc::rlimit {
             rlim_cur: bytes,

@@ -159,7 +159,7 @@ impl Story {
         if self.records_harmed {
             self.forfeit.extend(&self.bits_harmed);
             self.forfeit
-                .extend((0..BLOCKS).filter(|_| self.sandbox.1.counts_only));
+                .extend((0..BLOCKS).filter(|_| self.sandbox.setting.counts_only));
         }
     }
 
@@ -258,7 +258,7 @@ impl Story {
 
 fn tell(mode: Mode, seed: u64) {
     let mut story = Story {
-        sandbox: Sandbox::in_mode(mode),
+        sandbox: Sandbox::with(mode),
         rng: fastrand::Rng::with_seed(seed),
         told: vec![format!("seed {seed}")],
         end: 6,
@@ -290,7 +290,7 @@ fn tell(mode: Mode, seed: u64) {
 
 /// `STORIES=FIRST..END` tries other seeds.
 fn no_sequence_of_mishaps_gives_a_wrong_answer_or_loses_a_sound_block(sandbox: Sandbox) {
-    let mode = sandbox.1;
+    let mode = sandbox.setting;
     let first = 8 * (2 * u64::from(mode.counts_only) + u64::from(mode.is_fast));
     let seeds = std::env::var("STORIES").map_or(first..first + 8, |seeds| {
         let (first, end) = seeds.split_once("..").unwrap();

@@ -9,7 +9,7 @@ macro_rules! in_every_mode {
         mod $test {
             $(#[test]
             fn $mode() {
-                super::$test(super::Sandbox::in_mode(crate::storage::Mode::named(stringify!($mode))));
+                super::$test(super::Sandbox::with(crate::storage::Mode::named(stringify!($mode))));
             })+
         }
     };
@@ -43,9 +43,8 @@ use std::{
 
 use eisenstein_engine::{Engine, Event, Options, Range, upkeep};
 use serde_json::Value;
-use tempfile::TempDir;
 
-use crate::support::{self, eisenstein};
+use crate::support::{self, Setting, assert_says};
 
 /// The default store, in a sandbox.
 const STORE: &str = "eisenstein.db";
@@ -55,7 +54,7 @@ const ENDLESS_RUN: &str = "run 1e13 --method infrastructure --threads 1 --backen
 
 /// How the runs and merges of a sandbox write.
 #[derive(Clone, Copy, Debug, Default)]
-struct Mode {
+pub struct Mode {
     counts_only: bool,
     /// Whether every batch counts as large, as it does when blocks come fast.
     is_fast: bool,
@@ -70,44 +69,22 @@ impl Mode {
     }
 }
 
-/// A folder in which commands run.
-struct Sandbox(TempDir, Mode);
+impl Setting for Mode {
+    fn apply(&self, command: &mut Command, line: &str) {
+        let writes = line.starts_with("run ") || line.starts_with("merge ");
+        command.args((writes && self.counts_only).then_some("--counts-only"));
+        command.env(
+            "EISENSTEIN_BATCH_BLOCKS",
+            if self.is_fast { "2" } else { "" },
+        );
+    }
+}
+
+type Sandbox = support::Sandbox<Mode>;
 
 impl Sandbox {
     fn new() -> Self {
-        Self::in_mode(Mode::default())
-    }
-
-    fn in_mode(mode: Mode) -> Self {
-        Self(tempfile::tempdir().unwrap(), mode)
-    }
-
-    fn path(&self, name: &str) -> PathBuf {
-        self.0.path().join(name)
-    }
-
-    fn command(&self, line: &str) -> Command {
-        let mut command = eisenstein(self.0.path(), line);
-        let writes = line.starts_with("run ") || line.starts_with("merge ");
-        command.args((writes && self.1.counts_only).then_some("--counts-only"));
-        command.env(
-            "EISENSTEIN_BATCH_BLOCKS",
-            if self.1.is_fast { "2" } else { "" },
-        );
-        command
-    }
-
-    fn succeed(&self, line: &str) -> String {
-        support::stdout(&mut self.command(line))
-    }
-
-    /// The standard error of a command that must exit with `code`.
-    fn stderr(&self, line: &str, code: i32) -> String {
-        support::failure(&mut self.command(line), code)
-    }
-
-    fn json(&self, line: &str) -> Value {
-        support::json(&mut self.command(line))
+        Self::with(Mode::default())
     }
 
     fn digest(&self, store: &str) -> Value {
@@ -123,7 +100,7 @@ impl Sandbox {
         let mut shell = Command::new("bash");
         let script = format!("{setup} && exec \"$0\" {line}");
         shell.args(["-c", &script, env!("CARGO_BIN_EXE_eisenstein")]);
-        shell.current_dir(self.0.path());
+        shell.current_dir(self.folder.path());
         shell.env_remove("EISENSTEIN_STORE");
         shell
     }
@@ -164,7 +141,7 @@ impl Sandbox {
             }
         };
         let mut options = Options::default();
-        options.counts_only = self.1.counts_only;
+        options.counts_only = self.setting.counts_only;
         let engine = Engine::observed(options, observer, Arc::default()).unwrap();
         upkeep::run(&engine, &store, Range::new(start, end).unwrap()).unwrap();
         write_files(&store, &image.lock().unwrap());
@@ -275,9 +252,4 @@ fn find(bytes: &[u8], wanted: &[u8]) -> Option<usize> {
 fn manifest(files: &Files) -> PathBuf {
     let is_manifest = |path: &&PathBuf| path.to_string_lossy().contains("MANIFEST");
     files.keys().rfind(is_manifest).unwrap().clone()
-}
-
-#[track_caller]
-fn assert_says(text: &str, phrase: &str) {
-    assert!(text.contains(phrase), "{phrase:?} is not in {text:?}");
 }
