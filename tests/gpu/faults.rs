@@ -27,7 +27,9 @@ fn check_fault_in_mid_run(route: &str, fault: &str, message: &str) {
         "the process waited for the GPU"
     );
     machine.exits(1, "count 12e6 --stored-only");
-    machine.stdout("verify --full --backend cpu");
+    // A fault in the sieves may come before the first block, and an empty store does not pass.
+    let is_empty = machine.json("info")["blocks"] == 0;
+    machine.exits(is_empty.into(), "verify --full --backend cpu");
     machine.stdout(&format!("{RUN} --backend cpu"));
     machine.stdout(&format!("{RUN} --backend cpu --store unbroken"));
     assert_eq!(
