@@ -7,7 +7,7 @@ mod syntax;
 use self::{parser::Parser, syntax::opens_list};
 use crate::{
     Message, Remarks, Result,
-    node::Named,
+    node::{Kind, Named},
     number::excerpt,
     text::{self, Span},
     title::{lost_candidate, report_title},
@@ -36,6 +36,14 @@ pub fn begins(line: &str) -> bool {
     })
 }
 
+/// The line without the `v =` before a list.
+pub fn without_assignment(line: &str) -> &str {
+    let length = lead(line).map(|lead| lead.length);
+    &line[length
+        .filter(|&length| line[..length].contains('='))
+        .unwrap_or(0)..]
+}
+
 /// Every list of the text, or `None` if the first is only a cell in a row of a table.
 pub fn read<'a>(body: Span<'a>, remarks: &mut Remarks) -> Result<Option<Vec<Named<'a>>>> {
     let mut parser = Parser { rest: body };
@@ -58,6 +66,7 @@ pub fn read<'a>(body: Span<'a>, remarks: &mut Remarks) -> Result<Option<Vec<Name
             continue;
         };
         parser.rest.take(lead.length);
+        let is_block = is_block(parser.rest.text);
         let node = parser.item(0)?;
         parser.skip_closing_marks()?;
         let after = text::without_comment(head(parser.rest.text)).trim();
@@ -81,10 +90,19 @@ pub fn read<'a>(body: Span<'a>, remarks: &mut Remarks) -> Result<Option<Vec<Name
         } else {
             &mut printed
         };
-        lists.push(Named {
-            name: lead.name,
-            node,
-        });
+        match node.kind {
+            Kind::Record(variables) if is_block => {
+                lists.extend(
+                    variables
+                        .into_iter()
+                        .map(|(name, node)| Named { name, node }),
+                );
+            }
+            _ => lists.push(Named {
+                name: lead.name.into(),
+                node,
+            }),
+        }
     }
     if printed.is_empty() {
         return Ok(Some(typed));
@@ -101,6 +119,14 @@ pub fn read<'a>(body: Span<'a>, remarks: &mut Remarks) -> Result<Option<Vec<Name
         )),
         _ => Ok(Some(printed)),
     }
+}
+
+/// Whether the text begins with the braces that GP puts around assignments of several lines.
+fn is_block(text: &str) -> bool {
+    let first = text
+        .strip_prefix('{')
+        .map(|inside| head(inside.trim_start()));
+    first.is_some_and(|first| first.contains('=') && !first.contains(':') && begins(first))
 }
 
 /// The start of the first line.
@@ -151,7 +177,8 @@ fn lead(line: &str) -> Option<Lead<'_>> {
     let is_continued =
         !name.is_empty() && statement.contains('=') && matches!(list.trim_end(), "" | "\\");
     let holds_number = !is_counter && may_name_a_field(name);
-    ((opens_list(list) || is_continued) && !holds_number).then_some(Lead {
+    let is_comprehension = typed.is_some() && list.contains(" for ");
+    ((opens_list(list) || is_continued) && !holds_number && !is_comprehension).then_some(Lead {
         length: line.len() - list.len(),
         name: if is_counter { "" } else { name },
         is_typed: typed.is_some(),

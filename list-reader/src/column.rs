@@ -35,7 +35,7 @@ pub fn select(table: &Table, options: &Options, remarks: &mut Remarks) -> Result
         }
         _ => {}
     }
-    if let Some(header) = header.filter(|header| !is_title(table, header)) {
+    if let Some(header) = header.filter(|header| !is_title(table, header, options)) {
         if let Some(index) = by_name(table, header, options)? {
             // "# d values" over a b-file names no columns.
             let is_mere_comment = header.certainty == Certainty::Commented
@@ -44,7 +44,11 @@ pub fn select(table: &Table, options: &Options, remarks: &mut Remarks) -> Result
             return Ok(Selection::Column(if is_mere_comment { 1 } else { index }));
         }
         if header.names.len() > 1 {
-            return by_content(table, remarks).ok_or_else(|| cannot_tell(table));
+            let may_be_title = header.certainty != Certainty::Sure;
+            return by_content(table, remarks)
+                .or_else(|| may_be_title.then(|| all_if_candidates(table, remarks))?)
+                .or_else(|| beside_an_index(table, remarks))
+                .ok_or_else(|| cannot_tell(table));
         }
     }
     if table.is_flat() {
@@ -54,14 +58,20 @@ pub fn select(table: &Table, options: &Options, remarks: &mut Remarks) -> Result
 }
 
 /// Whether the supposed header is a title over a wrapped list, as "Eisenstein d" may be.
-fn is_title(table: &Table, header: &Header) -> bool {
+fn is_title(table: &Table, header: &Header, options: &Options) -> bool {
     let is_phrase = header.names.iter().any(|name| name.len() > 5)
         || header.certainty == Certainty::Commented
             && header.names.iter().any(|name| name.len() > 1);
-    header.certainty != Certainty::Sure
-        && (table.height() > 1 || is_phrase)
-        && is_all_candidates(table.cells().map(|cell| cell.text))
-        && content::ascends(table.cells().map(|cell| cell.text))
+    let is_letter = |name: &str| name.len() == 1 && !value::is_digits(name);
+    let names_nothing = header.columns(is_letter).is_empty()
+        && header.columns_of_d(options).is_empty()
+        && header.columns_with_lesser_names().is_empty();
+    let cells = table.cells().map(|cell| cell.text);
+    // A spreadsheet pads a title with empty cells.
+    let is_padded = header.names.iter().skip(1).all(String::is_empty) && names_nothing;
+    (header.certainty != Certainty::Sure || is_padded)
+        && is_all_candidates(cells.clone())
+        && (names_nothing || (table.height() > 1 || is_phrase) && content::ascends(cells))
 }
 
 fn by_name(table: &Table, header: &Header, options: &Options) -> Result<Option<usize>> {
@@ -114,20 +124,11 @@ fn without_header(table: &Table, options: &Options, remarks: &mut Remarks) -> Re
     }
     let is_one_line = table.height() == 1 && table.division != Division::Nesting;
     let is_wrapped = content::ascends(cells.clone()) && table.height() > 1;
-    if is_all_candidates(cells.clone()) {
-        if is_one_line || is_wrapped {
-            return Ok(as_a_list(table, remarks));
-        }
-        if content::has_small_column_or_row(table) {
-            return Err(cannot_tell(table));
-        }
-        if table.height() > 1 {
-            remarks.warn(table.first_line(), ALL_ARE_READ);
-        }
-        return Ok(Selection::Everything);
-    }
-    if options.skip_invalid && (is_wrapped || is_one_line) {
+    if (is_one_line || is_wrapped) && (options.skip_invalid || is_all_candidates(cells.clone())) {
         return Ok(as_a_list(table, remarks));
+    }
+    if let Some(selection) = all_if_candidates(table, remarks) {
+        return Ok(selection);
     }
     if !is_one_line && let Some(selection) = by_content(table, remarks) {
         return Ok(selection);
@@ -137,12 +138,17 @@ fn without_header(table: &Table, options: &Options, remarks: &mut Remarks) -> Re
         cells.clone().filter_map(value::candidate).count(),
         cells.count(),
     );
-    let is_list = if options.skip_invalid {
-        4 * candidates > 3 * all && !content::has_small_column_or_row(table)
-    } else {
-        is_one_line || 2 * candidates > all
-    };
-    is_list
+    if options.skip_invalid && 4 * candidates > 3 * all && !content::has_small_column(table) {
+        remarks.warn(table.first_line(), ALL_ARE_READ);
+        return Ok(Selection::Everything);
+    }
+    if !is_one_line
+        && !is_wrapped
+        && let Some(selection) = beside_an_index(table, remarks)
+    {
+        return Ok(selection);
+    }
+    (!options.skip_invalid && (is_one_line || 2 * candidates > all))
         .then_some(Selection::Everything)
         .ok_or_else(|| cannot_tell(table))
 }
@@ -156,6 +162,26 @@ fn as_a_list(table: &Table, remarks: &mut Remarks) -> Selection {
     Selection::Everything
 }
 
+fn all_if_candidates(table: &Table, remarks: &mut Remarks) -> Option<Selection> {
+    is_all_candidates(table.cells().map(|cell| cell.text)).then(|| {
+        if table.height() > 1 || table.header.is_some() || content::is_lopsided_pair(table) {
+            remarks.warn(table.first_line(), ALL_ARE_READ);
+        }
+        Selection::Everything
+    })
+}
+
+/// The only column of d, where the others hold what could be a d only among numbers that cannot.
+fn beside_an_index(table: &Table, remarks: &mut Remarks) -> Option<Selection> {
+    let index = content::sole_candidate_column(table, content::has_outsider)?;
+    let warning = format!(
+        "d is read from column {}, although some numbers beside it could be d",
+        index + 1
+    );
+    remarks.warn(table.first_line(), warning);
+    Some(Selection::Column(index))
+}
+
 fn by_content(table: &Table, remarks: &mut Remarks) -> Option<Selection> {
     let lesser = table
         .header
@@ -165,9 +191,9 @@ fn by_content(table: &Table, remarks: &mut Remarks) -> Option<Selection> {
         .take(content::MOST_COLUMNS)
         .filter(|&index| table.column(index).all(value::is_numeric));
     let found = content::label_column(table)
-        .or_else(|| lesser.find(|&index| !content::has_rival(table, index)))
+        .or_else(|| lesser.find(|&index| !content::has_rival(table, index, content::counts_rows)))
         .or_else(|| content::is_numbered(table).then_some(1))
-        .or_else(|| content::sole_candidate_column(table));
+        .or_else(|| content::sole_candidate_column(table, content::counts_rows));
     if let Some(index) = found {
         let remark = format!(
             "d is read from column {}; --column chooses another",
@@ -190,8 +216,7 @@ fn cannot_tell(table: &Table) -> Message {
         return Message::new(cell.line, error.to_string());
     }
     let reason = format!(
-        "cannot tell which column holds d{}; say which with --column NAME or --column N, \
-         or write one d a line",
+        "cannot tell which column holds d{}; give it the heading d",
         names(table)
     );
     Message::new(table.first_line(), reason)

@@ -11,6 +11,8 @@ use crate::{
 /// The most columns that are tried for d, which keeps the time linear.
 pub const MOST_COLUMNS: usize = 64;
 
+type ColumnTest = fn(&Table, usize) -> bool;
+
 pub fn is_all_candidates<'a>(mut cells: impl Iterator<Item = &'a str>) -> bool {
     cells.all(|cell| candidate(cell).is_some())
 }
@@ -54,24 +56,25 @@ pub fn label_column(table: &Table) -> Option<usize> {
 }
 
 /// The one column that could be d, if nothing beside it could be.
-pub fn sole_candidate_column(table: &Table) -> Option<usize> {
+pub fn sole_candidate_column(table: &Table, is_no_rival: ColumnTest) -> Option<usize> {
     let fits =
         |&index: &usize| is_all_candidates(table.column(index)) && !is_small_column(table, index);
     // A column may be there twice, as d and as the discriminant.
     let index = columns(table).find(fits)?;
     let is_annotated = table.header.is_some() || table.rows().all(|row| row.width() > 1);
-    (is_annotated && !has_rival(table, index) && !repeats(table, index)).then_some(index)
+    (is_annotated && !has_rival(table, index, is_no_rival) && !repeats(table, index))
+        .then_some(index)
 }
 
-/// Whether a row has a candidate outside column `index`, other than a small one or its number.
-pub fn has_rival(table: &Table, index: usize) -> bool {
-    let counters: Vec<bool> = columns(table)
-        .map(|other| counts_rows(table, other))
+/// Whether a row has a candidate, other than a small one, in another column that may be a rival.
+pub fn has_rival(table: &Table, index: usize, is_no_rival: ColumnTest) -> bool {
+    let exempt: Vec<bool> = columns(table)
+        .map(|other| is_no_rival(table, other))
         .collect();
     table.rows().any(|row| {
         let d = integer(row.cell(index).text).unwrap_or(0);
         let others = row.cells().enumerate();
-        let others = others.filter(|&(i, _)| i != index && counters.get(i) != Some(&true));
+        let others = others.filter(|&(i, _)| i != index && exempt.get(i) != Some(&true));
         others
             .flat_map(|(_, cell)| candidates_in(cell))
             .any(|other| other != d && !is_small(other, d))
@@ -86,24 +89,14 @@ pub fn agree_on_candidates(table: &Table, first: usize, second: usize) -> bool {
         .eq(table.column(second).map(candidate))
 }
 
-/// Whether a column or a row of candidates is more like class numbers than like d.
-pub fn has_small_column_or_row(table: &Table) -> bool {
-    let is_small_row = |row: Row| {
-        let pairs = table
-            .rows()
-            .take(1)
-            .flat_map(|first| first.cells())
-            .zip(row.cells());
-        row.width() == table.widest()
-            && pairs
-                .map(|(d, cell)| (integer(cell), integer(d)))
-                .all(is_small_pair)
-    };
-    if table.height() == 1 {
-        return is_lopsided_pair(table);
-    }
+/// Whether a column of candidates is more like class numbers than like d.
+pub fn has_small_column(table: &Table) -> bool {
     columns(table).any(|index| is_small_column(table, index))
-        || table.rows().skip(1).any(is_small_row)
+}
+
+/// Whether the column holds an integer that is not 5 mod 8.
+pub fn has_outsider(table: &Table, index: usize) -> bool {
+    table.column(index).filter_map(integer).any(|n| n % 8 != 5)
 }
 
 /// Whether the table is two numbers on one line, such as `1093 5`, and one of them is small.
@@ -116,7 +109,7 @@ pub fn is_lopsided_pair(table: &Table) -> bool {
     first.line == second.line && is_small_pair((a.min(b), a.max(b)))
 }
 
-fn columns(table: &Table) -> impl Iterator<Item = usize> + use<> {
+pub fn columns(table: &Table) -> impl Iterator<Item = usize> + use<> {
     0..table.widest().min(MOST_COLUMNS)
 }
 
@@ -138,7 +131,7 @@ fn is_small_column(table: &Table, index: usize) -> bool {
     table.rows().map(pair).all(is_small_pair)
 }
 
-fn counts_rows(table: &Table, index: usize) -> bool {
+pub fn counts_rows(table: &Table, index: usize) -> bool {
     let follows =
         |a: &Option<u64>, b: &Option<u64>| a.is_some() && a.and_then(|a| a.checked_add(1)) == *b;
     table.height() > 1 && table.column(index).map(integer).is_sorted_by(follows)

@@ -1,14 +1,21 @@
 //! A table with one delimiter and the quoting of CSV.
 
 use crate::{
-    Message, Result,
+    Column, Message, Options, Remarks, Result,
     header::Header,
+    number,
     table::{Division, Table},
     text::{self, LineNumber, Span},
     value,
 };
 
-pub fn read(body: Span, delimiter: u8, header: Option<Header>) -> Result<Table> {
+pub fn read(
+    body: Span,
+    delimiter: u8,
+    header: Option<Header>,
+    options: &Options,
+    remarks: &mut Remarks,
+) -> Result<Table> {
     let names = header.as_ref().map(|header| header.names.clone());
     let width = names.as_ref().map_or(0, Vec::len);
     let whole = names
@@ -22,6 +29,7 @@ pub fn read(body: Span, delimiter: u8, header: Option<Header>) -> Result<Table> 
         .from_reader(records.as_bytes());
     let mut table = Table::new(Division::Delimiter, header);
     let mut record = csv::StringRecord::new();
+    let mut is_one_longer = true;
     for line in lines {
         let read = reader.read_record(&mut record);
         read.map_err(|error| Message::new(line, error.to_string()))?;
@@ -32,13 +40,60 @@ pub fn read(body: Span, delimiter: u8, header: Option<Header>) -> Result<Table> 
         {
             continue;
         }
+        is_one_longer &= record.len() == width + 1;
         if record.len() > width && record.as_slice().contains(['[', '(']) {
             table.push_row(line, with_brackets_whole(&record, delimiter));
         } else {
             table.push_row(line, &record);
         }
     }
+    if is_one_longer
+        && has_row_names(&table, width, delimiter, options, remarks)?
+        && let Some(header) = &mut table.header
+    {
+        header.names.insert(0, String::new());
+    }
     Ok(table)
+}
+
+/// Whether the cell that each row has beyond the header is its name, as in R's tables. It is, unless
+/// it is cut from the thousands of d, or d stands under its heading already.
+fn has_row_names(
+    table: &Table,
+    width: usize,
+    delimiter: u8,
+    options: &Options,
+    remarks: &mut Remarks,
+) -> Result<bool> {
+    let named = table
+        .header
+        .iter()
+        .flat_map(|header| header.columns_of_d(options));
+    let is_counted = matches!(options.column, Some(Column::Position(_)));
+    let Some(index) = named.min().filter(|_| !is_counted) else {
+        return Ok(true);
+    };
+    let pairs = table.column(index).zip(table.column(index + 1));
+    let is_cut = |(left, right)| number::is_grouped(&format!("{left},{right}"), ',');
+    let is_d_on_the_right =
+        |&(left, right): &(&str, &str)| value::candidate(right) > value::candidate(left);
+    let in_place = table.column(index).filter_map(value::candidate).count();
+    let moved = pairs.clone().filter(is_d_on_the_right).count();
+    // The extra cell may be only a delimiter at the end of each line.
+    if table.widest() <= width {
+        return Ok(moved > in_place);
+    }
+    let is_moved = moved >= in_place;
+    if delimiter == b',' && pairs.clone().all(is_cut) || !is_moved && in_place < table.height() {
+        let reason = "there are more columns than headings; give each column its own, \
+                      and put quotation marks around a cell that holds a separator";
+        return Err(Message::new(table.first_line(), reason));
+    }
+    if is_moved && in_place == table.height() {
+        let warning = "the first column is taken for row names, since the header is one cell short";
+        remarks.warn(table.first_line(), warning);
+    }
+    Ok(is_moved)
 }
 
 /// The cells of a whole row, where no header tells. What follows a comment mark counts only if every

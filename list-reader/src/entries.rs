@@ -3,6 +3,7 @@
 use crate::{
     Message, Options, Remarks, Result,
     column::Selection,
+    content::is_all_candidates,
     number::{ROUNDED, excerpt},
     table::{CommentedRow, Division, Row, Table},
     text::Span,
@@ -19,6 +20,8 @@ pub struct List {
     pub values: Vec<Value>,
     /// What to tell the user about the rest.
     pub remarks: Remarks,
+    /// What to add to the refusal of a value.
+    pub(super) advice: String,
     table: Table,
     selection: Selection,
 }
@@ -41,14 +44,29 @@ impl List {
         }
         let mut list = Self {
             values: Vec::new(),
-            remarks,
+            remarks: Remarks::default(),
+            advice: String::new(),
             table,
             selection,
         };
         list.values = list.parse()?;
         list.check_rounding(options)?;
         list.check_total()?;
-        Ok(list)
+        for (Span { line, text }, value) in list.cells().zip(&list.values) {
+            if let Value::Integer(d) = value
+                && value::is_formula(text)
+            {
+                remarks.warn(line, format!("'{}' is worked out as {d}", excerpt(text)));
+            }
+        }
+        Ok(Self { remarks, ..list })
+    }
+
+    /// Whether rows were taken for a list, although some cell is no d.
+    pub(super) fn may_be_a_table(&self) -> bool {
+        self.selection == Selection::Everything
+            && !self.table.is_flat()
+            && !is_all_candidates(self.cells().map(|cell| cell.text))
     }
 
     /// Blames the value at `position`, as the user wrote it.
@@ -56,7 +74,7 @@ impl List {
         let Some(Span { line, text }) = self.cells().nth(position) else {
             return Message::new(1, reason);
         };
-        Message::new(line, value::blame(text, reason))
+        Message::new(line, value::blame(text, reason) + &self.advice)
     }
 
     fn cells(&self) -> Box<dyn Iterator<Item = Span<'_>> + '_> {

@@ -20,7 +20,10 @@ pub fn read(body: Span<'_>) -> Option<Vec<Named<'_>>> {
     let values = serde_json::Deserializer::from_str(body.text).into_iter::<&RawValue>();
     let named = |value: serde_json::Result<_>| {
         let node = node(value.ok()?, &mut rest, 0)?;
-        node.text().is_none().then_some(Named { name: "", node })
+        node.text().is_none().then_some(Named {
+            name: "".into(),
+            node,
+        })
     };
     values.map(named).collect()
 }

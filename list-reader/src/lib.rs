@@ -1,26 +1,34 @@
 //! Lists of d as people save them, read exactly or refused. [`read`] applies these rules in order.
-//! The first three turn any layout into a table, in which a flat list is a single column.
+//! The first four turn any layout into a table, in which a flat list is a single column.
 //!
 //! 1. Decode the bytes as UTF-16, UTF-8 or Windows-1252, and refuse what is not text (`text`).
-//! 2. Take the terms of an entry in the OEIS's internal format (`oeis`). Of any other text, set aside
+//! 2. If the user asks for every number, take each whatever the layout (`every_number`).
+//! 3. Take the terms of an entry in the OEIS's internal format (`oeis`). Of any other text, set aside
 //!    the comments, titles and header at the top (`preamble`).
-//! 3. If a bracket comes next, try JSON (`json`) and then the lists of algebra systems (`bracket`).
-//!    Otherwise cut each line at a delimiter or at blanks (`plain`).
-//! 4. Find d in the column that the user names, or else under a header that means d, or else where
-//!    the cells leave no doubt. Refuse to guess (`column`).
-//! 5. Refuse a row whose d may have been moved or cut, and a comment that may be a row (`entries`).
-//! 6. Read every chosen cell as a number or an LMFDB label, or refuse the list (`value`).
-//! 7. Refuse numbers that were rounded, and a last row that is the total (`entries`).
+//! 4. If a bracket comes next, try JSON (`json`) and then the lists of algebra systems (`bracket`).
+//!    Otherwise cut each line at a delimiter or at blanks (`plain`), but refuse a mark that could as
+//!    well lie inside a number (`thousands`). A header one cell short lies over row names.
+//! 5. Find d in the column that the user names, or else under a header that means d. Or else take
+//!    all cells if each could be a d, or the only column in which each could. Refuse to guess
+//!    (`column`).
+//! 6. Refuse a row whose d may have been moved or cut, and a comment that may be a row (`entries`).
+//! 7. Read every chosen cell as a number or an LMFDB label, or refuse the list (`value`).
+//! 8. Refuse numbers that were rounded and a last row that is the total, and warn of formulas
+//!    (`entries`).
+//! 9. If the text is refused but holds only d and closed brackets, read them all with a warning
+//!    (`every_number`). Add to any other refusal the flags that do read the text (`advice`).
 //!
 //! Whether a number is a discriminant is left to the caller.
 //!
 //! This crate is internal to the `eisenstein` command and makes no promise of a stable interface.
 
+mod advice;
 mod bracket;
 mod column;
 mod content;
 mod delimited;
 mod entries;
+mod every_number;
 mod header;
 mod json;
 mod node;
@@ -40,12 +48,12 @@ mod value;
 
 use std::{fmt, num::NonZeroUsize, str::FromStr};
 
+use self::{column::Selection, preamble::Preamble, table::Table, text::LineNumber};
 pub use self::{
     entries::List,
     source::Source,
     value::{Value, blame, parse_as_typed},
 };
-use self::{preamble::Preamble, table::Table, text::LineNumber};
 
 /// The longest list. Thrice this, which decoding may make of it, still fits the `u32` offsets of a
 /// [`Table`].
@@ -60,6 +68,8 @@ pub struct Options {
     pub column: Option<Column>,
     /// Whether numbers outside the family are expected among the d.
     pub skip_invalid: bool,
+    /// Whether each whole number is a d, whatever the layout. It overrides `column`.
+    pub every_number: bool,
 }
 
 /// The column that holds d.
@@ -138,14 +148,43 @@ impl Remarks {
 
 /// Reads every d of the list, or none.
 pub fn read(bytes: Vec<u8>, options: &Options) -> Result<List> {
+    let text = text::decode(bytes)?;
+    text::check_cell_count(&text, MOST_CELLS)?;
+    match read_text(&text, options) {
+        Ok(mut list) => {
+            if !options.skip_invalid && list.may_be_a_table() {
+                list.advice = advice::flags_that_read(&text, options);
+            }
+            Ok(list)
+        }
+        Err(refusal) if options.every_number => Err(refusal),
+        Err(mut refusal) => match every_number::of_bare_list(&text, options) {
+            Some(table) => {
+                let mut remarks = Remarks::default();
+                let warning = format!("every number is read as a d, although {}", refusal.text);
+                remarks.warn(refusal.line, warning);
+                List::new(table, Selection::Everything, options, remarks)
+            }
+            None => {
+                refusal.text += &advice::flags_that_read(&text, options);
+                Err(refusal)
+            }
+        },
+    }
+}
+
+fn read_text(text: &str, options: &Options) -> Result<List> {
     let mut remarks = Remarks::default();
-    let table = tabulate(&text::decode(bytes)?, options, &mut remarks)?;
+    if options.every_number {
+        let table = every_number::of_any_text(text, &mut remarks);
+        return List::new(table, Selection::Everything, options, remarks);
+    }
+    let table = tabulate(text, options, &mut remarks)?;
     let selection = column::select(&table, options, &mut remarks)?;
     List::new(table, selection, options, remarks)
 }
 
 fn tabulate(text: &str, options: &Options, remarks: &mut Remarks) -> Result<Table> {
-    text::check_cell_count(text, MOST_CELLS)?;
     if oeis::is_entry(text) {
         return oeis::read(text);
     }

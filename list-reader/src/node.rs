@@ -22,7 +22,7 @@ pub enum Kind<'a> {
 
 /// An outermost list, and the variable that it is assigned to, if any.
 pub struct Named<'a> {
-    pub name: &'a str,
+    pub name: Cow<'a, str>,
     pub node: Node<'a>,
 }
 

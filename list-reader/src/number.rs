@@ -85,6 +85,13 @@ pub(crate) fn excerpt(text: &str) -> String {
     shown
 }
 
+/// The first few of a list, to quote.
+pub(crate) fn preview(mut items: impl Iterator<Item: ToString>) -> String {
+    let mut shown: Vec<String> = items.by_ref().take(3).map(|n| n.to_string()).collect();
+    shown.extend(items.next().map(|_| "…".into()));
+    excerpt(&shown.join(", "))
+}
+
 fn evaluate(text: &str) -> Result<u64, Fault> {
     let mut parser = Parser { rest: text };
     let value = parser.sum()?;

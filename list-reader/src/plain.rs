@@ -3,7 +3,9 @@
 use crate::{
     Message, Options, Remarks, Result,
     content::is_all_candidates,
-    delimited, oeis,
+    delimited,
+    header::{Certainty, Header, means_d},
+    oeis,
     preamble::Preamble,
     spaced::{self, Headings},
     table::{CommentedRow, Division, Table},
@@ -15,7 +17,7 @@ pub fn read(preamble: &Preamble, options: &Options, remarks: &mut Remarks) -> Re
     let body = preamble.body;
     let (mut table, delimiter) = if let Some((header, mark)) = &preamble.delimited_header {
         (
-            delimited::read(body, *mark, Some(header.clone()))?,
+            delimited::read(body, *mark, Some(header.clone()), options, remarks)?,
             Some(*mark),
         )
     } else {
@@ -30,6 +32,9 @@ pub fn read(preamble: &Preamble, options: &Options, remarks: &mut Remarks) -> Re
             ),
         }
     };
+    if table.widest() == 2 && table.header.is_none() {
+        table.header = footer_of_series(body, options);
+    }
     let top = table.header.as_ref().map_or(0, |header| header.line);
     table.commented_rows = commented_rows(preamble, top, delimiter);
     Ok(table)
@@ -67,6 +72,8 @@ fn read_unnamed(
                 preamble.body,
                 mark,
                 preamble.header(width, delimiter, options),
+                options,
+                remarks,
             )
         }
         None if options.column.is_some() && !table.is_flat() => {
@@ -78,6 +85,13 @@ fn read_unnamed(
             Ok(table)
         }
     }
+}
+
+/// pandas prints the name of a Series below its index and values.
+fn footer_of_series(body: Span, options: &Options) -> Option<Header> {
+    let last = body.text.trim_end().rsplit('\n').next()?;
+    let (name, _) = last.strip_prefix("Name: ")?.split_once(", ")?;
+    means_d(name, options).then(|| Header::new(body.line, ["", name], Certainty::Sure))
 }
 
 /// Whether the text is what `classify --explain` prints, with its details indented.

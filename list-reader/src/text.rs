@@ -4,7 +4,7 @@ use std::iter;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use crate::{Message, Result};
+use crate::{Message, Result, value::has_digit};
 
 /// Counted from 1.
 pub type LineNumber = u32;
@@ -166,6 +166,9 @@ pub fn is_filler(line: &str) -> bool {
     let begins = |starts: &[&str]| starts.iter().any(|start| line.starts_with(start));
     line.split("\"\"").all(|part| part.chars().all(drawn))
         || line.starts_with("```")
+        || line.starts_with('\\')
+            && line.ends_with(|c: char| c.is_alphabetic() || c == '}')
+            && !has_digit(line)
         || begins(&["Out[", "%"])
             && line.ends_with(['=', ':'])
             && line.split_whitespace().count() <= 2

@@ -4,14 +4,14 @@ use crate::{
     Column, Message, Options, Remarks, Result,
     content::{ascends, is_all_candidates},
     header::{Certainty, Header},
-    number::{excerpt, is_grouped},
+    number::{excerpt, is_grouped, preview},
     preamble::Preamble,
     text::{self, Span},
     value::{self, is_digits},
 };
 
-/// Whether the text is one column of numbers with marks in them, such as `7,053`. Where it could
-/// as well be a list or a table, it is refused.
+/// Whether the text is one column of numbers with marks in them, such as `7,053`. If each part could
+/// be a d, it is a list. If it could as well be a table, it is refused.
 pub fn marks_are_inside_numbers(
     preamble: &Preamble,
     options: &Options,
@@ -37,32 +37,60 @@ pub fn marks_are_inside_numbers(
         return Ok(false);
     }
     let Span { line, text } = rows.example;
-    if rows.parts_are_candidates || rows.height == 1 && options.skip_invalid {
-        if has_one_heading && mark.is_some() || rows.widens {
-            return Err(ambiguity(rows.example));
+    let (wholes, parts) = (rows.wholes(), rows.parts());
+    let refusal = || Err(ambiguity(rows.example, wholes.clone()));
+    if is_all_candidates(parts.clone()) {
+        // The exception is a column as a spreadsheet saves it, in order only if `5,901` is one d.
+        let is_like_a_column = rows.height > 1 && (has_one_heading || rows.widens);
+        if is_like_a_column
+            && ascends(wholes.clone())
+            && !ascends(parts.clone())
+            && wholes.clone().all(is_d)
+        {
+            return refusal();
         }
-        if has_one_heading || mark.is_some() {
+        if has_one_heading || mark.is_some() || rows.widens {
             remarks.warn(line, read_apart(text));
         }
         return Ok(false);
     }
-    if has_one_heading {
+    let (lefts, rights) = (parts.clone().step_by(2), parts.skip(1).step_by(2));
+    let is_table = rows.is_rectangle && rows.widest == 2 && is_all_candidates(rights.clone());
+    // R writes its row numbers under no heading.
+    let is_from_r = mark.is_none()
+        && rows.height > 1
+        && lefts.clone().zip(1..).all(|(n, i)| n.parse() == Ok(i));
+    if has_one_heading && !(is_table && is_from_r) {
+        if is_table {
+            remarks.warn(line, read_as_one(text));
+        }
         return Ok(true);
     }
-    let may_be_numbered = rows.is_rectangle && rows.widest == 2 && rows.first_parts_ascend;
-    if may_be_numbered && mark.is_none() && (rows.height > 1 || text.starts_with("1 ")) {
-        // A b-file is far likelier than thousands marked by plain spaces.
+    let is_only_apart = if options.skip_invalid {
+        !wholes.clone().any(is_d)
+    } else {
+        let is_b_file = is_table && mark.is_none() && ascends(lefts) && rights.clone().all(is_d);
+        is_b_file && !wholes.clone().all(is_d)
+    };
+    if is_only_apart {
+        remarks.warn(line, read_apart(text));
         return Ok(false);
     }
-    if may_be_numbered || rows.height == 1 || options.skip_invalid || !rows.wholes_are_candidates {
-        return Err(ambiguity(rows.example));
+    if is_table || rows.height == 1 || options.skip_invalid || !is_all_candidates(wholes.clone()) {
+        return refusal();
     }
-    remarks.warn(line, format!("'{text}' is read as one number"));
+    remarks.warn(line, read_as_one(text));
     Ok(true)
 }
 
-/// What is known of rows that could each be one number, though some have a comma or a space.
+/// Whether the text is 5 mod 8 and has no square factor below 10^6, which settles numbers with one mark.
+fn is_d(text: &str) -> bool {
+    value::candidate(text).is_some_and(|d| (3..1000).all(|p| d % (p * p) != 0))
+}
+
+/// Rows that could each be one number, though some have a comma or a space.
 struct MarkedRows<'a> {
+    body: Span<'a>,
     example: Span<'a>,
     height: usize,
     /// The most parts in a row.
@@ -72,9 +100,6 @@ struct MarkedRows<'a> {
     widens: bool,
     /// Whether a part, such as `053`, is no number by itself.
     has_impossible_part: bool,
-    parts_are_candidates: bool,
-    wholes_are_candidates: bool,
-    first_parts_ascend: bool,
 }
 
 impl<'a> MarkedRows<'a> {
@@ -92,20 +117,24 @@ impl<'a> MarkedRows<'a> {
         }
         let widths = rows.clone().map(|row| text::words(row.text).count());
         let widest = widths.clone().max()?;
-        let parts = marked.clone().flat_map(|row| text::words(row.text));
+        let mut parts = marked.flat_map(|row| text::words(row.text));
         Some(Self {
+            body,
             example,
-            height: rows.clone().count(),
+            height: rows.count(),
             widest,
             is_rectangle: widths.clone().all(|width| width == widest),
             widens: widths.clone().next() < Some(widest),
-            has_impossible_part: parts
-                .clone()
-                .any(|part| part.starts_with('0') || !is_digits(part)),
-            parts_are_candidates: is_all_candidates(parts),
-            wholes_are_candidates: is_all_candidates(rows.map(|row| row.text)),
-            first_parts_ascend: ascends(marked.filter_map(|row| text::words(row.text).next())),
+            has_impossible_part: parts.any(|part| part.starts_with('0') || !is_digits(part)),
         })
+    }
+
+    fn wholes(&self) -> impl Iterator<Item = &'a str> + Clone {
+        self.body.code_lines().map(|row| row.text.trim())
+    }
+
+    fn parts(&self) -> impl Iterator<Item = &'a str> + Clone {
+        self.wholes().flat_map(text::words)
     }
 }
 
@@ -122,7 +151,7 @@ pub fn check_commas(body: Span, remarks: &mut Remarks) -> Result<()> {
             let is_candidate = |text| value::candidate(text).is_some();
             let is_list = run.split(',').all(is_candidate);
             if run.contains(",0") || has_company && !is_list && is_candidate(run) {
-                return Err(ambiguity(Span { line, text: run }));
+                return Err(ambiguity(Span { line, text: run }, [run].into_iter()));
             }
             if has_company && is_list {
                 remarks.warn(line, read_apart(run));
@@ -151,14 +180,22 @@ fn is_marked(row: &str) -> bool {
         || whole != row && value::integer(whole).is_some()
 }
 
-fn ambiguity(Span { line, text }: Span) -> Message {
+/// Shows both readings, from the example on.
+fn ambiguity<'a>(Span { line, text }: Span, wholes: impl Iterator<Item = &'a str>) -> Message {
     let mark = if text.contains(',') { "comma" } else { "space" };
+    let wholes: Vec<&str> = wholes.skip_while(|&row| row != text).take(4).collect();
     let reason = format!(
-        "the {mark} in '{}' could be a separator or a thousands mark; write one d a line \
-         without marks, or say which column holds d with --column",
-        excerpt(text)
+        "the {mark} in '{}' could be a thousands mark ({}) or a separator ({}); \
+         write one d a line without marks",
+        excerpt(text),
+        preview(wholes.iter().map(|row| row.replace([',', ' '], ""))),
+        preview(wholes.iter().flat_map(|row| text::words(row))),
     );
     Message::new(line, reason)
+}
+
+fn read_as_one(text: &str) -> String {
+    format!("'{}' is read as one number", excerpt(text))
 }
 
 fn read_apart(text: &str) -> String {

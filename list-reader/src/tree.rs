@@ -4,7 +4,7 @@ use crate::{
     Column, Message, Options, Remarks, Result, content,
     header::{exact_name, means_d},
     node::{Member, Named, Node, get, only},
-    number::excerpt,
+    number::{excerpt, preview},
     preamble::Preamble,
     shapes,
     table::Table,
@@ -17,7 +17,7 @@ pub fn tabulate(
     options: &Options,
     remarks: &mut Remarks,
 ) -> Result<Table> {
-    let members: Vec<Member> = lists.iter().map(|list| (list.name, &list.node)).collect();
+    let members: Vec<Member> = lists.iter().map(|list| (&*list.name, &list.node)).collect();
     let nodes: Vec<&Node> = lists.iter().map(|list| &list.node).collect();
     let mut table = match members[..] {
         [(name, node)] if options.column == Some(Column::Name(name.into())) => {
@@ -105,7 +105,9 @@ fn of_record(members: &[Member], options: &Options, remarks: &mut Remarks) -> Re
     }
     let is_data = |member: &Member| matches!(member.0, "data" | "results");
     let Some((key, node)) = only(members, is_list).or_else(|| only(members, is_data)) else {
-        let reason = "cannot tell which list holds d; say which with --column NAME";
+        let lists = members.iter().filter(|member| is_list(member));
+        let flags = preview(lists.map(|member| format!("--column {}", member.0)));
+        let reason = format!("cannot tell which list holds d; give one of {flags}");
         return Err(Message::new(members[0].1.line, reason));
     };
     pass_over(members, &[key], remarks);

@@ -81,6 +81,14 @@ pub fn is_rounded(cell: &str) -> bool {
     has_digit(cell) && parse(cell).is_err_and(|error| error.fault == Fault::Rounded)
 }
 
+/// Whether the cell has an operator after a digit, and so may be a range or a code such as `29-24`.
+pub fn is_formula(cell: &str) -> bool {
+    let mut operators = cell.match_indices(['+', '-', '−', '*', '×', '·', '^']);
+    operators.any(|(i, _)| {
+        cell[..i].trim_end().ends_with(|c: char| c.is_ascii_digit()) && !cell[i..].starts_with("*^")
+    })
+}
+
 pub fn has_digit(text: &str) -> bool {
     text.bytes().any(|byte| byte.is_ascii_digit())
 }
@@ -138,7 +146,7 @@ pub fn has_three_zero_places(text: &str) -> bool {
     whole.is_some_and(|whole| whole.parse::<u16>().is_ok_and(|n| n < 1000 && n % 8 == 5))
 }
 
-fn is_ellipsis(text: &str) -> bool {
+pub fn is_ellipsis(text: &str) -> bool {
     matches!(text, ".." | "..." | "…" | "⋮" | "+++" | "[+++]") || text.starts_with("<<")
 }
 

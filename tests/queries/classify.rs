@@ -96,6 +96,36 @@ fn a_column_is_chosen_by_name_or_number() {
 }
 
 #[test]
+fn the_flag_that_a_refusal_names_reads_the_list() {
+    let folder = folder_with(&[]);
+    fs::write(folder.path("dput.txt"), "c(13L, 37L, 5L)\n").unwrap();
+    let advice = "--every-number reads 13, 37, 5";
+    folder.refuses("classify -f dput.txt", 2, advice);
+    assert_eq!(
+        folder.succeed("classify -f dput.txt --every-number"),
+        VERDICTS
+    );
+    folder.refuses(
+        "classify -f dput.txt --every-number --column 1",
+        2,
+        "cannot be used with",
+    );
+
+    fs::write(folder.path("indexed.txt"), "13 37\n110 1093\n").unwrap();
+    folder.refuses("classify -f indexed.txt", 2, "--column 2 reads 37, 1093");
+}
+
+#[test]
+fn a_formula_in_a_cell_draws_a_warning() {
+    let (verdicts, remarks) = piped(&folder_with(&[]), "classify --quiet", "13\n37\n29-24\n");
+    assert_eq!(verdicts, VERDICTS);
+    assert_eq!(
+        remarks,
+        "warning: standard input, line 3: '29-24' is worked out as 5\n"
+    );
+}
+
+#[test]
 fn numbers_outside_the_family_are_skipped_and_counted() {
     let folder = folder_with(&[]);
     let line = "classify 13 7 - --skip-invalid --quiet";

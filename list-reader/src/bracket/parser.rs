@@ -133,7 +133,10 @@ impl<'a> Parser<'a> {
                 }
                 (entries.has_commas, awaits_entry) = (true, true);
             } else if self.rest.take_prefix(";") {
-                entries.end_row(line)?;
+                // Between GP's assignments it ends no row.
+                if entries.members.is_empty() {
+                    entries.end_row(line)?;
+                }
                 awaits_entry = true;
             } else {
                 let item = self.item(depth + 1)?;

@@ -1,5 +1,6 @@
 //! In `read.txt` and `refused.txt`, a line `=== TITLE` begins each sample.
 
+mod typed;
 mod written;
 
 use proptest::prelude::*;
@@ -18,6 +19,7 @@ pub fn seeded() -> ProptestConfig {
 const SKIPPING: Options = Options {
     column: None,
     skip_invalid: true,
+    every_number: false,
 };
 
 fn samples(file: &str) -> impl Iterator<Item = (&str, &str)> {
@@ -60,6 +62,7 @@ fn every_layout_gives_the_same_list() {
                 &Options {
                     column,
                     skip_invalid,
+                    every_number: false,
                 },
             );
             assert_eq!(found, Ok(vec![37, 1901, 7053]), "{title}, {skip_invalid}");
@@ -99,6 +102,28 @@ fn what_could_be_a_d_is_not_passed_over_in_silence() {
         ),
         ("1093 5", "line 1: every number is read as a d"),
         ("1901 141\n37 101", "line 1: every number is read as a d"),
+        ("1093 5\n3181 5", "line 1: every number is read as a d"),
+        ("[[1093, 5]]", "line 1: every number is read as a d"),
+        ("[37, 101]\n141", "line 2: every number is read as a d"),
+        ("[37, 101\n13, 141]", "line 2: every number is read as a d"),
+        (
+            "37 101\n141 197 269",
+            "line 1: '37 101' is read as separate",
+        ),
+        (
+            "3 37\n101 1901\n712 7053",
+            "line 1: d is read from column 2, although",
+        ),
+        (
+            "d;h\n5;37;1",
+            "line 2: the first column is taken for row names",
+        ),
+        ("37\n29-24", "line 2: '29-24' is worked out as 5"),
+        (
+            "d,h\n2000-1963,1",
+            "line 2: '2000-1963' is worked out as 37",
+        ),
+        ("[5 * 17]", "line 1: '5 * 17' is worked out as 85"),
         (
             r#"{"d": [37], "e": [101, 141]}"#,
             "line 1: 'e' is passed over",
@@ -111,6 +136,98 @@ fn what_could_be_a_d_is_not_passed_over_in_silence() {
         );
     }
     assert_eq!(warnings("d = 5 mod 8, from A130229\n37\n101"), "");
+    assert_eq!(warnings("3.7e+01\n1.901*^3\n+101\n70530e-1"), "");
+}
+
+#[test]
+fn a_mark_is_read_the_only_way_that_gives_d() {
+    // 3141 is not squarefree.
+    assert_eq!(values("1 101\n2 133\n3 141"), [101, 133, 141]);
+    assert_eq!(values("37\n1 901\n3 181"), [37, 1901, 3181]);
+    assert_eq!(values("d\n1 901\n3 181"), [1901, 3181]);
+    for text in ["1 901", "1 901\n3 141", "1,901\n3,181"] {
+        assert!(values_with(text, &SKIPPING).is_err(), "{text:?}");
+    }
+}
+
+#[test]
+fn a_wrapped_list_with_a_slip_is_no_table() {
+    assert_eq!(
+        values("37, 101\n141, 196\n269, 349"),
+        [37, 101, 141, 196, 269, 349]
+    );
+}
+
+#[test]
+fn row_names_are_never_taken_for_d() {
+    let table = "d\th\n4\t37\t1\n5\t40\t2\n6\t1093\t5";
+    assert_eq!(values_with(table, &SKIPPING), Ok(vec![37, 40, 1093]));
+    assert!(values_with("d\th\n37\t1\t2\n40\t2\t2", &SKIPPING).is_err());
+}
+
+#[test]
+fn every_number_is_taken_whatever_the_layout() {
+    let options = Options {
+        every_number: true,
+        ..Options::default()
+    };
+    for text in [
+        "c(37L, 101L, 1901L)",
+        "\\pmatrix{ 37&101&1901\\cr}",
+        "A108160: 37, 101, 1901 (list; graph)",
+        "p,q\n37,101\n# 1901",
+        "Try **37**, d=101 and 1.901e3. R is 2.4918 as float64.",
+    ] {
+        assert_eq!(
+            values_with(text, &options),
+            Ok(vec![37, 101, 1901]),
+            "{text:?}"
+        );
+    }
+    assert!(
+        values_with("37 1.00E+11", &options)
+            .unwrap_err()
+            .contains("rounded")
+    );
+    for word in ["1o1", "...", "1.901", "sqrt37", "053"] {
+        let list = read(format!("37 {word}").into(), &options).unwrap();
+        assert!(list.remarks.warnings[0].to_string().contains(word));
+    }
+}
+
+#[test]
+fn a_refusal_names_just_the_flags_that_read_the_text() {
+    for (text, advice) in [
+        ("1 901\n3 181", &["--column 2 reads 901, 181"][..]),
+        ("c(37L, 101L)", &["--every-number reads 37, 101"]),
+        (
+            "37\n101\n5,901\n13,141",
+            &["--every-number reads 37, 101, 5, …"],
+        ),
+        ("x,y\n37,1\n40,2", &["--column 1 --skip-invalid reads 37"]),
+        (
+            "p,q\n37,101",
+            &[
+                "--column 1 reads 37",
+                "--column 2 reads 101",
+                "--every-number reads 37, 101",
+            ],
+        ),
+        ("37\n1o1", &[]),
+        ("[37, 101, 141", &[]),
+        ("[37, 101, ..., 7053]", &[]),
+        ("37\n1.00E+11", &[]),
+    ] {
+        let refusal = values_with(text, &Options::default()).unwrap_err();
+        let named: Vec<&str> = refusal.split("; or ").skip(1).collect();
+        assert_eq!(named, advice, "{refusal}");
+    }
+    let list = read("13 37\n110 1093".into(), &Options::default()).unwrap();
+    let refusal = list.refusal(2, "it is even").to_string();
+    assert!(
+        refusal.ends_with("; or --column 2 reads 37, 1093"),
+        "{refusal}"
+    );
 }
 
 #[test]
@@ -183,8 +300,9 @@ proptest! {
                 .prop_map(String::into_bytes),
         ],
         skip_invalid: bool,
+        every_number: bool,
     ) {
-        match values_with(&bytes, &Options { column: None, skip_invalid }) {
+        match values_with(&bytes, &Options { column: None, skip_invalid, every_number }) {
             Ok(values) => prop_assert!(values.len() <= bytes.len()),
             Err(refusal) => prop_assert!(refusal.chars().count() < 300),
         }

@@ -130,7 +130,10 @@ fn a_written_list_comes_back_exactly_or_is_refused() {
         ("LMFDB", 0, |rows, _| lmfdb(rows)),
         ("vector", 0, vector),
         ("b-file", 1, |rows, _| {
-            lines(rows, |n, row| format!("{n} {}", row.d))
+            // With one blank, rows such as `1 901` could each be one d.
+            let is_short = rows.iter().all(|row| (100..1000).contains(&row.d));
+            let gap = if is_short { "  " } else { " " };
+            lines(rows, |n, row| format!("{n}{gap}{}", row.d))
         }),
         ("labels", 0, |rows, _| {
             lines(rows, |_, row| format!("2.2.{}.1", row.d))

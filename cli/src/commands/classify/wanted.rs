@@ -25,6 +25,9 @@ pub struct Wanted {
     /// The column of a list that holds d, by its name or counted from 1
     #[arg(long, value_name = "NAME|N")]
     column: Option<Column>,
+    /// Take each whole number in a list as a d, whatever its layout
+    #[arg(long, conflicts_with = "column")]
+    every_number: bool,
     /// Pass over numbers that are not squarefree and 5 mod 8, and count them on standard error
     #[arg(long)]
     skip_invalid: bool,
@@ -123,6 +126,7 @@ impl Wanted {
         let options = list_reader::Options {
             column: self.column.clone(),
             skip_invalid: self.skip_invalid,
+            every_number: self.every_number,
         };
         let refusal = |message| Usage(format!("{source}, {message}"));
         let list = list_reader::read(bytes, &options).map_err(refusal)?;
