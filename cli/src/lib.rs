@@ -14,6 +14,7 @@ mod signals;
 
 use std::ffi::OsString;
 
+pub use crate::commands::explained_in_json;
 use crate::{cli::Cli, context::Context};
 
 /// Runs the command line `words`, whose first is the program's name, and returns the exit status.

@@ -104,7 +104,8 @@ fn explained_in_text(d: Discriminant, explanation: &Explanation) -> String {
     lines.join("\n  ")
 }
 
-fn explained_in_json(d: Discriminant, explanation: &Explanation) -> serde_json::Value {
+/// What `--explain --json` prints for `d`, and what Python's `explain` returns.
+pub fn explained_in_json(d: Discriminant, explanation: &Explanation) -> serde_json::Value {
     let mut object = json!(Verdict::new(d, explanation.residue));
     object["h3"] = explanation.rank.h3().into();
     object["delta"] = explanation.delta().into();

@@ -6,6 +6,7 @@ mod constants;
 mod count;
 mod fields;
 mod fit;
+mod gp;
 mod hardware;
 mod list;
 mod man;
@@ -18,6 +19,7 @@ mod table;
 use anyhow::Result;
 use clap::Subcommand;
 
+pub use self::classify::explained_in_json;
 use crate::context::Context;
 
 #[derive(Subcommand)]
@@ -38,6 +40,7 @@ pub enum Command {
     Hardware(hardware::HardwareCommand),
     Completions(completions::Completions),
     Man(man::Man),
+    Gp(gp::Gp),
 }
 
 impl Command {
@@ -56,6 +59,7 @@ impl Command {
             Self::Report(command) => command.execute(context),
             Self::Hardware(command) => command.execute(context),
             Self::Man(command) => command.execute(context),
+            Self::Gp(command) => command.execute(context),
             Self::Completions(command) => command.execute(context),
         }
     }
