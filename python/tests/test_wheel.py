@@ -31,6 +31,12 @@ def test_the_module_exports_only_its_entry_and_needs_no_driver():
     assert "libcuda" not in subprocess.check_output(["readelf", "-d", module], text=True)
 
 
+def test_the_module_needs_no_cxx_library() -> None:
+    needs = subprocess.check_output(["readelf", "-dV", eisenstein._native.__file__], text=True)
+    assert "libc.so" in needs
+    assert "libstdc++" not in needs
+
+
 def test_the_cuda_back_end_is_there_and_is_opened_once(python):
     code = """
 launches = lambda: len(open("launches").readlines())
