@@ -8,6 +8,12 @@
 
 The functions compute every answer. A `Store` has the same queries, and reads what it holds.
 
+The elements of an array are numpy's int64, whose arithmetic wraps at 2**63, in Sage without a
+warning. `tolist()` gives exact integers:
+
+    >>> [d**9 for d in eisenstein.discriminants(150, 200).tolist()]
+    [446885265417950510117]
+
 Ranges include both ends and reach 10**15; single d reach 10**18. A number may be of any integer
 type, or a float that is a whole number below 2**53. Calls that compute take the keywords listed in
 `Options`. They release the GIL, and Ctrl-C stops them.
@@ -28,6 +34,8 @@ nth = _computed.nth
 discriminants = _computed.discriminants
 residue = _computed.residue
 is_eisenstein = _computed.is_eisenstein
+h3 = _computed.h3
+explain = _computed.explain
 fields = _computed.fields
 series = _computed.series
 table = _computed.table
@@ -40,8 +48,10 @@ __all__ = [
     "constants",
     "count",
     "discriminants",
+    "explain",
     "fields",
     "fit",
+    "h3",
     "is_eisenstein",
     "nth",
     "residue",

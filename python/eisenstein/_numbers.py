@@ -56,7 +56,7 @@ def ends(start: Number | None, stop: Number | None) -> tuple[int, int]:
     return (0 if start is None else whole(start, "start")), whole(stop, "stop")
 
 
-def whole_array(values: Any) -> NDArray[np.uint64]:
+def whole_array(values: Any, negative_as_zero: bool = False) -> NDArray[np.uint64]:
     """One d, or an array or iterable of them, as an array of the same shape."""
     import numpy as np
 
@@ -71,22 +71,27 @@ def whole_array(values: Any) -> NDArray[np.uint64]:
         exact = np.zeros(array.shape, dtype=bool)
     if exact.all():
         return array.astype(np.uint64, copy=False)
-    checked = (
-        whole(value, f"d at index {index}" if array.ndim else "d")
-        for index, value in enumerate(array.flat)
-    )
+
+    def check(index: int, value: Any) -> int:
+        name = f"d at index {index}" if array.ndim else "d"
+        return 0 if negative_as_zero and _exact(value, name) < 0 else whole(value, name)
+
+    checked = (check(index, value) for index, value in enumerate(array.flat))
     return np.fromiter(checked, np.uint64, array.size).reshape(array.shape)
 
 
 def _as_array(values: Any) -> NDArray[Any]:
     import numpy as np
 
+    # To make room for a NaN, pandas would hand numpy floats in place of its integers.
+    if hasattr(values, "isna") and (missing := np.flatnonzero(np.asarray(values.isna()))).size:
+        raise ValueError(f"d at index {missing[0]} is missing (NA); pass d.dropna()")
     if np.ma.is_masked(values):
         raise ValueError("d has masked entries; pass d.compressed()")
     if hasattr(values, "__array__"):
         return np.asarray(values)
     if not _is_collection(values):
-        return np.array(whole(values, "d"), dtype=np.uint64)
+        return np.fromiter([values], object, 1).reshape(())
     if isinstance(values, range):
         _native.require_memory((values.stop - values.start) / values.step, _BYTES_PER_D)
     items = list(values)

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any, overload
+from typing import TYPE_CHECKING, Any, Callable, Literal, TypeVar, overload
 
 from . import _native, _results
+from ._native import Session
 from ._numbers import Number, ends, flag, whole, whole_array, whole_or_none
 from ._runner import Options, Runner
 
@@ -14,6 +15,8 @@ if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
     from typing_extensions import Unpack
+
+T = TypeVar("T")
 
 
 class Queries:
@@ -51,6 +54,9 @@ class Queries:
         """discriminants([start,] stop): the Eisenstein d in the range, ascending.
 
         With `primes`, only the prime ones. Raises MemoryError at once if they would not fit.
+
+        The elements are numpy's int64, whose arithmetic wraps at 2**63, in Sage without a warning.
+        Compute with `discriminants(stop).tolist()`, whose integers are exact.
         """
         asked = *ends(start, stop), flag(primes, "primes")
         column = self._runner.call(lambda session: session.discriminants(*asked), options)
@@ -58,29 +64,83 @@ class Queries:
 
     # An array has `__index__` too, so its overload comes first.
     @overload
-    def residue(self, d: Iterable[Any], **options: Unpack[Options]) -> NDArray[np.int8]: ...
+    def residue(
+        self, d: Iterable[Any], *, skip_invalid: bool = False, **options: Unpack[Options]
+    ) -> NDArray[np.int8]: ...
     @overload
-    def residue(self, d: Number, **options: Unpack[Options]) -> int: ...
-    def residue(self, d: Any, **options: Unpack[Options]) -> Any:
+    def residue(
+        self, d: Number, *, skip_invalid: Literal[False] = False, **options: Unpack[Options]
+    ) -> int: ...
+    @overload
+    def residue(
+        self, d: Number, *, skip_invalid: bool, **options: Unpack[Options]
+    ) -> int | None: ...
+    def residue(self, d: Any, *, skip_invalid: bool = False, **options: Unpack[Options]) -> Any:
         """The fundamental unit of Q(√d) mod 2: 0 if it is 1, 1 if ω = (1+√d)/2, and 2 if ω+1.
 
         `d` is a squarefree integer ≡ 5 (mod 8) up to 10**18, or an array or iterable of them, which
         gives an array of the same shape and is far quicker than a call for each. Any other d raises
-        ValueError.
+        ValueError. With `skip_invalid`, an integer outside the family gives None, or a masked place
+        in a `numpy.ma` array, so that each answer stays beside its d.
         """
-        values = whole_array(d)
-        column = self._runner.call(lambda session: session.residues(values.tobytes()), options)
-        return _results.shaped_like(values, column)
+        return self._runner.call(_each(d, skip_invalid, Session.residues, _results.array), options)
 
     @overload
-    def is_eisenstein(self, d: Iterable[Any], **options: Unpack[Options]) -> NDArray[np.bool_]: ...
+    def is_eisenstein(
+        self, d: Iterable[Any], *, skip_invalid: bool = False, **options: Unpack[Options]
+    ) -> NDArray[np.bool_]: ...
     @overload
-    def is_eisenstein(self, d: Number, **options: Unpack[Options]) -> bool: ...
-    def is_eisenstein(self, d: Any, **options: Unpack[Options]) -> Any:
-        """Whether the fundamental unit of Q(√d) is 1 mod 2. It takes the same d as `residue`."""
-        values = whole_array(d)
-        column = self._runner.call(lambda session: session.verdicts(values.tobytes()), options)
-        return _results.shaped_like(values, column)
+    def is_eisenstein(
+        self, d: Number, *, skip_invalid: Literal[False] = False, **options: Unpack[Options]
+    ) -> bool: ...
+    @overload
+    def is_eisenstein(
+        self, d: Number, *, skip_invalid: bool, **options: Unpack[Options]
+    ) -> bool | None: ...
+    def is_eisenstein(
+        self, d: Any, *, skip_invalid: bool = False, **options: Unpack[Options]
+    ) -> Any:
+        """Whether the fundamental unit of Q(√d) is 1 mod 2. It takes the arguments of `residue`."""
+        return self._runner.call(_each(d, skip_invalid, Session.verdicts, _results.array), options)
+
+    @overload
+    def h3(
+        self, d: Iterable[Any], *, skip_invalid: bool = False, **options: Unpack[Options]
+    ) -> NDArray[np.int64]: ...
+    @overload
+    def h3(
+        self, d: Number, *, skip_invalid: Literal[False] = False, **options: Unpack[Options]
+    ) -> int: ...
+    @overload
+    def h3(self, d: Number, *, skip_invalid: bool, **options: Unpack[Options]) -> int | None: ...
+    def h3(self, d: Any, *, skip_invalid: bool = False, **options: Unpack[Options]) -> Any:
+        """h*, the size of the 3-torsion of the class group of Q(√d).
+
+        It takes the arguments of `residue`, with d up to 10**14. Each d costs O(d**(3/4)) steps, so
+        for all d of a range `fields` is far quicker.
+        """
+        return self._runner.call(_each(d, skip_invalid, Session.h3, _results.array), options)
+
+    @overload
+    def explain(
+        self, d: Iterable[Any], *, skip_invalid: bool = False, **options: Unpack[Options]
+    ) -> NDArray[np.object_]: ...
+    @overload
+    def explain(
+        self, d: Number, *, skip_invalid: Literal[False] = False, **options: Unpack[Options]
+    ) -> dict[str, Any]: ...
+    @overload
+    def explain(
+        self, d: Number, *, skip_invalid: bool, **options: Unpack[Options]
+    ) -> dict[str, Any] | None: ...
+    def explain(self, d: Any, *, skip_invalid: bool = False, **options: Unpack[Options]) -> Any:
+        """Why d is Eisenstein or not: a dict, or an array of dicts. It takes the arguments of `h3`.
+
+        The keys are `d`, `residue`, `eisenstein`, `h3` and `delta`; `cubic_fields_d` and
+        `cubic_fields_4d`, which count the cubic fields of discriminant d and 4d; and
+        `polynomials_d` and `polynomials_4d`, with a string for each field.
+        """
+        return self._runner.call(_each(d, skip_invalid, Session.explain, _results.objects), options)
 
     def fields(
         self,
@@ -100,6 +160,9 @@ class Queries:
         The columns are `d`, `prime`, `h3` (the size h* of the class group's 3-torsion), `split`
         (whether a cubic field has discriminant 4d), `eisenstein`, and with `residues` also
         `residue`. The other arguments keep only the rows that match.
+
+        The integers are numpy's int64, whose arithmetic wraps at 2**63, in Sage without a warning.
+        Compute with `fields(stop)["d"].tolist()`, whose integers are exact.
         """
         bounds = ends(start, stop)
         wanted = {
@@ -134,6 +197,7 @@ class Queries:
         `theta` adds `theta_chi`, Σ χ(p) log p with χ = 1 for Eisenstein p and −1/2 for the others.
         `predicted` adds the count that cubic fields predict and what it leaves, as `predicted`,
         `remainder`, `predicted_primes` and `remainder_primes`.
+        The counts are numpy's int64, which wraps at 2**63; `.tolist()` gives exact integers.
         """
         end = whole(stop, "stop")
         wanted = {
@@ -152,6 +216,7 @@ class Queries:
         """table([start,] stop): Table 1 of Breuer and Punch, with a row for each h*.
 
         The columns are `h3`, and how many d with that h* are `eisenstein`, `split`, `squarefree`.
+        They are numpy's int64, which wraps at 2**63; `.tolist()` gives exact integers.
         """
         bounds = ends(start, stop)
         return _results.table(self._runner.call(lambda session: session.table(*bounds), options))
@@ -175,6 +240,24 @@ class Queries:
             advice = "what needs cubic tallies is left out; method='cubic' computes them"
             warnings.warn(advice, RuntimeWarning, stacklevel=2)
         return fits
+
+
+def _each(
+    d: Any,
+    skip_invalid: bool,
+    ask: Callable[[Session, bytes], T],
+    as_array: Callable[[T], NDArray[Any]],
+) -> Callable[[Session], Any]:
+    """The work that puts the question `ask` about one d, or about each of many."""
+    skips = flag(skip_invalid, "skip_invalid")
+    values = whole_array(d, negative_as_zero=skips)
+
+    def work(session: Session) -> Any:
+        members = _results.array(session.membership(values.tobytes())) if skips else None
+        asked = values if members is None else values.ravel()[members]
+        return _results.shaped_like(values, as_array(ask(session, asked.tobytes())), members)
+
+    return work
 
 
 def constants() -> dict[str, float]:

@@ -23,10 +23,27 @@ def arrays(columns: list[tuple[str, Column]]) -> dict[str, NDArray[Any]]:
     return {name: array(column) for name, column in columns}
 
 
-def shaped_like(d: NDArray[Any], column: Column) -> Any:
-    """One answer for each of `d`, or a plain one if `d` is a single number."""
-    answers = array(column).reshape(d.shape)
-    return answers if d.ndim else answers.item()
+def shaped_like(d: NDArray[Any], answers: NDArray[Any], members: NDArray[Any] | None) -> Any:
+    """One answer for each of `d`, or a plain one if `d` is a single number.
+
+    If only the `members` have answers, the other places are masked, or None for a single number.
+    """
+    import numpy as np
+
+    if members is not None:
+        # What shows if the mask is lost must be no answer: a residue of 0 would mean Eisenstein.
+        blank = -1 if answers.dtype.kind == "i" else False
+        filled = np.full(members.shape, blank, dtype=answers.dtype)
+        filled[members] = answers
+        answers = np.ma.MaskedArray(filled, mask=~members, fill_value=blank)
+    answers = answers.reshape(d.shape)
+    return answers if d.ndim else answers.tolist()
+
+
+def objects(texts: list[str]) -> NDArray[Any]:
+    import numpy as np
+
+    return np.fromiter(map(data, texts), object, len(texts))
 
 
 def data(text: str) -> dict[str, Any]:

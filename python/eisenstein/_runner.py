@@ -26,17 +26,19 @@ _store_users: set[int] = set()
 class Options(TypedDict, total=False):
     """The keywords of every call that computes. None of them changes an answer.
 
-    backend:   "auto" takes the GPUs if there are any; or "cpu" or "cuda".
-    method:    "auto" takes the faster of "infrastructure", which searches every d, and "cubic",
-               which sieves cubic fields first.
-    threads:   the CPU threads that compute; one per core by default.
-    progress:  whether to show a bar; by default, in a terminal or a notebook.
+    backend:      "auto" takes the GPUs if a trial finds them faster; or "cpu" or "cuda".
+    method:       "auto" takes the faster of "infrastructure", which searches every d, and "cubic",
+                  which sieves cubic fields first.
+    threads:      the CPU threads that compute; one per core by default.
+    progress:     whether to show a bar; by default, in a terminal or a notebook.
+    stored_only:  whether a query raises StoreError rather than compute what its store lacks.
     """
 
     backend: Literal["auto", "cpu", "cuda"]
     method: Literal["auto", "infrastructure", "cubic"]
     threads: int | None
     progress: bool | None
+    stored_only: bool
 
 
 class _Settings(NamedTuple):
@@ -47,6 +49,7 @@ class _Settings(NamedTuple):
     threads: int | None
     residues: bool
     counts_only: bool
+    stored_only: bool
 
 
 def _settings(options: Options, residues: bool = False, counts_only: bool = False) -> _Settings:
@@ -58,16 +61,19 @@ def _settings(options: Options, residues: bool = False, counts_only: bool = Fals
         whole_or_none(options.get("threads"), "threads"),
         residues,
         counts_only,
+        flag(options.get("stored_only", False), "stored_only"),
     )
 
 
 def _note_use_of_store(writes: bool) -> None:
-    """RocksDB starts its threads once, and a fork has none of them, so a write there would hang."""
+    """Even a read starts RocksDB's threads. A fork has none of them, so its write would hang."""
     _store_users.add(os.getpid())
     if writes and len(_store_users) > 1:
         raise RuntimeError(
-            "this process was forked from one that had used a store, and so cannot write to any; "
-            "start it with multiprocessing's 'spawn' method"
+            "this process was forked from one that had used a store, and so cannot write to any. "
+            "Write from the parent, where a call uses every core, or start the command, as in "
+            "subprocess.run([sys.executable, '-m', 'eisenstein', 'run', '1e9', '--store', 'DIR']). "
+            "Sage's @parallel always forks; multiprocessing can use its 'spawn' method"
         )
 
 

@@ -60,7 +60,7 @@ class Store(Queries):
         return _results.data(report)
 
     def info(self) -> dict[str, Any]:
-        """What the store holds: its `coverage`, `gaps`, `bits`, counts, `provenance` and `digest`."""
+        """What it holds: its `coverage`, `gaps`, `bits`, counts, `provenance` and `digest`."""
         return _results.data(self._runner.call(lambda session: session.info(), {}))
 
     def verify(

@@ -3,6 +3,7 @@
 use eisenstein_engine::{
     Error, Remedy,
     cuda::CudaError,
+    query::QueryError::NotStored,
     store::StoreError::{Missing, NotAStore},
 };
 use pyo3::{
@@ -17,7 +18,7 @@ create_exception!(
     eisenstein,
     StoreError,
     PyOSError,
-    "A store is damaged, in use, too new, or cannot be read or written."
+    "A store is damaged, in use or too new, cannot be read or written, or lacks what `stored_only` needs."
 );
 
 pub fn to_python(error: Error) -> PyErr {
@@ -27,7 +28,7 @@ pub fn to_python(error: Error) -> PyErr {
         Error::Io(error) => error.into(),
         Error::Store(Missing { .. }) => PyFileNotFoundError::new_err(message),
         Error::Store(NotAStore { .. }) => PyValueError::new_err(message),
-        Error::Store(_) => StoreError::new_err(message),
+        Error::Store(_) | Error::Query(NotStored { .. }) => StoreError::new_err(message),
         Error::OutOfMemory { .. } | Error::Cuda(CudaError::OutOfMemory { .. }) => {
             PyMemoryError::new_err(message)
         }

@@ -3,6 +3,7 @@
 
 mod column;
 mod error;
+mod explanations;
 mod lists;
 mod memory;
 mod methods;

@@ -11,6 +11,7 @@ use pyo3::{exceptions::PyValueError, prelude::*};
 
 use crate::{
     column::Column,
+    explanations,
     lists::{self, Columns, FieldsWanted},
     reports::{self, ChecksWanted, to_json},
     series::{self, SeriesWanted},
@@ -43,6 +44,7 @@ impl Session {
         threads: Option<usize>,
         residues: bool,
         counts_only: bool,
+        stored_only: bool,
     ) -> PyResult<Self> {
         if let Some(count) = threads.filter(|count| !(1..=MOST_THREADS).contains(count)) {
             let message = format!("threads must be from 1 to {MOST_THREADS}, not {count}");
@@ -53,7 +55,7 @@ impl Session {
         options.method = choose("method", method, METHODS)?;
         options.threads = threads.and_then(NonZeroUsize::new);
         (options.residues, options.counts_only) = (residues, counts_only);
-        Ok(Self::with(options, folder))
+        Ok(Self::with(options, folder, stored_only))
     }
 
     fn cancel(&self) {
@@ -104,6 +106,18 @@ impl Session {
                 query.verdicts(discriminants)
             })
         })
+    }
+
+    fn membership(&self, py: Python<'_>, packed: &[u8]) -> PyResult<Column> {
+        self.perform(py, || verdicts::membership(self, packed))
+    }
+
+    fn h3(&self, py: Python<'_>, packed: &[u8]) -> PyResult<Column> {
+        self.perform(py, || explanations::h3(self, packed))
+    }
+
+    fn explain(&self, py: Python<'_>, packed: &[u8]) -> PyResult<Vec<String>> {
+        self.perform(py, || explanations::in_json(self, packed))
     }
 
     fn fields(

@@ -16,6 +16,7 @@ use crate::error::to_python;
 pub struct Session {
     options: Options,
     folder: Option<PathBuf>,
+    stored_only: bool,
     cancel: CancelFlag,
     news: Arc<Mutex<News>>,
     engine: OnceLock<Engine>,
@@ -33,10 +34,11 @@ pub struct News {
 }
 
 impl Session {
-    pub fn with(options: Options, folder: Option<PathBuf>) -> Self {
+    pub fn with(options: Options, folder: Option<PathBuf>, stored_only: bool) -> Self {
         Self {
             options,
             folder,
+            stored_only,
             cancel: CancelFlag::default(),
             news: Arc::default(),
             engine: OnceLock::new(),
@@ -65,13 +67,22 @@ impl Session {
         Ok(self.engine.get_or_init(|| engine).clone())
     }
 
-    /// Answers from the store as it is now, and computes the rest.
+    /// Answers from the store as it is now, and computes the rest if it may.
     pub fn query(&self) -> Result<Query> {
         let query = match &self.folder {
             Some(folder) => Query::open(self.engine()?, folder)?,
             None => Query::new(self.engine()?),
         };
-        Ok(query.verdicts_suffice(true))
+        Ok(query.verdicts_suffice(true).stored_only(self.stored_only))
+    }
+
+    /// The engine, for the cubic fields of single d.
+    pub fn engine_for_explaining(&self) -> Result<Engine> {
+        if self.stored_only {
+            let cause = "no store holds the cubic fields of a single d; pass stored_only=False";
+            return Err(Error::BadOption(cause.into()));
+        }
+        self.engine()
     }
 
     /// For a question that takes less time than opening a store. Whatever the snapshot cannot

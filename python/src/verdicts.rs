@@ -25,7 +25,7 @@ pub fn of_each<T: Element>(
     packed: &[u8],
     answer: impl Fn(&Query, &[Discriminant]) -> Result<Vec<T>>,
 ) -> Result<Column> {
-    let discriminants = check_all(session, packed.as_chunks().0)?;
+    let discriminants = check_all(session, packed)?;
     let total = discriminants.len();
     let mut column = Filling::with_capacity(total)?;
     let mut keep = |answers: Vec<T>| answers.into_iter().try_for_each(|value| column.push(value));
@@ -49,22 +49,43 @@ pub fn of_each<T: Element>(
 }
 
 /// Every d is checked before any is searched, so that a bad one at the end wastes little.
-fn check_all(session: &Session, values: &[[u8; 8]]) -> Result<Vec<Discriminant>> {
+pub fn check_all(session: &Session, packed: &[u8]) -> Result<Vec<Discriminant>> {
+    let mut discriminants = Vec::new();
+    memory::reserve(&mut discriminants, packed.len() / size_of::<u64>())?;
+    visit(session, packed, |d| {
+        discriminants.push(Discriminant::new(d)?);
+        Ok(())
+    })?;
+    Ok(discriminants)
+}
+
+/// Whether each number is in the family.
+pub fn membership(session: &Session, packed: &[u8]) -> Result<Column> {
+    let mut column = Filling::with_capacity(packed.len() / size_of::<u64>())?;
+    visit(session, packed, |d| match Discriminant::new(d) {
+        // It may well be in the family, so it is not to be passed over.
+        Err(error @ Error::BeyondLimit { .. }) if d % 8 == 5 => Err(error),
+        checked => column.push(checked.is_ok()),
+    })?;
+    Ok(column.finish())
+}
+
+/// Calls `check` on each number, and puts the index before its refusal.
+fn visit(session: &Session, packed: &[u8], mut check: impl FnMut(u64) -> Result<()>) -> Result<()> {
     /// Checking this many d near 10^18 takes about a twentieth of a second.
     const BETWEEN_REPORTS: usize = 64;
-    let mut discriminants = Vec::new();
-    memory::reserve(&mut discriminants, values.len())?;
+    let values = packed.as_chunks().0;
     for (index, &bytes) in values.iter().enumerate() {
         if index.is_multiple_of(BETWEEN_REPORTS) {
             session.check_cancel()?;
             session.report_progress(index, values.len());
         }
-        discriminants.push(match Discriminant::new(u64::from_ne_bytes(bytes)) {
+        match check(u64::from_ne_bytes(bytes)) {
             Err(error) if values.len() > 1 => {
                 return Err(Error::BadOption(format!("at index {index}: {error}")));
             }
             checked => checked?,
-        });
+        }
     }
-    Ok(discriminants)
+    Ok(())
 }

@@ -3,7 +3,6 @@
 import os
 import re
 import subprocess
-from pathlib import Path
 
 import pytest
 
@@ -16,12 +15,15 @@ terms = select(by_unit, family);
 
 
 @pytest.fixture
-def gp(checkout, tmp_path):
+def gp(wheel_command, tmp_path):
+    functions = tmp_path / "eisenstein.gp"
+    functions.write_bytes(subprocess.check_output([wheel_command, "gp"]))
+
     def run(code):
         scratch = tmp_path / "temporary files"
         scratch.mkdir(exist_ok=True)
         done = subprocess.run(
-            ["gp", "-q", "-f", "-D", "colors=no", checkout / "gp/eisenstein.gp"],
+            ["gp", "-q", "-f", "-D", "colors=no", functions],
             input=code,
             env=os.environ | {"TMPDIR": str(scratch)},
             stdout=subprocess.PIPE,
@@ -79,6 +81,5 @@ def test_a_failure_is_an_error_with_its_cause(gp, call, cause):
 def test_the_example_of_the_manual_prints_what_it_shows(gp, checkout):
     page = (checkout / "docs/python.md").read_text()
     session = re.search(r"^```gp\n(.*?)^```", page, re.DOTALL | re.MULTILINE)[1].splitlines()
-    Path("gp").symlink_to(checkout / "gp")
     typed = "".join(f"{line[2:]}\n" for line in session if line.startswith("? "))
     assert gp(typed).splitlines() == [line for line in session if not line.startswith("? ")]

@@ -3,6 +3,7 @@
 import multiprocessing
 import os
 import pickle
+import re
 import shutil
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
@@ -61,6 +62,18 @@ def test_queries_compute_what_is_missing_and_write_nothing():
     store.run(1e6)
     assert store.count(3e6) == eisenstein.count(3e6)
     assert store.info()["coverage"] == [[0, 10**6]]
+
+
+def test_stored_only_refuses_to_compute() -> None:
+    store = Store("s", stored_only=True)
+    assert store.run(1e6)["eisenstein"] == store.count(1e6) == 31044
+    assert store.is_eisenstein(37)
+    for ask in (store.count, store.discriminants, store.is_eisenstein, store.nth):
+        with pytest.raises(StoreError, match="lacks"):
+            ask(2_000_005)
+    assert store.count(2e6, stored_only=False) == eisenstein.count(2e6)
+    with pytest.raises(StoreError, match="no store holds"):
+        eisenstein.count(100, stored_only=True)
 
 
 def test_an_open_store_sees_what_another_process_adds(command_json, forbid_computing):
@@ -150,8 +163,11 @@ def test_a_forked_child_can_query_but_is_told_not_to_write():
     with multiprocessing.get_context("fork").Pool(1) as pool:
         assert pool.apply_async(store.count, [1e6]).get(30) == expected
         assert pool.apply_async(eisenstein.count, [1e6]).get(30) == expected
-        with pytest.raises(RuntimeError, match="spawn"):
+        with pytest.raises(RuntimeError, match="spawn") as refusal:
             pool.apply_async(store.run, [2e6]).get(30)
+        advice = re.search(r"subprocess\.run\(.*?\)", str(refusal.value))[0].replace("1e9", "2e6")
+        pool.apply_async(exec, [f"import subprocess, sys; {advice}", {}]).get(30)
+    assert Store("DIR").info()["coverage"] == [[0, 2 * 10**6]]
 
 
 def test_a_counts_only_store_answers_alike_and_gets_its_bits_later(tmp_path):
