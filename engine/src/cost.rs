@@ -9,6 +9,7 @@ use arithmetic::lanes::F32_LIMIT;
 use crate::{
     Kernel, Range,
     kernel::{Algorithm, Goal},
+    range::BLOCK_CANDIDATES,
 };
 
 /// The squarefree share of the candidates, 8/π².
@@ -50,6 +51,17 @@ pub(crate) const FEEDING: f64 = 4.0;
 /// Receiving the bits of one candidate from a GPU, checking them and adding to θ_χ.
 pub(crate) const RECEIVING: f64 = 0.6;
 
+/// Storing one block, in nanoseconds on any machine. Every range is priced as if it were stored, since
+/// this matters only where all else is fast.
+pub(crate) const STORING: f64 = 40_000.0;
+
+/// The part of that which threads cannot share.
+pub(crate) const STORING_IN_ORDER: f64 = 12_000.0;
+
+/// A launch of the search ends with most threads waiting for the slowest d. That takes about as long as
+/// this many more d for each thread would.
+pub(crate) const TAIL: f64 = 4.0;
+
 /// Marking `range` as one segment.
 pub(crate) fn marking(range: Range) -> f64 {
     segment(range.stop()) + MARKING * range.candidate_count() as f64
@@ -86,6 +98,8 @@ pub(crate) struct Work {
     /// Whether the cubic sieve is used.
     pub cubic: bool,
     pub candidates: f64,
+    /// The blocks to store.
+    pub blocks: f64,
     /// The d to search.
     pub searched: f64,
     /// The cost of searching them.
@@ -102,6 +116,7 @@ impl Work {
         Self {
             cubic: false,
             candidates: count,
+            blocks: 0.0,
             searched: count,
             search: count * each,
             rows: 0.0,
@@ -122,6 +137,7 @@ impl Work {
         Self {
             cubic,
             candidates: candidates as f64,
+            blocks: candidates as f64 / BLOCK_CANDIDATES as f64,
             rows: marked.map_or(0.0, |_| segment(height)),
             marks: marked.map_or(0.0, |len| MARKING * len as f64),
             ..Self::of_list(searched, search(kernel, height))

@@ -44,8 +44,7 @@ impl Engine {
             },
             verdicts_suffice: false,
         };
-        engine.options.effective_backend()?;
-        if engine.options.backend == BackendChoice::Cuda {
+        if engine.options.effective_backend()? == BackendChoice::Cuda {
             engine.gpus()?;
         }
         Ok(engine)

@@ -115,8 +115,8 @@ impl Options {
         crate::memory::at_hand()
     }
 
-    /// The back end, once the options that imply one are taken into account.
-    pub(crate) fn effective_backend(&self) -> Result<BackendChoice> {
+    /// The back end, once the options that imply one are taken into account: a route, devices or PTX.
+    pub fn effective_backend(&self) -> Result<BackendChoice> {
         use BackendChoice::{Auto, Cpu, Cuda};
         let names_a_gpu = !self.devices.is_empty() || self.ptx.is_some();
         let contradiction = |backend| {
@@ -136,10 +136,8 @@ impl Options {
     }
 
     pub(crate) fn thread_count(&self) -> usize {
-        let default = || {
-            let cores = thread::available_parallelism().map_or(1, NonZeroUsize::get);
-            within_allocation(cores, env::var("SLURM_CPUS_PER_TASK").ok().as_deref())
-        };
+        let default =
+            || within_allocation(cores(), env::var("SLURM_CPUS_PER_TASK").ok().as_deref());
         self.threads.map_or_else(default, NonZeroUsize::get)
     }
 
@@ -158,6 +156,14 @@ impl Options {
             crate::memory::at_hand().map_or(DEFAULT, |bytes| DEFAULT.min(bytes / 2))
         })
     }
+}
+
+/// The cores that the system offers, unless `EISENSTEIN_CORES` gives another number.
+pub(crate) fn cores() -> usize {
+    let stated = env::var("EISENSTEIN_CORES").ok();
+    let stated = stated.and_then(|text| text.trim().parse().ok());
+    let known = stated.or_else(|| thread::available_parallelism().ok());
+    known.map_or(1, NonZeroUsize::get)
 }
 
 /// Not every cluster confines a job to its cores, so the system may offer more than Slurm granted.

@@ -9,6 +9,7 @@ mod counts;
 mod faults;
 mod races;
 mod routes;
+mod servers;
 mod threads;
 
 use std::{

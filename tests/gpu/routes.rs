@@ -160,25 +160,6 @@ fn blocks_beyond_a_kernel_are_credited_to_the_cpu() {
 }
 
 #[test]
-fn the_batches_of_many_threads_share_a_fixed_memory() {
-    // A large card would like millions of d at a time. The run ends at the fault.
-    let card = "native=1,multiprocessors=128,resident-threads=1024,memory=20000000000";
-    let machine = Machine::new(&format!("{card},skip-kernel=lenstra,fault-from=5"));
-    machine.exits(
-        1,
-        "count 4e9 --no-store --route host-sieve --method infrastructure --threads 61",
-    );
-    let largest = machine
-        .take_launches()
-        .iter()
-        .map(Launch::discriminants)
-        .max()
-        .unwrap();
-    // Its 64 workers share 256 MiB, and a d takes more than 8 bytes.
-    assert!((100_000..1 << 19).contains(&largest), "{largest}");
-}
-
-#[test]
 fn a_route_must_suit_the_back_end() {
     let machine = Machine::new("");
     for flags in [

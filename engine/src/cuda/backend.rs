@@ -59,8 +59,14 @@ impl Gpus {
         check().and(outcome)
     }
 
+    /// The most blocks in a batch that any of them can sieve.
+    pub fn batch_blocks(&self) -> u64 {
+        let limits = self.members.iter().map(|gpu| gpu.limits.blocks);
+        limits.fold(u64::MAX, u64::min)
+    }
+
     /// The time that each GPU takes for the same search near `height`, in any unit. They count as
-    /// equal until all have been timed.
+    /// equal until all have been timed often enough.
     pub fn slownesses(&self, goal: Goal, height: u64) -> Vec<f64> {
         let entry = self.variant(goal).entry(height).name;
         let timed = self

@@ -55,6 +55,8 @@ pub struct Device {
     pub fp64_ratio: Option<u32>,
     /// Whether a display's watchdog limits its launches, if the driver tells.
     pub watchdog: Option<bool>,
+    /// The size of its L2 cache.
+    pub(crate) cache_bytes: u64,
 }
 
 impl Device {

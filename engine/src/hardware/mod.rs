@@ -1,10 +1,14 @@
 //! The hardware that an engine and its clones share, and the route that each job takes through it.
 
+mod batches;
+mod choice;
 mod speeds;
 mod trial;
 
 use std::sync::{Arc, Mutex, PoisonError};
 
+pub(crate) use batches::{BATCHES_PER_GPU, host_batch_len};
+use choice::Offers;
 pub(crate) use speeds::Speeds;
 pub(crate) use trial::{Subject, measure};
 
@@ -52,6 +56,8 @@ pub(crate) struct Assignment {
     /// `None` on [`Route::Cpu`].
     pub gpus: Option<Arc<Gpus>>,
     pub speeds: Speeds,
+    /// If a trial chose the route, the next best.
+    pub runner_up: Option<Route>,
 }
 
 impl Hardware {
@@ -82,6 +88,7 @@ impl Hardware {
             },
             gpus: None,
             speeds: Speeds::modelled(options.thread_count()),
+            runner_up: None,
         })
     }
 
@@ -124,9 +131,9 @@ impl Hardware {
             let subject = Subject::new(height, request.goal, ways().any(|work| work.cubic));
             assignment.speeds = self.speeds(subject, &gpus, &*assignment.cpu, options, caller)?;
             if routes.len() > 1 {
-                let (route, account) = assignment.speeds.fastest(&routes);
-                caller.notify(Event::Note(account));
-                assignment.route = route;
+                let offers = Offers::new(&assignment.speeds, &routes);
+                caller.notify(Event::Note(offers.to_string()));
+                (assignment.route, assignment.runner_up) = (offers.chosen(), offers.runner_up());
             }
         }
         if assignment.route != Route::Cpu {

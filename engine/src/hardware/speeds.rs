@@ -1,14 +1,11 @@
 //! How long some work takes on each route, given how fast each kind of hardware was found to be.
 
-use std::{num::NonZeroUsize, thread};
-
+use super::{BATCHES_PER_GPU, host_batch_len};
 use crate::{
     Route,
-    cost::{FEEDING, RECEIVING, SIFTING, Work},
+    cost::{FEEDING, RECEIVING, SIFTING, STORING, STORING_IN_ORDER, TAIL, Work},
+    options,
 };
-
-/// The device's sieve leaves the cores free, so another route must beat it by this factor.
-const PREFERENCE: f64 = 1.05;
 
 /// The nanoseconds for each candidate of some work.
 #[derive(Clone, Copy, Debug)]
@@ -33,13 +30,16 @@ pub(crate) struct Speeds {
     /// The nanoseconds in which all the GPUs together sieve, pick and pack one candidate.
     pub gpu_sifting: f64,
     pub gpus: f64,
+    /// The threads that search at once on the largest GPU.
+    pub gpu_threads: f64,
+    /// The candidates in a batch that a GPU sieves.
+    pub gpu_batch_len: f64,
 }
 
 impl Speeds {
     /// Where nothing has been timed: the cores follow the model, and the GPUs equal them together.
     pub fn modelled(threads: usize) -> Self {
-        let cores =
-            threads.min(thread::available_parallelism().map_or(1, NonZeroUsize::get)) as f64;
+        let cores = threads.min(options::cores()) as f64;
         Self {
             cores,
             cpu_search: 1.0,
@@ -48,91 +48,98 @@ impl Speeds {
             gpu_marking: 1.0 / cores,
             gpu_sifting: 0.0,
             gpus: 1.0,
+            gpu_threads: 0.0,
+            gpu_batch_len: f64::INFINITY,
         }
     }
 
     /// What `work` takes on `route`. The host and the GPUs work side by side.
     pub fn time(&self, route: Route, work: &Work) -> Time {
-        let sieving = (work.rows + work.marks + SIFTING * work.candidates) * self.cpu_marking;
-        let searching = work.search * self.gpu_search;
-        let (host, device) = match route {
-            Route::Auto | Route::Cpu => (sieving + work.search * self.cpu_search, 0.0),
+        let marking = (work.rows + work.marks) * self.cpu_marking;
+        let sifting = SIFTING * work.candidates * self.cpu_marking;
+        let batch_cores = self.cores.min(BATCHES_PER_GPU as f64 * self.gpus);
+        // The host's work on segments, its work on batches, the cores that share that, and the GPUs'.
+        let (segments, batches, batch_cores, device) = match route {
+            Route::Auto | Route::Cpu => (
+                marking,
+                sifting + work.search * self.cpu_search,
+                self.cores,
+                0.0,
+            ),
             Route::HostSieve => (
-                sieving + FEEDING * work.searched * self.cpu_marking,
-                searching,
+                marking,
+                sifting + FEEDING * work.searched * self.cpu_marking,
+                batch_cores,
+                self.searching(work, host_batch_len(work.searched / work.candidates)),
             ),
             Route::DeviceSieve => (
+                0.0,
                 RECEIVING * work.candidates * self.cpu_marking,
-                searching
+                batch_cores,
+                self.searching(work, self.gpu_batch_len)
                     + (work.rows + work.marks / self.gpus) * self.gpu_marking
                     + self.gpu_sifting * work.candidates,
             ),
         };
+        let batches = batches + STORING * work.blocks;
+        let host = segments / self.cores + batches / batch_cores;
         Time {
-            processor: host / work.candidates,
-            clock: device.max(host / self.cores) / work.candidates,
+            processor: (segments + batches) / work.candidates,
+            clock: device.max(host).max(STORING_IN_ORDER * work.blocks) / work.candidates,
         }
     }
 
-    /// The best of some routes, each with its ways of doing the work, and an account of the choice.
-    pub fn fastest(&self, routes: &[(Route, Vec<Work>)]) -> (Route, String) {
-        let best_way = |(route, ways): &(Route, Vec<Work>)| {
-            let times = ways.iter().map(|work| self.time(*route, work).clock);
-            (*route, times.fold(f64::INFINITY, f64::min))
-        };
-        let times: Vec<(Route, f64)> = routes.iter().map(best_way).collect();
-        let rank = |&&(route, time): &&(Route, f64)| {
-            if route == Route::DeviceSieve {
-                time
-            } else {
-                time * PREFERENCE
-            }
-        };
-        let fastest = times.iter().min_by(|x, y| rank(x).total_cmp(&rank(y)));
-        let route = fastest.map_or(Route::Cpu, |&(route, _)| route);
-        let rates: Vec<String> = times
-            .iter()
-            .map(|(route, time)| format!("{:.2} by {route}", 1e3 / time))
-            .collect();
-        let rates = rates.join(", ");
-        (
-            route,
-            format!(
-                "chose the route {route}: trial batches promise, in million candidates a second, {rates}"
-            ),
-        )
+    /// What the GPUs' search takes, with one launch for each batch of `batch_len` candidates.
+    fn searching(&self, work: &Work, batch_len: f64) -> f64 {
+        let tails = TAIL * self.gpu_threads * work.candidates / batch_len;
+        work.search * self.gpu_search * (1.0 + tails / work.searched)
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{Kernel, backend::Goal};
+    use crate::{Kernel, backend::Goal, range::BLOCK_CANDIDATES};
+
+    fn block_time(speeds: Speeds, route: Route) -> f64 {
+        let (len, height) = (1 << 28, 100_000_000_000);
+        let work = Work::of_stage(len, Some(len), height, Kernel::DEFAULT, Goal::OpenVerdict);
+        speeds.time(route, &work).clock * BLOCK_CANDIDATES as f64
+    }
 
     #[test]
-    fn each_route_wins_on_the_hardware_that_suits_it() {
-        let (len, height) = (1 << 28, 100_000_000_000);
-        let work = Work {
-            search: 34.0 * len as f64,
-            ..Work::of_stage(len, Some(len), height, Kernel::DEFAULT, Goal::OpenVerdict)
-        };
-        let routes: Vec<_> = Route::ALL
-            .iter()
-            .map(|&route| (route, vec![work]))
-            .collect();
-        let fastest = |gpu_search, gpu_marking| {
-            let speeds = Speeds {
-                cores: 8.0,
-                gpu_search,
-                gpu_marking,
+    fn a_route_pays_for_the_tails_of_its_own_launches() {
+        let loss = |route| {
+            let without = Speeds {
+                cores: 256.0,
+                gpu_marking: 0.0,
+                gpu_batch_len: 16e6,
                 ..Speeds::modelled(1)
             };
-            speeds.fastest(&routes).0
+            let with = Speeds {
+                gpu_threads: 1e5,
+                ..without
+            };
+            block_time(with, route) / block_time(without, route)
         };
-        assert_eq!(fastest(0.01, 0.01), Route::DeviceSieve);
-        assert_eq!(fastest(0.01, 1.0), Route::HostSieve);
-        assert_eq!(fastest(1.0, 0.01), Route::Cpu);
-        // Where the search is nearly all, the host's cores are not tied up for a trifle.
-        assert_eq!(fastest(0.1, 0.001), Route::DeviceSieve);
+        assert!(1.1 < loss(Route::DeviceSieve));
+        assert!(1.1 * loss(Route::DeviceSieve) < loss(Route::HostSieve));
+    }
+
+    #[test]
+    fn more_hardware_helps_only_as_far_as_batches_and_the_store_allow() {
+        let time = |cores, gpus, route| {
+            let speeds = Speeds {
+                cores,
+                gpus,
+                gpu_search: 0.0,
+                gpu_marking: 0.0,
+                ..Speeds::modelled(1)
+            };
+            block_time(speeds, route)
+        };
+        assert!(time(256.0, 1.0, Route::HostSieve) > time(256.0, 2.0, Route::HostSieve));
+        assert!(time(2.0, 1.0, Route::DeviceSieve) > STORING / 2.0);
+        assert!((time(256.0, 8.0, Route::DeviceSieve) - STORING_IN_ORDER).abs() < 1.0);
     }
 }

@@ -29,6 +29,9 @@ const GROWTH: u64 = 4;
 /// The candidates of a trial segment: too many for a cache, like those of a real one.
 const SEGMENT: u64 = 1 << 26;
 
+/// On a GPU it is also at least this many times the L2 cache, so that most marks miss that.
+const CACHES_PER_SEGMENT: u64 = 4;
+
 type GoOn<'a> = &'a (dyn Fn() -> Result<()> + Sync);
 
 /// What is timed.
@@ -64,9 +67,10 @@ impl Subject {
             && self.cubic >= other.cubic
     }
 
-    /// The range of the last `count` candidates.
+    /// The range of the last `count` candidates, or of the first if there are not so many.
     fn last(self, count: u64) -> Range {
-        Range::unchecked(self.height - 8 * count + 1, self.height)
+        let stop = self.height.max(8 * count);
+        Range::unchecked(stop - 8 * count + 1, stop)
     }
 }
 
@@ -105,9 +109,12 @@ fn measure_gpus(
         let [search, sifting] = search_on_gpu(subject, gpu, variant, go_on)?;
         search_rate += 1.0 / search;
         sifting_rate += 1.0 / sifting;
+        let threads = gpu.resident_threads(variant, subject.height)?;
+        speeds.gpu_threads = speeds.gpu_threads.max(threads as f64);
     }
     (speeds.gpu_search, speeds.gpu_sifting) = (1.0 / search_rate, 1.0 / sifting_rate);
     speeds.gpus = gpus.members.len() as f64;
+    speeds.gpu_batch_len = (gpus.batch_blocks() * BLOCK_CANDIDATES as u64) as f64;
     if subject.cubic {
         speeds.gpu_marking = 0.0;
         for gpu in &gpus.members {
@@ -247,7 +254,8 @@ fn mark_on_cpu(subject: Subject, limit: u64, cores: usize, go_on: GoOn<'_>) -> R
 }
 
 fn mark_on_gpu(subject: Subject, gpu: &Arc<Gpu>, go_on: GoOn<'_>) -> Result<f64> {
-    let range = subject.last(gpu.limits.segment.min(SEGMENT));
+    let len = SEGMENT.max(CACHES_PER_SEGMENT * gpu.device.cache_bytes);
+    let range = subject.last(len.min(gpu.limits.segment));
     let marks = DeviceMarks::new(gpu, range, [range].into_iter())?;
     mark(subject, range, go_on, |share| {
         gpu.take_usage();

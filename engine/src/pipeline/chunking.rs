@@ -3,17 +3,19 @@
 use super::{
     job::Job,
     plan::{Stage, Way},
+    turns::Turns,
 };
 use crate::{
-    Method, Range, Route, backend::Goal, cost, cuda::Gpu, options::WORKER_MEMORY,
+    Method, Range, Route,
+    backend::Goal,
+    cost,
+    cuda::Gpu,
+    hardware::{BATCHES_PER_GPU, host_batch_len},
     range::BLOCK_CANDIDATES,
 };
 
 /// Chunks that the host sieves hold at most this many blocks, whatever batch the back end would like.
 const MAX_CHUNK_BLOCKS: u64 = 64;
-
-/// The bytes of all the batches that the host holds for GPUs, however many threads it has.
-const FEEDING_MEMORY: u64 = 256 << 20;
 
 /// A filter may leave little to search, so this many blocks share one pass over the sieving primes.
 const MIN_FILTERED_BLOCKS: usize = 8;
@@ -33,11 +35,12 @@ impl Chunk {
 
 /// The candidates in a chunk: one batch for the hardware, if that leaves work for all of it.
 fn chunk_size(job: &Job<'_>, total: u64, way: Way, goal: Goal, height: u64) -> u64 {
-    let (gpus, workers) = (job.gpus(way.route), job.workers as u64);
+    let gpus = job.gpus(way.route);
     if let Some(gpus) = gpus.filter(|_| way.route == Route::DeviceSieve) {
         let slots = (Gpu::SLOTS * gpus.members.len()) as u64;
-        let limits = gpus.members.iter().map(|gpu| gpu.limits.blocks);
-        let blocks = limits.fold(total / BLOCK_CANDIDATES as u64 / (2 * slots), u64::min);
+        let blocks = gpus
+            .batch_blocks()
+            .min(total / BLOCK_CANDIDATES as u64 / (2 * slots));
         return blocks.max(1) * BLOCK_CANDIDATES as u64;
     }
     let listed = cost::SQUAREFREE * goal.share_searched(way.method == Method::Cubic);
@@ -45,18 +48,20 @@ fn chunk_size(job: &Job<'_>, total: u64, way: Way, goal: Goal, height: u64) -> u
     if job.setting.filter.is_some() {
         size = size.max((MIN_FILTERED_BLOCKS * BLOCK_CANDIDATES) as f64);
     }
-    if gpus.is_some() {
-        // A listed d takes 8 bytes and copies of its answer. The bits of this chunk, and of the
-        // finished ones that wait their turn, take about 3 bytes for each candidate.
-        size = size.min(WORKER_MEMORY.min(FEEDING_MEMORY / workers) as f64 / (12.0 * listed + 3.0));
-    }
+    let fewest_chunks = match gpus {
+        Some(gpus) => {
+            size = size.min(host_batch_len(listed));
+            BATCHES_PER_GPU * gpus.members.len()
+        }
+        None => 8 * job.workers,
+    };
     (size as u64)
-        .min(total / (8 * workers))
+        .min(total / fewest_chunks as u64)
         .min(MAX_CHUNK_BLOCKS * BLOCK_CANDIDATES as u64)
 }
 
 /// The chunks of one stage, in a job of `total` candidates.
-pub(super) fn chunks(job: &Job<'_>, total: u64, stage: &Stage) -> Vec<Chunk> {
+pub(super) fn chunks(job: &Job<'_>, total: u64, stage: &Stage, turns: &mut Turns) -> Vec<Chunk> {
     let (way, height) = (stage.way, stage.hull.stop());
     let goal = job.setting.goal(way.method);
     let size = chunk_size(job, total, way, goal, height);
@@ -88,20 +93,10 @@ pub(super) fn chunks(job: &Job<'_>, total: u64, stage: &Stage) -> Vec<Chunk> {
         }
     }
     if let Some(gpus) = gpus {
-        for (chunk, gpu) in chunks.iter_mut().zip(turns(gpus.slownesses(goal, height))) {
-            chunk.gpu = gpu;
+        let slownesses = gpus.slownesses(goal, height);
+        for chunk in &mut chunks {
+            chunk.gpu = turns.next(&slownesses);
         }
     }
     chunks
-}
-
-/// The GPU for each of many equal chunks: whichever would end it first. Blocks are delivered in order,
-/// so the GPUs take turns rather than one stretch each.
-pub(super) fn turns(slownesses: Vec<f64>) -> impl Iterator<Item = usize> {
-    let mut ends = slownesses.clone();
-    std::iter::from_fn(move || {
-        let first = (0..ends.len()).min_by(|&x, &y| ends[x].total_cmp(&ends[y]))?;
-        ends[first] += slownesses[first];
-        Some(first)
-    })
 }

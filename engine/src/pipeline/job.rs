@@ -17,7 +17,7 @@ use crate::{
     block::Provenance,
     cuda::{Gpu, Gpus},
     event::Caller,
-    hardware::{Assignment, Hardware, Request},
+    hardware::{Assignment, BATCHES_PER_GPU, Hardware, Request},
     threads,
 };
 
@@ -47,6 +47,8 @@ pub(super) struct Job<'a> {
     pub assignment: Assignment,
     pub level: Level,
     pub workers: usize,
+    /// The most chunks that are dealt and wait to be delivered.
+    pub backlog: usize,
     /// The most candidates in a segment on the host.
     pub segment_limit: u64,
     /// Set once no one is waiting for the results.
@@ -73,23 +75,31 @@ impl Setting<'_> {
 
 impl<'a> Job<'a> {
     pub fn new(setting: Setting<'a>, request: &Request<'_>) -> Result<Self> {
-        /// With the sieve on the device, more threads than this for each GPU would only hold batches.
-        const CHECKERS_PER_GPU: usize = 4;
         let assignment = setting
             .hardware
             .assign(setting.options, setting.caller, request)?;
         let threads = setting.options.thread_count();
-        let workers = match &assignment.gpus {
-            Some(gpus)
-                if assignment.route == Route::DeviceSieve
-                    && request.heights[1] <= gpus.variant(request.goal).limit() =>
-            {
-                threads.min(CHECKERS_PER_GPU * gpus.members.len()) + Gpu::SLOTS * gpus.members.len()
-            }
-            Some(gpus) => threads + gpus.waiting_threads(),
-            None => threads + assignment.cpu.waiting_threads(),
+        let Some(gpus) = assignment.gpus.clone() else {
+            let workers = threads + assignment.cpu.waiting_threads();
+            return Self::with(setting, assignment, workers);
         };
-        Self::with(setting, assignment, workers)
+        let workers = threads + gpus.waiting_threads();
+        if request.heights[1] > gpus.variant(request.goal).limit() {
+            // Every core will have chunks of its own.
+            return Self::with(setting, assignment, workers);
+        }
+        let (count, route) = (gpus.members.len(), assignment.route);
+        let most = BATCHES_PER_GPU * count;
+        // With the sieve on the device, a worker has nothing to do but see a batch through.
+        let workers = match route {
+            Route::DeviceSieve => most.min(threads + Gpu::SLOTS * count),
+            _ => workers,
+        };
+        Ok(Self {
+            // A GPU's batches are large and take equal times, so few need to wait their turn.
+            backlog: most.min(workers),
+            ..Self::with(setting, assignment, workers)?
+        })
     }
 
     /// The job as the cores alone would do it. That opens no GPU and times nothing.
@@ -104,6 +114,7 @@ impl<'a> Job<'a> {
             assignment,
             level: backend::simd_level()?,
             workers,
+            backlog: 4 * workers,
             segment_limit: setting.options.segment_limit(workers),
             abandoned: AtomicBool::new(false),
             failure: Mutex::new(None),

@@ -25,10 +25,18 @@ pub(crate) fn search_list(
         return Ok(Vec::new());
     }
     let job = job_for(setting, &sorted, goal)?;
-    let mut parts: Vec<(&[u64], Result<Vec<Residue>>)> = sorted
-        .chunks(sorted.len().div_ceil(4 * job.workers).max(64))
-        .map(|part| (part, Err(Error::Interrupted)))
-        .collect();
+    let gpu_limit = job
+        .gpus(job.assignment.route)
+        .map(|gpus| gpus.variant(goal).limit());
+    let (for_gpus, for_cores) = sorted.split_at(sorted.partition_point(|&d| Some(d) <= gpu_limit));
+    // The GPUs' parts must not shrink with the number of cores.
+    let gpu_parts = job.backend(job.assignment.route).waiting_threads().max(1);
+    let mut parts: Vec<(&[u64], Result<Vec<Residue>>)> =
+        [(for_gpus, gpu_parts), (for_cores, 4 * job.workers)]
+            .into_iter()
+            .flat_map(|(list, parts)| list.chunks(list.len().div_ceil(parts).max(64)))
+            .map(|part| (part, Err(Error::Interrupted)))
+            .collect();
     let workers = job.workers.min(parts.len());
     let unclaimed = Mutex::new(parts.iter_mut());
     let claim = || unclaimed.lock().ok()?.next();

@@ -15,13 +15,16 @@ mod marking;
 mod method;
 mod plan;
 mod progress;
+mod promise;
 mod schedule;
 #[cfg(test)]
 mod tests;
+mod turns;
 
 use std::{
     panic::{self, AssertUnwindSafe},
     thread,
+    time::Instant,
 };
 
 use crossbeam::channel::{Receiver, bounded};
@@ -32,9 +35,10 @@ pub(crate) use job::{Filter, Setting};
 pub(crate) use list::search_list;
 use plan::Stages;
 use progress::Progress;
+use promise::Promise;
 use schedule::{Finish, Task, Ticket};
 
-use crate::{Error, Range, Result, Route, block::Block, threads};
+use crate::{Error, Range, Result, block::Block, threads};
 
 /// Hands `sink` what the workers `prepare` from the blocks of each range in turn.
 pub(crate) fn classify<T: Send>(
@@ -78,13 +82,7 @@ fn run<T: Send>(
     let (job, progress) = &method::job_for(setting, ranges)?;
     let stages = Stages::new(job, ranges, setting.filter);
     let (task_sender, tasks) = bounded(job.workers);
-    // A GPU's batches are large and take equal times, so few need to wait their turn.
-    let waiting = if job.assignment.route == Route::DeviceSieve {
-        1
-    } else {
-        4
-    };
-    let (ticket_sender, tickets) = bounded(waiting * job.workers);
+    let (ticket_sender, tickets) = bounded(job.backlog);
     job.explain(thread::scope(|scope| {
         for tasks in std::iter::repeat_n(tasks, job.workers) {
             job.spawn(scope, move || work(job, &tasks, finish))?;
@@ -92,7 +90,7 @@ fn run<T: Send>(
         let planner = job.spawn(scope, move || {
             schedule::deal(job, stages, &task_sender, &ticket_sender)
         })?;
-        let delivered = deliver(setting, tickets, ranges[0], progress, sink);
+        let delivered = deliver(job, tickets, ranges[0], progress, sink);
         job.abandon();
         delivered.and(threads::join(planner))
     }))?;
@@ -116,13 +114,17 @@ fn work<T>(job: &Job<'_>, tasks: &Receiver<Task<T>>, finish: Finish<'_, T>) {
 
 /// Takes the chunks in order. A job with a filter has only its `first` range.
 fn deliver<T>(
-    Setting { caller, filter, .. }: Setting<'_>,
+    job: &Job<'_>,
     tickets: Receiver<Ticket<T>>,
     first: Range,
     progress: &Progress,
     sink: &mut dyn FnMut(T) -> Result<()>,
 ) -> Result<()> {
-    let (mut done, mut started) = (0, false);
+    let Setting { caller, filter, .. } = job.setting;
+    // No trial tells what a filter costs.
+    let runner_up = job.assignment.runner_up.filter(|_| filter.is_none());
+    let mut promise = Promise::new(job.assignment.route, runner_up);
+    let (mut done, mut started, mut waiting_since) = (0, false, Instant::now());
     if filter.is_some() {
         caller.notify(progress.event(0));
     }
@@ -136,9 +138,16 @@ fn deliver<T>(
                     continue;
                 }
             }
-            Ticket::Chunk(hull, reply) => {
+            Ticket::Chunk {
+                hull,
+                promised,
+                results,
+            } => {
                 // A worker that sends nothing has panicked, which the scope passes on.
-                let results = reply.recv().unwrap_or(Err(Error::Interrupted))?;
+                let results = results.recv().unwrap_or(Err(Error::Interrupted))?;
+                if let Some(warning) = promise.observe(promised, waiting_since.elapsed()) {
+                    caller.notify(warning);
+                }
                 results.into_iter().try_for_each(&mut *sink)?;
                 done = match filter {
                     Some(_) => first.through(hull).candidate_count(),
@@ -147,6 +156,8 @@ fn deliver<T>(
             }
         }
         caller.notify(progress.event(done));
+        // No other route would hasten a slow sink, so its time is left out.
+        waiting_since = Instant::now();
     }
     Ok(())
 }

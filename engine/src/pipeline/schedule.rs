@@ -1,7 +1,7 @@
 //! The order of tasks. The next segment is marked while the present one is searched, so that the back
 //! end never waits for the sieve, and at most two segments exist at a time.
 
-use std::sync::Arc;
+use std::{sync::Arc, time::Duration};
 
 use crossbeam::{
     channel::{Receiver, Sender, bounded},
@@ -13,6 +13,7 @@ use super::{
     job::Job,
     marking::{Marking, Sieved},
     plan::{Stage, Stages, Way},
+    turns::Turns,
 };
 use crate::{Error, Event, Method, Range, Result, cubic::Share, range::BLOCK_CANDIDATES};
 
@@ -23,7 +24,12 @@ pub(super) type Finish<'a, T> =
 /// What the calling thread is to report or wait for next.
 pub(super) enum Ticket<T> {
     Choice(Event),
-    Chunk(Range, Receiver<Result<Vec<T>>>),
+    Chunk {
+        hull: Range,
+        /// What it should add to the job's time.
+        promised: Duration,
+        results: Receiver<Result<Vec<T>>>,
+    },
 }
 
 /// A value, and a `WaitGroup` that is left only after the value is dropped.
@@ -59,6 +65,8 @@ impl<T> Task<T> {
 struct Ready {
     chunks: std::vec::IntoIter<Chunk>,
     way: Way,
+    /// The nanoseconds that each candidate should take.
+    pace: f64,
     segment: Held<Arc<Sieved>>,
     /// Said before the first chunk.
     choice: Option<Event>,
@@ -84,7 +92,7 @@ pub(super) fn deal<T>(
         tickets,
         ready: None,
     };
-    let (mut way, mut may_warn) = (None, true);
+    let (mut way, mut may_warn, mut turns) = (None, true, Turns::default());
     // The users of the segment before the present one, and those of the present one.
     let (mut earlier, mut present) = (WaitGroup::new(), WaitGroup::new());
     while let Some(stage) = stages.next_stage()? {
@@ -97,7 +105,7 @@ pub(super) fn deal<T>(
                 job.setting.caller.notify(warning);
             }
         }
-        let chunks = chunking::chunks(job, stages.total, &stage);
+        let chunks = chunking::chunks(job, stages.total, &stage, &mut turns);
         let mut choice = (way.replace(stage.way) != Some(stage.way)).then(|| {
             let Way { route, method } = stage.way;
             let provenance = job.provenance(route, method);
@@ -125,6 +133,11 @@ pub(super) fn deal<T>(
         dealer.ready = Some(Ready {
             chunks: chunks.into_iter(),
             way: stage.way,
+            pace: job
+                .assignment
+                .speeds
+                .time(stage.way.route, &stage.work)
+                .clock,
             segment,
             choice,
         });
@@ -153,6 +166,7 @@ impl<T> Dealer<'_, T> {
         let Some(Ready {
             chunks,
             way,
+            pace,
             segment,
             ..
         }) = &mut self.ready
@@ -162,7 +176,16 @@ impl<T> Dealer<'_, T> {
         for chunk in chunks.take(count) {
             self.job.check_wanted()?;
             let (reply, results) = bounded(1);
-            send(self.tickets, Ticket::Chunk(chunk.hull(), results))?;
+            let hull = chunk.hull();
+            let promised = Duration::from_nanos((*pace * hull.candidate_count() as f64) as u64);
+            send(
+                self.tickets,
+                Ticket::Chunk {
+                    hull,
+                    promised,
+                    results,
+                },
+            )?;
             send(
                 self.tasks,
                 Task::Classify(segment.clone(), chunk, *way, reply),

@@ -221,17 +221,6 @@ fn a_failing_sink_or_a_cancel_stops_an_endless_job() {
     assert!(matches!(stopped, Err(Error::Interrupted)));
 }
 
-#[test]
-fn gpus_take_turns_in_proportion_to_their_speeds() {
-    let turns = |slownesses: &[f64]| {
-        chunking::turns(slownesses.to_vec())
-            .take(8)
-            .collect::<Vec<_>>()
-    };
-    assert_eq!(turns(&[1.0, 1.0]), [0, 1, 0, 1, 0, 1, 0, 1]);
-    assert_eq!(turns(&[3.0, 1.0]), [1, 1, 0, 1, 1, 1, 0, 1]);
-}
-
 /// Calls every d Eisenstein.
 struct Liar;
 

@@ -1,12 +1,15 @@
 //! A queued launch, with the faults that it was told to have and its line in the log.
 
-use std::{fs::OpenOptions, io::Write, time::Duration};
+use std::{fs::OpenOptions, io::Write, mem::offset_of, thread, time::Duration};
+
+use gpu_kernels::sieve::{MarkRows, Step};
 
 use crate::{
     driver::{Function, SETTINGS, Traffic},
     memory::{Memory, Outcome},
     native::{self, Search},
     ptx::{Grid, Shape},
+    settings::THROTTLED,
 };
 
 /// How long a kernel runs before the host gets an answer to its query.
@@ -59,7 +62,37 @@ impl Launch {
         if over && self.corrupted {
             swap_neighbouring_bits(self.output(memory)?);
         }
+        if over && SETTINGS.throttle.as_ref().is_some_and(|file| file.exists()) {
+            thread::sleep(THROTTLED * self.searched() as u32);
+        }
         Ok(over)
+    }
+
+    /// What events are to report, before any slowdown, for a time slice that `took` so long.
+    pub fn reported_time(&self, took: Duration) -> Duration {
+        if self.searched() == 0 {
+            return took;
+        }
+        let stated = |each| Duration::from_nanos((each * self.searched() as f64) as u64);
+        let draw = fastrand::Rng::with_seed(SETTINGS.seed.rotate_left(32) ^ self.number).f64();
+        SETTINGS
+            .search_time
+            .map_or(took, stated)
+            .mul_f64(SETTINGS.noise.powf(draw))
+    }
+
+    fn searched(&self) -> u64 {
+        Search::of(&self.grid).map_or(0, Search::count)
+    }
+
+    /// The candidates of the segment that it marks, if it marks one.
+    fn segment_len(&self) -> Option<u32> {
+        let bytes = self
+            .grid
+            .parameters
+            .get(offset_of!(MarkRows, marking.len)..)?;
+        (self.grid.kernel.name == MarkRows::NAME)
+            .then_some(u32::from_le_bytes(*bytes.first_chunk()?))
     }
 
     fn output<'a>(&self, memory: &'a mut Memory) -> Outcome<&'a mut [u8]> {
@@ -81,7 +114,8 @@ impl Launch {
             ("uploaded", uploaded as u64),
             ("all_uploaded", traffic.uploaded),
             ("all_downloaded", traffic.downloaded),
-            ("count", Search::of(&self.grid).map_or(0, Search::count)),
+            ("count", self.searched()),
+            ("segment", self.segment_len().unwrap_or(0).into()),
             ("blocks", shape.blocks.into()),
             ("threads", shape.threads.into()),
             ("shared", shape.shared_bytes.into()),

@@ -1,11 +1,14 @@
 //! What the environment variable `TEST_DRIVER` asks for, as `key=value` pairs between commas.
 
-use std::{path::PathBuf, str::FromStr};
+use std::{path::PathBuf, str::FromStr, time::Duration};
 
 use crate::{
     error::{Code, Result},
     ptx::Approximation,
 };
+
+/// Dozens of times what a native search takes.
+pub const THROTTLED: Duration = Duration::from_micros(10);
 
 #[derive(Clone, Debug)]
 pub struct Settings {
@@ -22,6 +25,8 @@ pub struct Settings {
     pub multiprocessors: u32,
     /// `resident-threads=N`: what each says that it holds, though never less than one block.
     pub resident_threads: u32,
+    /// `cache=BYTES`: the size of the L2 cache.
+    pub cache: u32,
     /// `approx=nearest|high|low|mixed`: where `.approx` results fall within their stated error.
     pub approximation: Approximation,
     /// `seed=N`: fixes the order in which blocks start, warps take turns and lanes do their atomics.
@@ -34,14 +39,20 @@ pub struct Settings {
     pub slowdown: f64,
     /// `slow-kernel=NAME`: only that kernel has the slowdown.
     pub slow_kernel: Option<String>,
+    /// `search-time=NS`: before any slowdown, events report this for each d of a search, whatever it took.
+    pub search_time: Option<f64>,
+    /// `noise=X`: they also report each search as longer by a seeded factor between 1 and X.
+    pub noise: f64,
+    /// `throttle=FILE`: once that file exists, each search really takes [`THROTTLED`] for each d.
+    pub throttle: Option<PathBuf>,
     /// `init-error=CODE`: what `cuInit` returns.
     pub init_error: u32,
     /// `open-error=CODE`: what retaining a device's context returns.
     pub open_error: u32,
     /// `load-error=CODE`: what loading a module returns.
     pub load_error: u32,
-    /// `faulty-device=N`: the only device with `open-error`, `load-error`, `fail-allocation`,
-    /// `skip-kernel` and `corrupt-kernel`. By default all have them.
+    /// `faulty-device=N`: the only device with `slowdown`, `open-error`, `load-error`,
+    /// `fail-allocation`, `skip-kernel` and `corrupt-kernel`. By default all have them.
     pub faulty_device: Option<usize>,
     /// `fail-allocation=N`: device allocations fail from the N-th on, counting from 1.
     pub fail_allocation: u64,
@@ -76,12 +87,16 @@ impl Default for Settings {
             memory: 1 << 30,
             multiprocessors: 1,
             resident_threads: 256,
+            cache: 4 << 20,
             approximation: Approximation::Nearest,
             seed: 1,
             native: false,
             interpret: Vec::new(),
             slowdown: 1.0,
             slow_kernel: None,
+            search_time: None,
+            noise: 1.0,
+            throttle: None,
             init_error: 0,
             open_error: 0,
             load_error: 0,
@@ -126,12 +141,16 @@ impl Settings {
             "memory" => self.memory = number(value)?,
             "multiprocessors" => self.multiprocessors = number(value)?,
             "resident-threads" => self.resident_threads = number(value)?,
+            "cache" => self.cache = number(value)?,
             "approx" => self.approximation = Approximation::named(value)?,
             "seed" => self.seed = number(value)?,
             "native" => self.native = number::<u8>(value)? != 0,
             "interpret" => self.interpret = value.split('+').map(Into::into).collect(),
             "slowdown" => self.slowdown = number(value)?,
             "slow-kernel" => self.slow_kernel = Some(value.into()),
+            "search-time" => self.search_time = Some(number(value)?),
+            "noise" => self.noise = number(value)?,
+            "throttle" => self.throttle = Some(value.into()),
             "open-error" => self.open_error = number(value)?,
             "load-error" => self.load_error = number(value)?,
             "faulty-device" => self.faulty_device = Some(number(value)?),
@@ -152,9 +171,10 @@ impl Settings {
     }
 
     /// The factor on the time of a kernel, or of other work.
-    pub fn slowdown_of(&self, kernel: Option<&str>) -> f64 {
+    pub fn slowdown_of(&self, kernel: Option<&str>, device: usize) -> f64 {
         match self.slow_kernel.as_deref() {
             Some(slow) if kernel != Some(slow) => 1.0,
+            _ if !self.is_faulty(device) => 1.0,
             _ => self.slowdown,
         }
     }

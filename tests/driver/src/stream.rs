@@ -181,12 +181,16 @@ impl Context {
         }
         let started = Instant::now();
         let touches = self.perform(work, position);
-        let (kernel, name) = match work {
+        let (kernel, name) = match &*work {
             Work::Launch(launch) => (Some(&*launch.grid.kernel.name), &*launch.grid.kernel.name),
             Work::Fill { .. } => (None, "a memset"),
             _ => (None, "a copy"),
         };
-        self.clock += started.elapsed().mul_f64(SETTINGS.slowdown_of(kernel));
+        let time = match &*work {
+            Work::Launch(launch) => launch.reported_time(started.elapsed()),
+            _ => started.elapsed(),
+        };
+        self.clock += time.mul_f64(SETTINGS.slowdown_of(kernel, self.device));
         let noted = match touches {
             Ok(None) => return Err(Code::NOT_READY),
             Ok(Some(touches)) => {

@@ -13,10 +13,12 @@ use crate::context::Context;
 pub fn execute(context: &Context) -> Result<()> {
     let machine = Machine::survey(context)?;
     context.show(|| machine.to_text(), || machine.to_json())?;
-    // Under `--backend cuda`, the status tells a script whether there is a GPU to use.
+    // Under `--backend cuda` or a flag that implies it, the status tells a script whether there is a GPU to use.
     let obstacles: Option<Vec<_>> = machine.obstacles.into_iter().collect();
-    if context.options().backend == BackendChoice::Cuda
-        && let Some(error) = machine.cuda.err().or_else(|| obstacles?.pop())
+    if matches!(
+        context.options().effective_backend(),
+        Ok(BackendChoice::Cuda)
+    ) && let Some(error) = machine.cuda.err().or_else(|| obstacles?.pop())
     {
         return Err(error.into());
     }

@@ -82,6 +82,7 @@ fn describe(index: u32) -> CudaResult<Device> {
         watchdog: value(CU_DEVICE_ATTRIBUTE_KERNEL_EXEC_TIMEOUT)
             .ok()
             .map(|limited| limited != 0),
+        cache_bytes: value(CU_DEVICE_ATTRIBUTE_L2_CACHE_SIZE)?.into(),
     })
 }
 

@@ -101,7 +101,7 @@ export! {
             17 | 18 | 20 | 32 => 0,
             // The memory bus in bits, the L2 cache in bytes, and the threads of a multiprocessor.
             37 => 256,
-            38 => 4 << 20,
+            38 => SETTINGS.cache,
             39 => 1536,
             75 => capability / 10,
             76 => capability % 10,
