@@ -15,7 +15,7 @@ use std::{
 use tempfile::TempDir;
 
 /// The most of the CPU back end's time that the host may take.
-const TARGET: f64 = 1.0 / 8.0;
+const TARGET: f64 = 1.0 / 20.0;
 
 /// The stop and the width of each run.
 const RUNS: [[&str; 2]; 2] = [["1e11", "2e9"], ["1e13", "1e9"]];
@@ -59,7 +59,8 @@ fn run([stop, width]: [&str; 2], flags: &str, library_path: &str) -> Run {
             .env("LD_LIBRARY_PATH", library_path);
         command.env(
             "TEST_DRIVER",
-            "native=1,memory=8000000000,own-time=own-time",
+            // The kernels leave fewer d than that to the CPU.
+            "native=1,decline=500,memory=8000000000,own-time=own-time",
         );
         serde_json::from_str(&stdout(&mut command)).expect("JSON")
     };

@@ -60,7 +60,7 @@ pub(crate) const STORING_IN_ORDER: f64 = 12_000.0;
 
 /// A launch of the search ends with most threads waiting for the slowest d. That takes about as long as
 /// this many more d for each thread would.
-pub(crate) const TAIL: f64 = 4.0;
+pub(crate) const TAIL: f64 = 3.0;
 
 /// Marking `range` as one segment.
 pub(crate) fn marking(range: Range) -> f64 {

@@ -26,13 +26,16 @@ impl Batch {
         self.add_to_output(Output::NEXT, count)
     }
 
-    /// The d at a reserved position, unless that is past the end.
+    /// The index of a reserved position, unless that is past the end.
     #[inline(always)]
-    pub fn get(self, position: u32) -> Option<(Index, u64)> {
-        let discriminants = self.0.discriminants as *const u64;
+    pub fn get(self, position: u32) -> Option<Index> {
+        (position < self.0.count).then_some(Index(position))
+    }
+
+    #[inline(always)]
+    pub fn discriminant(self, index: Index) -> u64 {
         // SAFETY: there are `count` discriminants.
-        let read = || unsafe { *discriminants.add(position as usize) };
-        (position < self.0.count).then(|| (Index(position), read()))
+        unsafe { *(self.0.discriminants as *const u64).add(index.0 as usize) }
     }
 
     /// Records the answer for one d, or leaves that d to the CPU.
@@ -48,8 +51,8 @@ impl Batch {
     /// Answers one d after another until the batch is exhausted.
     #[inline(always)]
     pub fn answer_each(self, mut search: impl FnMut(u64) -> Option<Residue>) {
-        while let Some((index, d)) = self.get(self.reserve(1)) {
-            self.report(index, search(d));
+        while let Some(index) = self.get(self.reserve(1)) {
+            self.report(index, search(self.discriminant(index)));
         }
     }
 

@@ -52,14 +52,15 @@ impl Width {
         64 * self.float_bytes
     }
 
+    /// A key of one word, and two floats.
     #[inline(always)]
     pub const fn entry_bytes(self) -> u32 {
-        4 * self.float_bytes
+        4 + 2 * self.float_bytes
     }
 
     #[inline(always)]
     pub const fn filtered_slot_bytes(self, entries: u32) -> u32 {
-        self.slot_bytes(entries, entries)
+        self.slot_bytes(entries, 0)
     }
 
     #[inline(always)]
@@ -89,13 +90,18 @@ pub fn shanks_entries(d: u64, most: u32) -> u32 {
     in_whole_reads(d.isqrt().isqrt() as u32 * 28 / 100, most)
 }
 
-/// The entries for Lenstra's search near d: 0.3·d^(1/5), which took the fewest instructions.
+/// The entries for Lenstra's search near d: 0.22·d^(1/5), and a few that add nothing to the stride.
+/// More would take about as many instructions, and more memory traffic.
 pub fn lenstra_entries(d: u64, most: u32) -> u32 {
-    let short = |entries: &u32| u64::from(*entries * 10 / 3).pow(5) < d;
-    in_whole_reads((1..most).take_while(short).count() as u32, most)
+    const BEYOND_STRIDE: u32 = 8;
+    let short = |entries: &u32| u64::from(*entries * 50 / 11).pow(5) < d;
+    in_whole_reads(
+        (1..most).take_while(short).count() as u32 + BEYOND_STRIDE,
+        most,
+    )
 }
 
-/// The nearest multiple of eight. The keys are read four at a time.
+/// The nearest multiple of eight. Entries are written, and keys read, four at a time.
 fn in_whole_reads(entries: u32, most: u32) -> u32 {
     const STEP: u32 = 8;
     ((entries + STEP / 2) / STEP * STEP).clamp(FEWEST_ENTRIES, most)

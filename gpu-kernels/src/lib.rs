@@ -1,8 +1,5 @@
 //! The CUDA entry points, and what the host must know to launch them.
 //!
-//! The source keeps to what both rustc's own `nvptx64` target and rust-cuda accept: one `repr(C)`
-//! argument, and inline PTX for everything that is particular to a GPU.
-//!
 //! This crate is internal to `eisenstein-engine` and makes no promise of a stable interface.
 #![no_std]
 #![cfg_attr(
@@ -14,7 +11,7 @@
 /// Raise it whenever a kernel's argument, or the layout of the memory that it names, changes.
 macro_rules! interface {
     () => {
-        2
+        3
     };
 }
 

@@ -120,8 +120,9 @@ fn what_a_kernel_declines_is_answered_by_the_cpu() {
     let (machine, ptx) = (Machine::new(""), super::ptx());
     // With the limit on giant steps cut from 2^16 to a few, the longer cycles are declined.
     let (before, tuned) = ptx.split_at(ptx.find(".entry tuned(").unwrap());
-    let limited =
-        |steps| before.to_owned() + &tuned.replacen(", 65536;", &format!(", {steps};"), 1);
+    let limited = |steps: u32| {
+        before.to_owned() + &tuned.replacen(", 65535;", &format!(", {};", steps - 1), 1)
+    };
     machine.write("few.ptx", limited(60));
     let bench = "bench 1e11-2000 1e11 --kernels paper,tuned --block-sizes 32 --repeats 1";
     let declined =

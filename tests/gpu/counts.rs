@@ -48,7 +48,7 @@ fn search_cost(kernel: Kernel, stop: &str, width: u64) -> Cost {
         100.0 * cost.active_lanes,
     );
     // What a kernel leaves to the CPU it does not pay for.
-    assert!(100.0 * declined < searched);
+    assert!(200.0 * declined < searched);
     cost
 }
 

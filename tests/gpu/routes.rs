@@ -81,7 +81,10 @@ fn the_device_also_does_all_for_residues_and_without_the_cubic_sieve() {
 #[test]
 fn runs_of_many_segments_and_batches_agree() {
     for (arguments, settings) in [
-        ("1e9 1e9+3e7 --method cubic --memory 3MB", "devices=3"),
+        (
+            "1e9 1e9+3e7 --method cubic --memory 3MB",
+            "devices=3,decline=100",
+        ),
         ("2e7 --method cubic --residues", "devices=2,memory=8000000"),
         ("5e6 --method infrastructure --residues", "devices=2"),
         (

@@ -86,6 +86,20 @@ pub struct Anchor<L> {
 
 lanewise!(Anchor: ideal, reach, drift);
 
+impl<L: Lanes> Anchor<L> {
+    /// The distance of the table's last entry.
+    #[inline(always)]
+    pub fn top(&self) -> L {
+        self.reach.top
+    }
+
+    /// Where the climb has lost its distance, so that the search can prove no miss.
+    #[inline(always)]
+    pub fn is_lost(&self) -> L::Mask {
+        self.ideal.distance.differs(self.ideal.distance)
+    }
+}
+
 /// The lanes in each state of a check, after one probe.
 pub(super) struct Check<L: Lanes> {
     pub was_under_way: L::Mask,

@@ -5,7 +5,7 @@ use std::{
 
 use super::*;
 use crate::{
-    BackendChoice, Engine, Event, Kernel, Method, Options, Residue,
+    BackendChoice, Engine, Event, Kernel, Method, Options, Residue, Route,
     backend::{Backend, Goal},
     bits::Bits,
     cost,

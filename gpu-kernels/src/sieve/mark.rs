@@ -173,8 +173,7 @@ impl Step for MarkRows {
         unsafe {
             let rows = marking.counter(offset_of!(MarkCounters, listed)).read();
             while number < rows {
-                let row = marking.rows.at(number).read();
-                let mut sides = row.sides().len();
+                let mut sides = self.row(number).sides().len();
                 while sides > 0 {
                     sides -= 1;
                     let side = if sides == 0 {
@@ -182,7 +181,7 @@ impl Step for MarkRows {
                     } else {
                         Side::Negative
                     };
-                    self.mark_side(target, &row, number, side, lane, &mut added);
+                    self.mark_side(target, number, side, lane, &mut added);
                 }
                 number += threads / ROW_THREADS;
                 marked += 1;
@@ -203,33 +202,39 @@ impl MarkRows {
     /// Several GPUs divide a segment among them in units of this many candidates.
     pub const STRIPE: u32 = 1 << 16;
 
+    /// The row with this number, which must have been listed. The compiler cannot tell that it was
+    /// read before, and so does not hold all that follows from it in registers meanwhile.
+    #[inline(always)]
+    unsafe fn row(&self, number: u32) -> Row {
+        #[cfg(target_arch = "nvptx64")]
+        let number = crate::ptx::opaque(number);
+        // SAFETY: the caller's contract.
+        unsafe { self.marking.rows.at(number).read() }
+    }
+
     #[inline(always)]
     unsafe fn mark_side(
         &self,
         target: Target,
-        row: &Row,
         number: u32,
         side: Side,
         lane: u32,
         added: &mut u32,
     ) {
+        // SAFETY: the caller's contract.
+        let row = &unsafe { self.row(number) };
         let (finder, second) = (
             RunFinder::new(target, row, side),
             row.second_difference(target),
         );
         let weight = target.multiple.weight();
         let (first_c, c_step) = (row.c.first as i32, row.c.step as i32);
-        let mut turn = lane;
+        // From the first turn whose run has a tie, to the last.
+        let (mut turn, mut first_tie, mut ties_end) = (lane, u32::MAX, 0);
         while turn < row.len as u32 {
-            let c = first_c + turn as i32 * c_step;
-            let run = finder.run::<Float>(c.into());
+            let run = finder.run::<Float>((first_c + turn as i32 * c_step).into());
             if run.has_tie {
-                // SAFETY: the caller's contract.
-                let row = unsafe { self.marking.rows.at(opaque(number)).read() };
-                for form in row.forms(c.into(), run, target) {
-                    // SAFETY: the caller's contract.
-                    unsafe { self.add(target.index_of(form.discriminant()), weight, added) };
-                }
+                (first_tie, ties_end) = (first_tie.min(turn), turn + 1);
             } else {
                 let (mut index, mut difference) = (run.index, run.difference);
                 for _ in 0..run.len {
@@ -240,6 +245,40 @@ impl MarkRows {
                 }
             }
             turn += ROW_THREADS;
+        }
+        while first_tie < ties_end {
+            // SAFETY: the caller's contract.
+            unsafe { self.mark_if_tied(target, number, side, first_tie, added) };
+            first_tie += ROW_THREADS;
+        }
+    }
+
+    /// Marks the forms of one value of c, if its run has a tie. Ties are rare, so this works all out
+    /// afresh: sharing registers with the loop above would leave too few warps resident.
+    #[inline(always)]
+    unsafe fn mark_if_tied(
+        &self,
+        target: Target,
+        number: u32,
+        side: Side,
+        turn: u32,
+        added: &mut u32,
+    ) {
+        // SAFETY: the caller's contract.
+        let row = unsafe { self.row(number) };
+        let c = row.c.first as i32 + turn as i32 * row.c.step as i32;
+        let run = RunFinder::new(target, &row, side).run::<Float>(c.into());
+        if run.has_tie {
+            for form in row.forms(c.into(), run, target) {
+                // SAFETY: the caller's contract.
+                unsafe {
+                    self.add(
+                        target.index_of(form.discriminant()),
+                        target.multiple.weight(),
+                        added,
+                    )
+                };
+            }
         }
     }
 
@@ -253,16 +292,6 @@ impl MarkRows {
             }
         }
     }
-}
-
-/// Ties are rare. Reading their row afresh keeps the compiler from holding all that follows from it
-/// in registers, which would leave too few warps resident to wait for the atomics.
-#[inline(always)]
-fn opaque(number: u32) -> u32 {
-    #[cfg(target_arch = "nvptx64")]
-    return crate::ptx::opaque(number);
-    #[cfg(not(target_arch = "nvptx64"))]
-    number
 }
 
 /// Correctly rounded, so that a GPU finds the very runs that the CPU finds.

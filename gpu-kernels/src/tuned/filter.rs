@@ -1,4 +1,4 @@
-//! Tables behind Bloom filters. Each running lane has a filter in shared memory, in front of a plain
+//! Tables behind Bloom filters. Each running lane has a filter in shared memory, in front of the
 //! list of keys in its slot, so most look-ups touch no global memory. For the rest the whole warp
 //! reads the list in adjacent words, as it does to build the filter.
 
@@ -37,18 +37,16 @@ fn filter_bits<R: Real>(lane: u32, key: u32) -> (SharedWord, u32) {
     (word, bit(20) | bit(15) | bit(10))
 }
 
-/// Calls `visit` on every 32nd of the `count` items at `list`, from the lane's own on.
-///
-/// # Safety
-/// There are `count` items.
+/// Calls `visit` on the lane's share of the slot's groups of keys, as one of a team of adjacent lanes.
+/// The `team_size` is a power of 2.
 #[inline(always)]
-unsafe fn visit_lane_share<T: Copy>(list: *const T, count: u32, mut visit: impl FnMut(T)) {
-    let mut index = ptx::opaque(ptx::lane());
-    while index < count {
+fn visit_lane_share<R: Real>(slot: Slot<R>, team_size: u32, mut visit: impl FnMut(FourWords)) {
+    let mut group = ptx::opaque(ptx::lane()) & (team_size - 1);
+    while group < slot.entries / 4 {
         ptx::do_not_unroll();
-        // SAFETY: the caller's contract.
-        visit(unsafe { *list.add(index as usize) });
-        index += WARP_SIZE;
+        // SAFETY: the slot has a key for each entry.
+        visit(unsafe { *slot.keys().add(group as usize) });
+        group += team_size;
     }
 }
 
@@ -59,8 +57,7 @@ fn lanes_that_list<R: Real>(slot: Slot<R>, key: u32) -> u32 {
     let compare = |FourWords([a, b, c, d])| {
         listed |= (a == key) | (b == key) | (c == key) | (d == key);
     };
-    // SAFETY: the slot has a key for each entry, and the entries are a multiple of four.
-    unsafe { visit_lane_share(slot.index_words().cast(), slot.entries / 4, compare) };
+    visit_lane_share(slot, WARP_SIZE, compare);
     ptx::ballot(listed)
 }
 
@@ -73,8 +70,7 @@ fn compare_exactly<R: Real>(slot: Slot<R>, mut lanes: u32, ideal: &Ideal<R>) -> 
         while group < slot.entries / 4 {
             ptx::do_not_unroll();
             // SAFETY: the slot has a key for each entry.
-            let FourWords(keys) =
-                unsafe { *slot.index_words().cast::<FourWords>().add(group as usize) };
+            let FourWords(keys) = unsafe { *slot.keys().add(group as usize) };
             let mut equal =
                 (0..4).fold(0, |set, place| set | u32::from(keys[place] == key) << place);
             while equal != 0 {
@@ -99,26 +95,44 @@ impl<R: Real> TableIndex<R> for Filtered {
     fn clear(_: Slot<R>) {}
 
     #[inline(always)]
-    fn insert(slot: Slot<R>, index: u32, key: u32) {
-        // SAFETY: the slot has a key for each entry.
-        unsafe { *slot.index_words().add(index as usize) = key }
-    }
+    fn insert(_: Slot<R>, _: u32, _: u32) {}
 
     #[inline(always)]
-    fn begin_search(lane: u32, slot: Slot<R>) {
-        const { assert!(R::WIDTH.filter_words % 4 == 0 && R::WIDTH.filter_words <= 4 * WARP_SIZE) };
-        let first = 4 * ptx::lane();
-        if first < R::WIDTH.filter_words {
+    fn forget_search() {
+        const { assert!(R::WIDTH.filter_words % 4 == 0) };
+        for group in 0..R::WIDTH.filter_words / 4 {
             // SAFETY: a filter is whole groups of four words.
-            unsafe { filter_word::<R>(lane, first).clear_four() };
+            unsafe { filter_word::<R>(ptx::lane(), 4 * group).clear_four() };
         }
-        ptx::synchronise_warp();
-        let set = |key| {
-            let (word, bits) = filter_bits::<R>(lane, key);
-            word.set(bits);
-        };
-        // SAFETY: the slot has a key for each entry.
-        unsafe { visit_lane_share(slot.index_words(), slot.entries, set) };
+    }
+
+    /// A short list has work for only a few lanes, so the warp splits into teams that each fill a filter.
+    #[inline(always)]
+    fn begin_search(number: u32, slot_at: impl Fn(u32) -> Slot<R>, begins: bool) {
+        let team_size = (slot_at(number).entries / 4)
+            .next_power_of_two()
+            .min(WARP_SIZE);
+        let mut owners = ptx::ballot(begins);
+        while owners != 0 {
+            let (mut owner, mut first_of_team) = (WARP_SIZE, 0);
+            while owners != 0 && first_of_team < WARP_SIZE {
+                let next = ptx::take_lane(&mut owners);
+                if ptx::lane() ^ first_of_team < team_size {
+                    owner = next;
+                }
+                first_of_team += team_size;
+            }
+            let slot = slot_at(ptx::from_lane(owner % WARP_SIZE, number));
+            let set = |key| {
+                let (word, bits) = filter_bits::<R>(owner, key);
+                word.set(bits);
+            };
+            if owner < WARP_SIZE {
+                visit_lane_share(slot, team_size, |FourWords(keys)| {
+                    keys.into_iter().for_each(set)
+                });
+            }
+        }
         ptx::synchronise_warp();
     }
 

@@ -68,7 +68,10 @@ impl<R: Real> TableIndex<R> for Hashed {
     }
 
     #[inline(always)]
-    fn begin_search(_: u32, _: Slot<R>) {}
+    fn forget_search() {}
+
+    #[inline(always)]
+    fn begin_search(_: u32, _: impl Fn(u32) -> Slot<R>, _: bool) {}
 
     #[inline(always)]
     fn find(

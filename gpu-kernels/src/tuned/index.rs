@@ -12,8 +12,10 @@ pub trait TableIndex<R: Real> {
     fn clear(slot: Slot<R>);
     /// Notes the key of the entry at `index`.
     fn insert(slot: Slot<R>, index: u32, key: u32);
-    /// With the whole warp: `lane` is about to search `slot`.
-    fn begin_search(lane: u32, slot: Slot<R>);
+    /// Forgets the slot that the calling lane has searched. A barrier must follow.
+    fn forget_search();
+    /// With the whole warp: if it `begins`, the lane is about to search `slot_at(number)`.
+    fn begin_search(number: u32, slot_at: impl Fn(u32) -> Slot<R>, begins: bool);
     /// With the whole warp: if `wanted`, the index of the entry that stands for `ideal` in the
     /// lane's own slot, which is `slot_at(number)`.
     fn find(

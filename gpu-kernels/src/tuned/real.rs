@@ -12,8 +12,10 @@ pub trait Real: Lanes<Mask = bool> {
     fn of(integer: u32) -> Self;
     /// Rounded towards zero, and held to the range of a `u32`.
     fn to_u32(self) -> u32;
-    /// Bits that equal values share, and unequal ones seldom do.
+    /// One word that holds all of b/2, for the b of a reduced ideal.
     fn key(self) -> u32;
+    /// The b/2 with this key.
+    fn from_key(key: u32) -> Self;
 }
 
 impl Real for f32 {
@@ -37,6 +39,10 @@ impl Real for f32 {
     fn key(self) -> u32 {
         self.to_bits()
     }
+    #[inline(always)]
+    fn from_key(key: u32) -> Self {
+        Self::from_bits(key)
+    }
 }
 
 impl Real for f64 {
@@ -58,9 +64,13 @@ impl Real for f64 {
     fn to_u32(self) -> u32 {
         self as u32
     }
-    /// The low bits of the exponent, and all the bits that half an integer below 2^26 has.
+    /// (b − 1)/2, as b is odd, positive and below 2^25.
     #[inline(always)]
     fn key(self) -> u32 {
-        (self.to_bits() >> 26) as u32
+        self as u32
+    }
+    #[inline(always)]
+    fn from_key(key: u32) -> Self {
+        Self::of(key) + 0.5
     }
 }

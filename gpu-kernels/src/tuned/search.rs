@@ -3,14 +3,14 @@
 use arithmetic::{
     ideal::{Field, Ideal},
     lanes::Lanes,
-    search::{self, Anchor, Conclusion, Inlined, Probe, Shanks},
+    search::{self, Anchor, Inlined, Probe, Shanks},
 };
 
 use super::{
     Real, euler,
     slot::{Part, Slot, Stored},
 };
-use crate::{Launch, ptx};
+use crate::{Launch, batch::Index, ptx};
 
 /// The stride is the square of the entry this far short of the last. A step that proves too long
 /// for the table costs a search on the CPU, and this keeps that very rare.
@@ -23,35 +23,64 @@ const SPREAD: f32 = 0.15;
 /// The odd primes in the Euler product, for each entry of the table.
 const PRIMES_PER_ENTRY: u32 = 3;
 
-/// Where Lenstra's search finds a cube, it starts again from the cube root if that is this many times
-/// the table's top away. The whole warp waits for that one ladder, so it must save hundreds of steps.
-const RESTART_BEYOND: f32 = 600.0;
+/// A further round of Lenstra's search costs about as much as Shanks's search does to pass this many
+/// times the table's top. So a d with a unit that is nearer goes on by Shanks's search.
+const NEXT_ROUND_BEYOND: f32 = 48.0;
+
+/// After this many rounds a d is left to the CPU. Each round that finds a cube divides the
+/// estimate by 3, so hardly any d needs more.
+const MOST_ROUNDS: u32 = 6;
+
+/// One attempt at a d, from its baby steps on. Its proof uses nothing from the attempts before it.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct Round<R> {
+    /// The rough distance of a unit that the round before has seen, or else zero.
+    pub unit_at: R,
+    /// How many came before.
+    pub number: u32,
+    pub index: Index,
+}
+
+/// What a probe leads to.
+pub enum Outcome<R> {
+    GoesOn,
+    /// The residue: −1, 0 or 1.
+    Proved(R),
+    /// The d needs another round, with this [`Round::unit_at`].
+    Retried(R),
+    GivenUp,
+}
 
 /// The giant steps of one d. It is made of plain numbers, and all zeros are a value of it.
 pub trait Search<R: Real>: Copy {
     /// Whether each probe must measure its own length.
     const MEASURES_PROBES: bool;
+    /// Whether a d may have more than one round.
+    const RETRIES: bool;
 
     /// The search for a d whose cycle is longer than its `table`, ready for its first probe.
-    fn start(launch: &Launch, d: u64, field: &Field<R>, table: &Stored<R>) -> Self;
+    fn start(
+        launch: &Launch,
+        d: u64,
+        round: &Round<R>,
+        field: &Field<R>,
+        table: &Stored<R>,
+    ) -> Self;
     /// Where to probe.
     fn moving(&mut self) -> &mut Ideal<R>;
-    /// Judges the probe there. `None` means that the search goes on.
-    fn conclude(
-        &mut self,
-        field: &Field<R>,
-        probe: &Probe<R>,
-        slot: Slot<R>,
-    ) -> Option<Conclusion<R>>;
+    /// Judges the probe there, in the round with this number.
+    fn conclude(&mut self, probe: &Probe<R>, slot: Slot<R>, round: u32) -> Outcome<R>;
     /// What to multiply the moving ideal by for the next probe, if anything.
     fn next_factor(&mut self) -> (Ideal<R>, bool);
 }
 
 impl<R: Real> Search<R> for Shanks<R> {
     const MEASURES_PROBES: bool = false;
+    const RETRIES: bool = false;
 
     #[inline(always)]
-    fn start(_: &Launch, _: u64, field: &Field<R>, table: &Stored<R>) -> Self {
+    fn start(_: &Launch, _: u64, _: &Round<R>, field: &Field<R>, table: &Stored<R>) -> Self {
         Self::start::<Inlined>(field, table, MARGIN)
     }
 
@@ -61,8 +90,13 @@ impl<R: Real> Search<R> for Shanks<R> {
     }
 
     #[inline(always)]
-    fn conclude(&mut self, _: &Field<R>, probe: &Probe<R>, _: Slot<R>) -> Option<Conclusion<R>> {
-        Some(Self::conclude(self, probe)).filter(|conclusion| !conclusion.continues)
+    fn conclude(&mut self, probe: &Probe<R>, _: Slot<R>, _: u32) -> Outcome<R> {
+        let conclusion = Self::conclude(self, probe);
+        match (conclusion.continues, conclusion.proved) {
+            (true, _) => Outcome::GoesOn,
+            (_, true) => Outcome::Proved(conclusion.residue),
+            _ => Outcome::GivenUp,
+        }
     }
 
     #[inline(always)]
@@ -71,8 +105,8 @@ impl<R: Real> Search<R> for Shanks<R> {
     }
 }
 
-/// Lenstra's search, and what follows when it gives a d up. All of that uses the same table and
-/// stride, so the lane keeps in step with its warp.
+/// One round of Lenstra's search. If that gives the d up, Shanks's search may follow with the same table
+/// and stride, so that the lane keeps in step with its warp.
 #[derive(Clone, Copy)]
 #[repr(C)]
 pub struct Lenstra<R> {
@@ -92,31 +126,40 @@ enum Stage<R> {
 #[repr(u32)]
 enum Next {
     GiantStep,
-    /// A stage has just begun, and its moving ideal is to be probed as it is.
+    /// Shanks's search has just begun, and its moving ideal is to be probed as it is.
     FirstProbe,
-}
-
-impl<R: Real> Stage<R> {
-    #[inline(always)]
-    fn near(field: &Field<R>, table: &Stored<R>, estimate: R) -> Self {
-        let (search, anchor) =
-            search::Lenstra::start::<Inlined>(field, table, MARGIN, estimate, SPREAD);
-        table.slot.save(Part::Anchor, anchor);
-        Self::NearEstimate(search)
-    }
 }
 
 impl<R: Real> Search<R> for Lenstra<R> {
     const MEASURES_PROBES: bool = true;
+    const RETRIES: bool = true;
 
     #[inline(always)]
-    fn start(launch: &Launch, d: u64, field: &Field<R>, table: &Stored<R>) -> Self {
+    fn start(
+        launch: &Launch,
+        d: u64,
+        round: &Round<R>,
+        field: &Field<R>,
+        table: &Stored<R>,
+    ) -> Self {
         // The class number formula: h·R = L(1, χ)·√d/2, here in bits.
         let bits =
             core::f32::consts::LOG2_E * (ptx::opaque(launch.class_factor) as f32).rough_recip();
         let l_value = euler::l_value_per_genus(d, PRIMES_PER_ENTRY * table.slot.entries);
+        // After a round that has lost its distances, another stride must lead through other ideals. A
+        // second round from a cube repeats no earlier one, so it keeps the longest stride.
+        let (estimate, margin) = match R::splat(0.0).less(round.unit_at) {
+            true => (round.unit_at, MARGIN + round.number - 1),
+            false => (
+                R::splat(l_value * bits) * field.half_s,
+                MARGIN + round.number,
+            ),
+        };
+        let (search, anchor) =
+            search::Lenstra::start::<Inlined>(field, table, margin, estimate, SPREAD);
+        table.slot.save(Part::Aside, anchor);
         Self {
-            stage: Stage::near(field, table, R::splat(l_value * bits) * field.half_s),
+            stage: Stage::NearEstimate(search),
             next: Next::GiantStep,
         }
     }
@@ -130,30 +173,33 @@ impl<R: Real> Search<R> for Lenstra<R> {
     }
 
     #[inline(always)]
-    fn conclude(
-        &mut self,
-        field: &Field<R>,
-        probe: &Probe<R>,
-        slot: Slot<R>,
-    ) -> Option<Conclusion<R>> {
+    fn conclude(&mut self, probe: &Probe<R>, slot: Slot<R>, round: u32) -> Outcome<R> {
         let search = match &mut self.stage {
-            Stage::FromStart(search) => return Search::conclude(search, field, probe, slot),
-            Stage::NearEstimate(search) if search.is_routine(probe) => return None,
+            Stage::FromStart(search) => return Search::conclude(search, probe, slot, round),
+            Stage::NearEstimate(search) if search.is_routine(probe) => return Outcome::GoesOn,
             Stage::NearEstimate(search) => search,
         };
-        // SAFETY: `Stage::near` saved it.
-        let anchor: Anchor<R> = unsafe { slot.load(Part::Anchor) };
+        // SAFETY: `start` saved it.
+        let anchor: Anchor<R> = unsafe { slot.load(Part::Aside) };
         let conclusion = search.conclude(&anchor, probe);
-        if !conclusion.proved && !conclusion.continues {
-            let table = Stored::new(field, slot);
-            let is_far = (table.reach.top * R::splat(RESTART_BEYOND)).less(conclusion.nearer_unit);
-            self.stage = match is_far {
-                true => Stage::near(field, &table, conclusion.nearer_unit),
-                false => Stage::FromStart(search.into_shanks(&anchor)),
-            };
-            self.next = Next::FirstProbe;
+        if conclusion.proved {
+            return Outcome::Proved(conclusion.residue);
+        } else if conclusion.continues {
+            return Outcome::GoesOn;
         }
-        conclusion.proved.then_some(conclusion)
+        let is_far = (anchor.top() * R::splat(NEXT_ROUND_BEYOND)).less(conclusion.nearer_unit);
+        // A product that `f32` cannot hold leaves NaN, which differs from itself.
+        let is_lost = probe.start.differs(probe.start) | anchor.is_lost();
+        if is_far | is_lost {
+            return match round + 1 < MOST_ROUNDS {
+                true if is_far => Outcome::Retried(conclusion.nearer_unit),
+                true => Outcome::Retried(R::splat(0.0)),
+                false => Outcome::GivenUp,
+            };
+        }
+        self.stage = Stage::FromStart(search.into_shanks(&anchor));
+        self.next = Next::FirstProbe;
+        Outcome::GoesOn
     }
 
     #[inline(always)]

@@ -3,17 +3,20 @@
 use core::marker::PhantomData;
 
 use arithmetic::{
-    ideal::{Field, Ideal},
+    ideal::{Field, Ideal, least_residue},
     search::{Entry, Reach, Table},
 };
 
 use super::Real;
 
-/// A header, then the entries, then the words of the [`TableIndex`](super::TableIndex) that finds them.
+/// A header, the key of each entry, the [`Rest`] of each, and then any words of the
+/// [`TableIndex`](super::TableIndex) that finds them.
+///
+/// The slots of all threads outgrow a GPU's cache, so nearly every byte here is written out to memory.
 #[derive(Clone, Copy)]
 pub struct Slot<R> {
     start: *mut u8,
-    /// The number of entries, a multiple of four and at least 12.
+    /// The number of entries, a multiple of eight and at least 16.
     pub entries: u32,
     real: PhantomData<R>,
 }
@@ -24,11 +27,35 @@ pub struct Stored<R> {
     pub reach: Reach<R>,
 }
 
-/// The two halves of the header: the state of a search, and what Lenstra's rarely needs.
+/// What an entry has beside its key, which is its b.
+#[derive(Clone, Copy)]
+#[repr(C, align(8))]
+pub struct Rest<R> {
+    /// The norm a, plus a quarter of the residue −1, 0 or 1.
+    norm_and_residue: R,
+    distance: R,
+}
+
+impl<R: Real> Rest<R> {
+    /// For a reduced ideal.
+    #[inline(always)]
+    pub fn of(ideal: &Ideal<R>) -> Self {
+        // The norm is below √limit. The sum is exact, and rounds back to the norm, if that is below the
+        // size up to which the float holds quarters.
+        const { assert!(R::WIDTH.limit.isqrt() < (R::INTEGRAL / 2.0) as u64) };
+        Self {
+            norm_and_residue: least_residue(ideal.residue).mul_add(R::splat(0.25), ideal.a),
+            distance: ideal.distance,
+        }
+    }
+}
+
+/// The two halves of the header: the state of a search, and what Lenstra's rarely needs. Once a search
+/// has ended, the second may hold the next round of its d.
 #[derive(Clone, Copy)]
 pub enum Part {
     Search = 0,
-    Anchor = 1,
+    Aside = 1,
 }
 
 /// Words that move in one instruction.
@@ -51,10 +78,19 @@ impl<R: Real> Slot<R> {
         }
     }
 
+    /// `T` is made of whole words.
     #[inline(always)]
     pub fn save<T>(self, part: Part, value: T) {
-        // SAFETY: the part is within the slot, aligned and large enough.
-        unsafe { self.part(part).write(Aligned(value)) }
+        /// A GPU writes this many bytes to memory at a time, and must first read those that it lacks.
+        const SECTOR: usize = 32;
+        let place = self.part(part);
+        // SAFETY: the part is within the slot, aligned, large enough and made of whole sectors.
+        unsafe {
+            place.write(Aligned(value));
+            for word in size_of::<T>() / 4..size_of::<T>().next_multiple_of(SECTOR) / 4 {
+                place.cast::<u32>().add(word).write(0);
+            }
+        }
     }
 
     /// # Safety
@@ -76,31 +112,60 @@ impl<R: Real> Slot<R> {
     /// The entry at `index`, or the last one if that is past the end.
     #[inline(always)]
     pub fn entry(self, index: u32) -> Entry<R> {
-        // SAFETY: the place is within the slot, and any bits make an entry.
-        unsafe { self.place(index).read() }
+        let index = index.min(self.entries - 1) as usize;
+        // SAFETY: both places are within the slot, and any bits are a value of each.
+        let (key, rest) = unsafe {
+            (
+                *self.keys().cast::<u32>().add(index),
+                *self.rests().add(index),
+            )
+        };
+        let a = rest.norm_and_residue.round();
+        Entry {
+            a,
+            half_b: R::from_key(key),
+            residue: (rest.norm_and_residue - a) * R::splat(4.0),
+            distance: rest.distance,
+        }
+    }
+
+    /// Writes the four entries from `4 * group` on, in a few wide stores.
+    ///
+    /// # Safety
+    /// The slot has those entries.
+    #[inline(always)]
+    pub unsafe fn set_group(self, group: u32, keys: FourWords, rests: [Rest<R>; 4]) {
+        // SAFETY: the caller's contract. Both lists start at multiples of 16 bytes.
+        unsafe {
+            self.keys().add(group as usize).write(keys);
+            let groups = self.rests().cast::<Aligned<[Rest<R>; 4]>>();
+            groups.add(group as usize).write(Aligned(rests));
+        }
+    }
+
+    /// The keys of the entries, in groups of four.
+    #[inline(always)]
+    pub fn keys(self) -> *mut FourWords {
+        self.after_entries_of(0).cast()
     }
 
     #[inline(always)]
-    pub fn set_entry(self, index: u32, ideal: &Ideal<R>) {
-        // SAFETY: the place is within the slot.
-        unsafe { self.place(index).write(Entry::of(ideal)) }
+    fn rests(self) -> *mut Rest<R> {
+        const { assert!(size_of::<u32>() + size_of::<Rest<R>>() == R::WIDTH.entry_bytes() as usize) };
+        self.after_entries_of(size_of::<u32>() as u32).cast()
     }
 
-    #[inline(always)]
-    fn place(self, index: u32) -> *mut Entry<R> {
-        const { assert!(size_of::<Entry<R>>() == R::WIDTH.entry_bytes() as usize) };
-        let offset = R::WIDTH.header_bytes() + R::WIDTH.entry_bytes() * index.min(self.entries - 1);
-        self.start.wrapping_add(offset as usize).cast()
-    }
-
-    /// The start of the table's own words.
+    /// The start of the index's own words.
     #[inline(always)]
     pub fn index_words(self) -> *mut u32 {
-        self.start
-            .wrapping_add(
-                (R::WIDTH.header_bytes() + R::WIDTH.entry_bytes() * self.entries) as usize,
-            )
-            .cast()
+        self.after_entries_of(R::WIDTH.entry_bytes()).cast()
+    }
+
+    /// The place after the header and so many `bytes` for each entry.
+    #[inline(always)]
+    fn after_entries_of(self, bytes: u32) -> *mut u8 {
+        let offset = R::WIDTH.header_bytes() + bytes * self.entries;
+        self.start.wrapping_add(offset as usize)
     }
 }
 

@@ -8,7 +8,7 @@
 //!         if it has ended, report; otherwise take a giant step
 //! ```
 //!
-//! The 32 lanes of a warp run one instruction at a time, so the kernel departs from that in five ways.
+//! The 32 lanes of a warp run one instruction at a time, so the kernel departs from that in six ways.
 //!
 //! 1. A lane that took its own baby steps would hold up the 31 that are taking giant steps. So the
 //!    whole warp prepares 32 new d at once, each in a lane's *spare* slot of memory.
@@ -16,7 +16,9 @@
 //!    and then every busy lane takes one probe and one giant step.
 //! 3. While the warp prepares, the running searches are saved to memory, which frees their registers.
 //! 4. Idle lanes enter each probe too, because all lanes help to scan a table whose filter has matched.
-//! 5. A d that has no proof, or has taken [`STEP_LIMIT`] giant steps, is left to the CPU.
+//! 5. A search that must start again leaves a note in its slot. When that slot is next prepared, it gets
+//!    the same d in place of a new one, so the baby steps and the ladder hold up no one.
+//! 6. A d that has no proof, or has taken [`STEP_LIMIT`] giant steps in one round, is left to the CPU.
 
 use core::marker::PhantomData;
 
@@ -28,7 +30,8 @@ use arithmetic::{
 
 use super::{
     Real, Search, TableIndex,
-    slot::{Part, Slot, Stored},
+    search::{Outcome, Round},
+    slot::{FourWords, Part, Rest, Slot, Stored},
 };
 use crate::{
     Launch, WARP_SIZE,
@@ -49,6 +52,7 @@ struct Task<R, S> {
     search: S,
     index: Index,
     steps: u32,
+    round: u32,
 }
 
 /// One lane's view of its warp.
@@ -61,6 +65,9 @@ struct Warp<R, S, T> {
     /// The lanes whose spare slot holds a prepared d.
     waiting: u32,
     exhausted: bool,
+    /// Whether each holds a note of the next [`Round`] of its last d.
+    running_has_note: bool,
+    spare_has_note: bool,
     kinds: PhantomData<(R, S, T)>,
 }
 
@@ -80,6 +87,8 @@ pub unsafe fn run<R: Real, S: Search<R>, T: TableIndex<R>>(launch: Launch) {
         spare: running + 1,
         waiting: 0,
         exhausted: false,
+        running_has_note: false,
+        spare_has_note: false,
         kinds: PhantomData,
     };
     // SAFETY: tasks are made of plain numbers. This one is never advanced.
@@ -88,7 +97,7 @@ pub unsafe fn run<R: Real, S: Search<R>, T: TableIndex<R>>(launch: Launch) {
     loop {
         let idle = ptx::ballot(!busy);
         if idle != 0 {
-            if warp.waiting != 0 || !warp.exhausted {
+            if warp.waiting != 0 || !warp.exhausted || warp.has_notes() {
                 busy |= warp.refill(idle, &mut task);
             } else if idle == ptx::ALL_LANES {
                 return;
@@ -112,6 +121,11 @@ impl<R: Real, S: Search<R>, T: TableIndex<R>> Warp<R, S, T> {
         }
     }
 
+    #[inline(always)]
+    fn has_notes(&self) -> bool {
+        S::RETRIES && ptx::ballot(self.running_has_note | self.spare_has_note) != 0
+    }
+
     /// Gives waiting d to the `idle` lanes, and says whether this lane got one.
     #[inline(always)]
     fn refill(&mut self, mut idle: u32, task: &mut Task<R, S>) -> bool {
@@ -122,39 +136,64 @@ impl<R: Real, S: Search<R>, T: TableIndex<R>> Warp<R, S, T> {
             // SAFETY: it was saved just now.
             *task = unsafe { self.slot(self.running).load(Part::Search) };
         }
-        // Slots change hands below, so all that was done to them and to the filters must be over.
-        ptx::synchronise_warp();
-        let mut received = false;
+        let (mut received, notes) = (false, ptx::ballot(self.running_has_note));
         while idle != 0 && self.waiting != 0 {
             let (taker, giver) = (ptx::take_lane(&mut idle), ptx::take_lane(&mut self.waiting));
             let used = ptx::from_lane(taker, self.running);
             let prepared = ptx::from_lane(giver, self.spare);
             if ptx::lane() == taker {
-                (self.running, received) = (prepared, true);
+                (self.running, self.running_has_note, received) = (prepared, false, true);
             }
             if ptx::lane() == giver {
-                self.spare = used;
+                (self.spare, self.spare_has_note) = (used, S::RETRIES && notes >> taker & 1 == 1);
             }
-            T::begin_search(taker, self.slot(prepared));
         }
+        if received {
+            T::forget_search();
+        }
+        // Slots have changed hands, so all that was done to them and to the filters must be over.
+        ptx::synchronise_warp();
         if received {
             // SAFETY: `prepare` saved one in each waiting slot.
             *task = unsafe { self.slot(self.running).load(Part::Search) };
+        } else if self.running_has_note & !self.spare_has_note {
+            // The lane is idle and no d waits, so no trade can bring its note to a spare slot.
+            (self.running, self.spare) = (self.spare, self.running);
+            (self.running_has_note, self.spare_has_note) = (false, true);
         }
+        T::begin_search(self.running, |number| self.slot(number), received);
         received
     }
 
-    /// Takes the baby steps of the next d of the batch, one in each lane's spare slot.
+    /// What the lane is to prepare: the round in its spare slot's note, or a first for the batch's next d.
     #[inline(always)]
-    fn prepare(&mut self) {
+    fn next_round(&mut self) -> Option<Round<R>> {
+        let has_note = core::mem::take(&mut self.spare_has_note);
+        let takers = ptx::ballot(!has_note);
         let reserved = match ptx::lane() {
-            0 => self.batch.reserve(WARP_SIZE),
+            0 => self.batch.reserve(takers.count_ones()),
             _ => 0,
         };
-        let next = self.batch.get(ptx::from_lane(0, reserved) + ptx::lane());
-        self.exhausted = ptx::ballot(next.is_none()) != 0;
+        let earlier_takers = (takers & !(u32::MAX << ptx::lane())).count_ones();
+        let index = self.batch.get(ptx::from_lane(0, reserved) + earlier_takers);
+        self.exhausted |= ptx::ballot(index.is_none() & !has_note) != 0;
+        if has_note {
+            // SAFETY: `step` saved it, and nothing has been saved there since.
+            return Some(unsafe { self.slot(self.spare).load(Part::Aside) });
+        }
+        index.map(|index| Round {
+            unit_at: R::splat(0.0),
+            number: 0,
+            index,
+        })
+    }
+
+    /// Takes the baby steps of one d in each lane's spare slot.
+    #[inline(always)]
+    fn prepare(&mut self) {
         let mut needs_giant_steps = false;
-        if let Some((index, d)) = next {
+        if let Some(round) = self.next_round() {
+            let (index, d) = (round.index, self.batch.discriminant(round.index));
             let (root, rest) = root_and_rest(d, R::rough_root(d));
             let (slot, field) = (self.slot(self.spare), Field::new(R::of(root), R::of(rest)));
             let walk = fill::<R, T>(slot, &field);
@@ -162,9 +201,10 @@ impl<R: Real, S: Search<R>, T: TableIndex<R>> Warp<R, S, T> {
             if needs_giant_steps {
                 let task = Task {
                     field,
-                    search: S::start(&self.launch, d, &field, &Stored::new(&field, slot)),
+                    search: S::start(&self.launch, d, &round, &field, &Stored::new(&field, slot)),
                     index,
                     steps: 0,
+                    round: round.number,
                 };
                 slot.save(Part::Search, task);
             } else {
@@ -177,25 +217,36 @@ impl<R: Real, S: Search<R>, T: TableIndex<R>> Warp<R, S, T> {
 
     /// One probe and one giant step in each `busy` lane. Says whether this lane is still busy.
     #[inline(always)]
-    fn step(&self, task: &mut Task<R, S>, busy: bool) -> bool {
+    fn step(&mut self, task: &mut Task<R, S>, busy: bool) -> bool {
         let Task { field, search, .. } = task;
         let probe = self.probe(field, search.moving(), busy);
         if !busy {
             return false;
         }
         task.steps += 1;
-        let conclusion = search.conclude(field, &probe, self.slot(self.running));
-        if conclusion.is_some() || task.steps == STEP_LIMIT {
-            let proved = conclusion.filter(|conclusion| conclusion.proved);
-            self.batch
-                .report(task.index, proved.map(|proved| residue_of(proved.residue)));
-            return false;
-        }
-        if let (factor, true) = search.next_factor() {
-            let moving = search.moving();
-            *moving = field.giant_step(moving, &factor);
-        }
-        true
+        let answer = match search.conclude(&probe, self.slot(self.running), task.round) {
+            Outcome::GoesOn if task.steps < STEP_LIMIT => {
+                if let (factor, true) = search.next_factor() {
+                    let moving = search.moving();
+                    *moving = field.giant_step(moving, &factor);
+                }
+                return true;
+            }
+            Outcome::Retried(unit_at) => {
+                let note = Round {
+                    unit_at,
+                    number: task.round + 1,
+                    index: task.index,
+                };
+                self.slot(self.running).save(Part::Aside, note);
+                self.running_has_note = true;
+                return false;
+            }
+            Outcome::Proved(residue) => Some(residue_of(residue)),
+            Outcome::GoesOn | Outcome::GivenUp => None,
+        };
+        self.batch.report(task.index, answer);
+        false
     }
 
     /// Looks up SPACING consecutive ideals, and stops `ideal` at the first that the table has.
@@ -245,11 +296,23 @@ fn residue_of<R: Real>(value: R) -> Residue {
 fn fill<R: Real, T: TableIndex<R>>(slot: Slot<R>, field: &Field<R>) -> Walk<R> {
     T::clear(slot);
     let mut walk = Walk::new(field);
-    for index in 0.. {
-        slot.set_entry(index, &walk.ideal);
-        T::insert(slot, index, walk.ideal.half_b.key());
+    for group in 0.. {
+        let (mut keys, mut rests) = ([0; 4], [Rest::of(&walk.ideal); 4]);
+        let mut take = |place: usize, walk: &Walk<R>| {
+            (keys[place], rests[place]) = (walk.ideal.half_b.key(), Rest::of(&walk.ideal));
+            T::insert(slot, 4 * group + place as u32, keys[place]);
+        };
+        take(0, &walk);
+        walk.advance::<true>(field);
+        take(1, &walk);
+        walk.advance::<true>(field);
+        take(2, &walk);
+        walk.advance::<true>(field);
+        take(3, &walk);
+        // SAFETY: the entries are whole groups, and the loop ends with the last.
+        unsafe { slot.set_group(group, FourWords(keys), rests) };
         // A short cycle would only repeat its entries, and crowd a hash table with them.
-        if !walk.unfinished | (index + 1 == slot.entries) {
+        if !walk.unfinished | (4 * (group + 1) == slot.entries) {
             break;
         }
         walk.advance::<true>(field);

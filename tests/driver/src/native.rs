@@ -6,6 +6,7 @@ use cpu_kernels::Level;
 use gpu_kernels::{Entry, Launch, Output};
 
 use crate::{
+    driver::SETTINGS,
     memory::{Memory, Outcome},
     ptx::Grid,
 };
@@ -83,7 +84,10 @@ impl Search {
                 false => cpu_kernels::residues(level, &discriminants, class_factor),
             };
             for (index, residue) in indices.into_iter().zip(residues) {
-                let (word, bits) = Output::encode(index, residue);
+                let (word, bits) = match (index + 1) % SETTINGS.decline {
+                    0 => (Output::DECLINED, 1),
+                    _ => Output::encode(index, residue),
+                };
                 // As on a device, an output that was not zeroed gives wrong answers.
                 words[word] = u32::from_le_bytes(words[word])
                     .wrapping_add(bits)

@@ -35,6 +35,8 @@ pub struct Settings {
     pub native: bool,
     /// `interpret=NAME+NAME`: these kernels are interpreted even then.
     pub interpret: Vec<String>,
+    /// `decline=N`: a native search leaves every N-th d of a launch to the CPU.
+    pub decline: usize,
     /// `slowdown=X`: events report X times the time that the work took.
     pub slowdown: f64,
     /// `slow-kernel=NAME`: only that kernel has the slowdown.
@@ -92,6 +94,7 @@ impl Default for Settings {
             seed: 1,
             native: false,
             interpret: Vec::new(),
+            decline: usize::MAX,
             slowdown: 1.0,
             slow_kernel: None,
             search_time: None,
@@ -146,6 +149,7 @@ impl Settings {
             "seed" => self.seed = number(value)?,
             "native" => self.native = number::<u8>(value)? != 0,
             "interpret" => self.interpret = value.split('+').map(Into::into).collect(),
+            "decline" => self.decline = number(value)?,
             "slowdown" => self.slowdown = number(value)?,
             "slow-kernel" => self.slow_kernel = Some(value.into()),
             "search-time" => self.search_time = Some(number(value)?),

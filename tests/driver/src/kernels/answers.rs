@@ -101,6 +101,23 @@ fn under_one_ordinary_d_in_a_hundred_is_left_to_the_cpu() {
     }
 }
 
+/// This d is Eisenstein and 3 divides its class number, so the first round finds a cube. Every slot of
+/// the warp then holds a note of a further round, some of them after the batch has run out.
+#[test]
+fn a_batch_in_which_every_d_needs_further_rounds_is_answered() {
+    for entry in LENSTRA {
+        for count in [1, 33, 70] {
+            let answers = search(
+                entry,
+                &vec![9_999_997_763_773; count],
+                1,
+                Approximation::Nearest,
+            );
+            assert_eq!(answers, vec![Some(Residue::Zero); count], "{}", entry.name);
+        }
+    }
+}
+
 /// A batch that passes the narrow limit goes whole to the wide kernel, with tables for its largest d.
 #[test]
 fn small_d_may_share_a_batch_with_the_largest() {
