@@ -50,7 +50,7 @@ fn every_query_is_answered_as_from_a_full_store() {
         ));
     }
     let [ours, theirs] =
-        [STORE, "full"].map(|store| super::read_files(&sandbox.path(&format!("{store}.web"))));
+        [STORE, "full"].map(|store| super::read_files(&sandbox.path(format!("{store}.web"))));
     assert!(
         ours.iter()
             .all(|(name, bytes)| name.ends_with("index.html") || theirs[name] == *bytes)
@@ -139,7 +139,7 @@ fn a_check_says_what_it_could_not_check() {
     sandbox.succeed("run 5e6 --counts-only");
     let audit = sandbox.succeed("verify --sample 2000");
     assert_says(&audit, "5 blocks: checksums and index");
-    assert_says(&audit, "2 whole blocks recomputed by the paper kernel");
+    assert_says(&audit, "2 whole blocks recomputed by the tuned kernel");
     assert_says(
         &audit,
         "not checked    the verdicts behind the counts of 3 blocks",

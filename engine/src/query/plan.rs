@@ -59,8 +59,10 @@ impl Query {
         }
         let missing = joined(missing.iter().copied())?;
         let lacks_bits = match &self.store {
-            Some(store) => store.coverage()?.format() > 1,
-            None => false,
+            Some(store) if matches!(part, Part::Bits | Part::ResidueBits) => {
+                store.coverage()?.format() > 1
+            }
+            _ => false,
         };
         let (what, remedy) = match part {
             Part::Cubic => (

@@ -41,7 +41,8 @@ pub(super) fn lost_blocks(
     held: &Coverage,
 ) -> Result<BlockSet> {
     let damaged = |reason: &str| Err(StoreError::damaged(database.store(), None, reason));
-    let mut unlisted: HashSet<_> = files::tables(database.path()).into_iter().collect();
+    let on_disk = database.attempt(files::tables(database.path()))?;
+    let mut unlisted: HashSet<_> = on_disk.into_iter().collect();
     for table in database.tables()? {
         if !unlisted.remove(&table.path) {
             return damaged(&format!("{} is missing", table.path.display()));
@@ -55,8 +56,7 @@ pub(super) fn lost_blocks(
     }
     // The index may be newer than the manifest, and count blocks that only such a table has.
     for table in unlisted {
-        let first =
-            remnants::first_block(&table).map_err(|e| StoreError::read(database.store(), e))?;
+        let first = database.attempt(remnants::first_block(&table))?;
         if let Some(index) = first.filter(|&index| held[Part::Verdicts].contains(index)) {
             let record = database.listed(index)?.record;
             if (Part::ALL.into_iter()).any(|part| held[part].contains(index) && !record.has(part)) {

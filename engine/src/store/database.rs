@@ -1,7 +1,7 @@
 //! RocksDB: its settings, its errors, and reads and writes by integer key.
 
 use std::{
-    ops,
+    io, ops,
     path::{Path, PathBuf},
 };
 
@@ -98,6 +98,11 @@ impl Database {
             keys: number(file.start_key).unwrap_or(0)..=number(file.end_key).unwrap_or(u64::MAX),
         });
         Ok(tables.collect())
+    }
+
+    /// The outcome of reading its files without RocksDB.
+    pub fn attempt<T>(&self, read: io::Result<T>) -> Result<T> {
+        read.map_err(|e| StoreError::read(&self.store, e))
     }
 
     pub fn damaged(&self, range: Range, reason: &str) -> Error {

@@ -26,30 +26,50 @@ impl Stamp {
     }
 }
 
-fn with_extension(database: &Path, kinds: &[&str]) -> Vec<PathBuf> {
-    let entries = fs::read_dir(database).into_iter().flatten().flatten();
-    let wanted = entries.map(|entry| entry.file_name()).filter(|name| {
-        let extension = Path::new(name).extension();
-        extension.is_some_and(|extension| kinds.iter().any(|&kind| extension == kind))
-    });
-    wanted.map(|name| database.join(name)).collect()
+/// A folder or file that has just gone is no failure, but one that cannot be read must not seem absent.
+pub(super) fn unless_missing<T>(read: io::Result<T>) -> io::Result<Option<T>> {
+    match read {
+        Err(e) if e.kind() == io::ErrorKind::NotFound => Ok(None),
+        read => read.map(Some),
+    }
+}
+
+fn with_extension(database: &Path, kinds: &[&str]) -> io::Result<Vec<PathBuf>> {
+    let mut files = Vec::new();
+    for entry in unless_missing(fs::read_dir(database))?
+        .into_iter()
+        .flatten()
+    {
+        let path = entry?.path();
+        if (path.extension()).is_some_and(|extension| kinds.iter().any(|&kind| extension == kind)) {
+            files.push(path);
+        }
+    }
+    Ok(files)
 }
 
 pub(super) fn logs(database: &Path) -> Vec<PathBuf> {
-    with_extension(database, &["log"])
+    // RocksDB lists the folder too, and names the cause if that fails.
+    with_extension(database, &["log"]).unwrap_or_default()
 }
 
-pub(super) fn tables(database: &Path) -> Vec<PathBuf> {
+pub(super) fn tables(database: &Path) -> io::Result<Vec<PathBuf>> {
     with_extension(database, &["sst"])
 }
 
 /// The tables and logs that may hold a block.
-pub(super) fn with_blocks(database: &Path) -> Vec<(PathBuf, fs::Metadata)> {
+pub(super) fn with_blocks(database: &Path) -> io::Result<Vec<(PathBuf, fs::Metadata)>> {
     /// A log this short has only RocksDB's header: a record alone is longer.
     const EMPTY_LOG: u64 = 64;
-    let files = with_extension(database, &["sst", "log"]).into_iter();
-    let files = files.filter_map(|path| fs::metadata(&path).ok().map(|file| (path, file)));
-    files.filter(|(_, file)| file.len() > EMPTY_LOG).collect()
+    let mut files = Vec::new();
+    for path in with_extension(database, &["sst", "log"])? {
+        let file = unless_missing(fs::metadata(&path))?;
+        files.extend(
+            file.filter(|file| file.len() > EMPTY_LOG)
+                .map(|file| (path, file)),
+        );
+    }
+    Ok(files)
 }
 
 pub(super) fn was_closed(database: &Path) -> bool {
@@ -66,14 +86,11 @@ pub(super) fn draft(database: &Path, name: &str) -> PathBuf {
 }
 
 pub(super) fn remove_drafts(database: &Path) -> io::Result<()> {
-    (with_extension(database, &[DRAFT]).iter()).try_for_each(fs::remove_file)
+    (with_extension(database, &[DRAFT])?.iter()).try_for_each(fs::remove_file)
 }
 
 pub(super) fn mark_closed(database: &Path) -> io::Result<()> {
-    match fs::remove_file(database.join(UNCLOSED)) {
-        Err(e) if e.kind() == io::ErrorKind::NotFound => Ok(()),
-        result => result,
-    }
+    unless_missing(fs::remove_file(database.join(UNCLOSED))).map(drop)
 }
 
 /// Changes when a file that holds blocks is made, lost, copied or written to, but not when a writer
@@ -82,10 +99,13 @@ pub(super) fn mark_closed(database: &Path) -> io::Result<()> {
 pub(crate) struct Fingerprint(pub u64);
 
 pub(super) fn fingerprint(database: &Path) -> Fingerprint {
-    let hashes = with_blocks(database).into_iter().map(|(path, file)| {
-        let written = (file.mtime(), file.mtime_nsec());
-        let description = (path.file_name(), file.ino(), file.len(), written);
-        xxh3_64(format!("{description:?}").as_bytes())
-    });
+    let hashes = with_blocks(database)
+        .into_iter()
+        .flatten()
+        .map(|(path, file)| {
+            let written = (file.mtime(), file.mtime_nsec());
+            let description = (path.file_name(), file.ino(), file.len(), written);
+            xxh3_64(format!("{description:?}").as_bytes())
+        });
     Fingerprint(hashes.fold(0, u64::wrapping_add))
 }

@@ -2,12 +2,13 @@
 
 use std::{
     fs::{self, File, TryLockError},
-    io::{self, ErrorKind},
+    io,
     path::{Path, PathBuf},
 };
 
 use super::{
     Coverage, StoreError,
+    files::unless_missing,
     folder::{Folder, MARKER, State, generation},
 };
 use crate::Result;
@@ -149,8 +150,5 @@ fn sync_folder(path: &Path) -> io::Result<()> {
 }
 
 fn remove_if_present(path: &Path) -> io::Result<()> {
-    match fs::remove_dir_all(path) {
-        Err(e) if e.kind() == ErrorKind::NotFound => Ok(()),
-        result => result,
-    }
+    unless_missing(fs::remove_dir_all(path)).map(drop)
 }

@@ -7,7 +7,8 @@ use std::{
 };
 
 use super::{
-    BlockSet, Coverage, Fingerprint, Packed, Part, Record, StoreError, StoredBlock, checkpoint,
+    BlockSet, Blocks, Coverage, Fingerprint, Packed, Part, Record, StoreError, StoredBlock,
+    checkpoint,
     database::Database,
     files,
     folder::Folder,
@@ -130,7 +131,12 @@ impl Store {
         const PAGE: u64 = 256;
         let stored = self.blocks_with(range, Part::Verdicts);
         let pages = spread(stored.map(|stored| stored.pieces(PAGE)));
-        pages.flat_map(|page| spread(page.and_then(|page| self.read(|db| db.records(&page)))))
+        pages.flat_map(|page| spread(page.and_then(|page| self.listed_records(&page))))
+    }
+
+    /// The records of blocks that the index lists.
+    pub(crate) fn listed_records(&self, blocks: &Blocks) -> Result<Vec<Record>> {
+        self.read(|database| database.records(blocks))
     }
 
     pub(crate) fn record(&self, index: BlockIndex) -> Result<Option<Record>> {

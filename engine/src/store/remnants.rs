@@ -7,12 +7,12 @@
 use std::{
     collections::{HashMap, hash_map::Entry},
     fs::{self, File},
-    io::{self, ErrorKind, Read},
+    io::{self, Read},
     os::unix::fs::FileExt,
     path::{Path, PathBuf},
 };
 
-use super::settings::Column;
+use super::{files::unless_missing, settings::Column};
 use crate::range::{BLOCK_CANDIDATES, BlockIndex};
 
 const KEY_BYTES: usize = 16;
@@ -60,7 +60,9 @@ impl Remnants {
     pub fn of(&mut self, table: &Path, index: BlockIndex) -> io::Result<Vec<Vec<u8>>> {
         let places = match self.0.entry(table.into()) {
             Entry::Occupied(known) => known.into_mut(),
-            Entry::Vacant(new) => new.insert(places_in(&unless_missing(fs::read(table))?)),
+            Entry::Vacant(new) => new.insert(places_in(
+                &unless_missing(fs::read(table))?.unwrap_or_default(),
+            )),
         };
         let wanted = places.iter().filter(|place| place.0 == index);
         let read = |&(_, offset): &(_, u64)| {
@@ -80,11 +82,4 @@ fn places_in(bytes: &[u8]) -> Vec<(BlockIndex, u64)> {
         Some((index, (offset + BEFORE_VALUE) as u64))
     };
     entries.filter_map(place).collect()
-}
-
-fn unless_missing<T: Default>(read: io::Result<T>) -> io::Result<T> {
-    match read {
-        Err(e) if e.kind() == ErrorKind::NotFound => Ok(T::default()),
-        read => read,
-    }
 }

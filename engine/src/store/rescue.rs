@@ -46,7 +46,7 @@ impl<'a> Rescue<'a> {
             keys: 0..=u64::MAX,
         };
         let tables = |database: &Database| {
-            let set_aside = salvage::set_aside(database.path()).into_iter().map(unknown);
+            let set_aside = salvage::set_aside(database)?.into_iter().map(unknown);
             Ok(database.tables()?.into_iter().chain(set_aside).collect())
         };
         Ok(Self {

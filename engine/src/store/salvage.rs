@@ -23,7 +23,7 @@ pub(super) fn reassembled(lock: &Lock, broken: &Path) -> Result<PathBuf> {
     }
     let draft = lock.fresh_scratch("salvage", "draft")?;
     seed(lock, &draft)?;
-    for (file, _) in files::with_blocks(broken) {
+    for (file, _) in lock.attempt(files::with_blocks(broken))? {
         // The leading 1 keeps the files in order, and their numbers above those of the seeds.
         let name = file.file_name().unwrap_or_default().display().to_string();
         let link = draft.join(format!("1{name:0>16}"));
@@ -36,8 +36,8 @@ pub(super) fn reassembled(lock: &Lock, broken: &Path) -> Result<PathBuf> {
 }
 
 /// The tables that a reassembly could not take whole.
-pub(super) fn set_aside(database: &Path) -> Vec<PathBuf> {
-    files::tables(&database.join("lost"))
+pub(super) fn set_aside(database: &Database) -> Result<Vec<PathBuf>> {
+    database.attempt(files::tables(&database.path().join("lost")))
 }
 
 /// RocksDB learns of the columns from their tables, and drops what a log has for any other. So each
@@ -51,11 +51,10 @@ fn seed(lock: &Lock, draft: &Path) -> Result<()> {
 /// RocksDB sets aside the tables that it did not write itself, since it cannot tell their column.
 fn adopt_labelled_tables(lock: &Lock, draft: &Path) -> Result<()> {
     let database = Database::open(lock.path(), draft, Access::Salvage, false)?;
-    let mut tables = set_aside(draft);
+    let mut tables = set_aside(&database)?;
     tables.sort();
     for table in tables {
-        let column = remnants::labelled_column(&table);
-        if let Some(column) = column.map_err(|e| StoreError::read(lock.path(), e))? {
+        if let Some(column) = database.attempt(remnants::labelled_column(&table))? {
             // A damaged one stays where it is.
             StoreError::tolerate_damage(database.adopt(column, &table)).map(drop)?;
         }

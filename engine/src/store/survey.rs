@@ -43,7 +43,8 @@ impl Survey {
             survey.note_faults.push(MARKER_DAMAGE.into());
         }
         // Listed first, since a new store has its `COVERAGE` before its first table.
-        let has_tables = !files::tables(&folder.database().unwrap_or_default()).is_empty();
+        let tables = files::tables(&folder.database().unwrap_or_default());
+        let has_tables = !tables.map_err(|e| StoreError::read(path, e))?.is_empty();
         // Read before the database, which during a run then holds at least as much.
         let noted = match StoreError::tolerate_damage(folder.coverage())? {
             // The first releases wrote it only a second after their first block.
@@ -154,7 +155,9 @@ impl Survey {
 }
 
 fn has_used_log(database: &Database) -> Result<bool> {
-    let mut used = files::with_blocks(database.path()).into_iter();
+    let mut used = database
+        .attempt(files::with_blocks(database.path()))?
+        .into_iter();
     Ok(used.any(|(path, _)| path.extension() == Some("log".as_ref())))
 }
 

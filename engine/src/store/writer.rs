@@ -2,7 +2,7 @@
 
 use std::{
     iter, panic,
-    path::Path,
+    path::{Path, PathBuf},
     sync::{Arc, Mutex, MutexGuard, PoisonError},
     thread::{self, JoinHandle},
     time::{Duration, Instant},
@@ -23,8 +23,8 @@ use super::{
 };
 use crate::{Error, Result, range::BlockIndex, threads};
 
-/// The threads that prepare batches. Each writes about a gigabyte a second, so that together they keep
-/// up with a fast disk, and each holds up to 32 MB.
+/// The threads that prepare batches. Each writes about a gigabyte a second of its time, so that together
+/// they keep up with a fast disk, and each holds up to 32 MB.
 const PREPARERS: usize = 3;
 
 /// The one writer of a store.
@@ -57,12 +57,7 @@ impl Writer {
 
     /// Like [`Writer::update`], for a store that lacks blocks which none of its files holds.
     pub fn mend<T>(lock: &Lock, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
-        let source = Source {
-            folder: lock.folder.clone(),
-            substitute: None,
-            access: Access::Read,
-        };
-        Store::from_source(source)?.lost_blocks()?;
+        require_listed_tables(lock, None)?;
         lock.tidy()?;
         let database = open_existing(lock, &lock.folder.database()?)?;
         Self::session(lock, database, work)
@@ -77,7 +72,10 @@ impl Writer {
     ) -> Result<()> {
         const KIND: &str = "new";
         let path = lock.scratch(KIND).join(attempt.to_string());
-        let begun = path.exists().then(|| open_existing(lock, &path));
+        let begun = path.exists().then(|| {
+            require_listed_tables(lock, Some(path.clone()))?;
+            open_existing(lock, &path)
+        });
         let begun = begun.map(StoreError::tolerate_damage).transpose()?;
         let database = match begun {
             Some(Ok(database)) => database,
@@ -268,6 +266,22 @@ fn write_batches(
         closing.note_written(batch.blocks);
         Ok(())
     })
+}
+
+/// Fails if opening the live database to write, or else the `substitute`, might delete a table that
+/// holds blocks. Both may lack some.
+fn require_listed_tables(lock: &Lock, substitute: Option<PathBuf>) -> Result<()> {
+    let is_live = substitute.is_none();
+    let mut store = Store::from_source(Source {
+        folder: lock.folder.clone(),
+        substitute,
+        access: Access::Read,
+    })?;
+    if !is_live {
+        // What an unfinished copy loses from its end is copied again.
+        store.noted = Ok(Some(Coverage::default()));
+    }
+    store.lost_blocks().map(drop)
 }
 
 fn open_existing(lock: &Lock, path: &Path) -> Result<Database> {

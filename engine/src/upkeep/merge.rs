@@ -7,8 +7,8 @@ use crate::{
     Engine, Error, Event, Result,
     range::BlockIndex,
     store::{
-        BlockSet, Blocks, Checkpoint, Coverage, Fingerprint, Lock, Packed, Part, Store, StoreError,
-        Writer,
+        BlockSet, Blocks, Checkpoint, Coverage, Fingerprint, Lock, Packed, Part, Record, Store,
+        StoreError, Writer,
     },
     threads,
 };
@@ -66,7 +66,7 @@ pub fn merge(engine: &Engine, folder: &Path, sources: &[impl AsRef<Path>]) -> Re
                 continue;
             }
             let store = Store::open(member.path)?;
-            let copy = |index| read(&store, index, with_bits);
+            let copy = |piece: &Blocks| read(&store, piece, |_| with_bits);
             each_block(engine, blocks, copy, |_, block| {
                 writer.put(block)?;
                 progress.advance()
@@ -186,9 +186,12 @@ fn compare(
         let with_bits = overlaps[position]
             .members
             .map(|member| &members[member].coverage[Part::Bits]);
-        let agree = |index| {
-            let with_bits = with_bits.iter().all(|blocks| blocks.contains(index));
-            Ok(read(&a, index, with_bits)?.agrees_with(&read(&b, index, with_bits)?))
+        let agree = |piece: &Blocks| {
+            let with_bits = |index| with_bits.iter().all(|blocks| blocks.contains(index));
+            let pairs = read(&a, piece, with_bits)?
+                .into_iter()
+                .zip(read(&b, piece, with_bits)?);
+            Ok(pairs.map(|(a, b)| a.agrees_with(&b)).collect())
         };
         each_block(engine, left, agree, |index, agree| {
             let overlap = &mut overlaps[position];
@@ -205,20 +208,27 @@ fn compare(
     Ok(())
 }
 
-fn read(store: &Store, index: BlockIndex, with_bits: bool) -> Result<Packed> {
-    let record = store.listed_record(index)?;
-    if with_bits {
-        store.with_bits(&record)
-    } else {
-        Ok(record.into())
-    }
+fn read(
+    store: &Store,
+    blocks: &Blocks,
+    with_bits: impl Fn(BlockIndex) -> bool,
+) -> Result<Vec<Packed>> {
+    let block = |record: Record| match with_bits(record.index) {
+        true => store.with_bits(&record),
+        false => Ok(record.into()),
+    };
+    store
+        .listed_records(blocks)?
+        .into_iter()
+        .map(block)
+        .collect()
 }
 
 /// Reads `blocks` on several threads, and hands `sink` what came of each, in order.
 fn each_block<T: Send>(
     engine: &Engine,
     blocks: BlockSet,
-    read: impl Fn(BlockIndex) -> Result<T> + Sync,
+    read: impl Fn(&Blocks) -> Result<Vec<T>> + Sync,
     mut sink: impl FnMut(BlockIndex, T) -> Result<()>,
 ) -> Result<()> {
     /// Half a megabyte of bits.
@@ -226,11 +236,15 @@ fn each_block<T: Send>(
     /// This many threads read and hash faster than a disk delivers.
     const MOST_THREADS: usize = 16;
     let threads = engine.options().thread_count().min(MOST_THREADS);
-    let read_piece = |piece: Blocks| {
-        let indices = piece.map(BlockIndex);
-        Vec::from_iter(indices.map(|index| (index, read(index))))
-    };
-    threads::in_order(threads, blocks.pieces(PIECE), read_piece, |piece| {
-        (piece.into_iter()).try_for_each(|(index, found)| sink(index, found?))
-    })
+    let read_piece = |piece: Blocks| (read(&piece), piece.map(BlockIndex));
+    threads::in_order(
+        threads,
+        blocks.pieces(PIECE),
+        read_piece,
+        |(found, indices)| {
+            indices
+                .zip(found?)
+                .try_for_each(|(index, found)| sink(index, found))
+        },
+    )
 }

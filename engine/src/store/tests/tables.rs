@@ -100,5 +100,10 @@ fn a_manifest_that_has_lost_a_table_of_logged_records_is_noticed() {
     );
     let refusal = StoreError::tolerate_damage(Writer::update(&lock, |_| Ok(())));
     assert!(refusal.unwrap().is_err());
-    assert_eq!(files::tables(&lock.folder.database().unwrap()).len(), 2);
+    assert_eq!(
+        files::tables(&lock.folder.database().unwrap())
+            .unwrap()
+            .len(),
+        2
+    );
 }

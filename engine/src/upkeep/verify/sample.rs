@@ -31,9 +31,14 @@ impl Default for Sample {
 /// The d per thread that are recomputed together: about a second's work for the `paper` kernel.
 const BATCH_PER_THREAD: usize = 8192;
 
-/// The sample has a whole block for this many d. By default that makes ten, which take the `paper`
-/// kernel about as long as the recount of a store to 10^11 would.
+/// The sample has a whole block for this many d. By default that makes ten, which take about as
+/// long as its 10,000 single d do.
 const SAMPLE_PER_BLOCK: u64 = 1000;
+
+/// The kernel that checks, and the one for blocks which that one made. `paper` shares no search code
+/// with the others, but takes about a minute over a whole block near 10^13.
+const FOR_SINGLE_D: [Kernel; 2] = [Kernel::Paper, Kernel::Tuned];
+const FOR_WHOLE_BLOCKS: [Kernel; 2] = [Kernel::Tuned, Kernel::Paper];
 
 /// What the store says of one d.
 struct Claim {
@@ -147,7 +152,7 @@ impl<'a> Sampler<'a> {
     ) -> Result<()> {
         let mut by_checker: BTreeMap<usize, BlockSet> = BTreeMap::new();
         for index in blocks.indices() {
-            let checker = self.checker_for(&store.listed_record(index)?);
+            let checker = self.checker_for(&store.listed_record(index)?, FOR_WHOLE_BLOCKS);
             by_checker.entry(checker).or_default().insert_one(index);
         }
         for (checker, blocks) in by_checker {
@@ -179,7 +184,7 @@ impl<'a> Sampler<'a> {
         let chosen = choose(&mut rng, family, quota);
         let first = index.range().candidates().start;
         let batch = BATCH_PER_THREAD * self.engine.options().thread_count();
-        let checker = self.checker_for(&block.record);
+        let checker = self.checker_for(&block.record, FOR_SINGLE_D);
         for bit in chosen {
             self.checkers[checker].claims.push(Claim {
                 d: candidate(first + bit as u64),
@@ -194,14 +199,10 @@ impl<'a> Sampler<'a> {
     }
 
     /// The position of the checker whose kernel did not make the block of `record`.
-    fn checker_for(&mut self, record: &Record) -> usize {
+    fn checker_for(&mut self, record: &Record, [first, second]: [Kernel; 2]) -> usize {
         let maker = record.origins.first();
-        let by_paper = maker.is_some_and(|origin| origin.kernel == Kernel::Paper.name());
-        let other = if by_paper {
-            Kernel::Tuned
-        } else {
-            Kernel::Paper
-        };
+        let by_first = maker.is_some_and(|origin| origin.kernel == first.name());
+        let other = if by_first { second } else { first };
         let kernel = self.engine.options().kernel.unwrap_or(other);
         let known = self
             .checkers
