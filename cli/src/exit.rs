@@ -2,7 +2,7 @@
 
 use std::{fmt, io};
 
-use eisenstein_engine::{Error, Remedy};
+use eisenstein_engine::{Error, Remedy, store::Part};
 
 use crate::progress::Reporter;
 
@@ -52,6 +52,11 @@ pub fn advice(remedy: Option<Remedy>) -> String {
             );
         }
         Some(Remedy::Run) => "; `eisenstein run` makes one",
+        Some(Remedy::Fill(Part::Cubic)) => "; `eisenstein run --method cubic` fills a store",
+        Some(Remedy::Fill(Part::Residues | Part::ResidueBits)) => {
+            "; `eisenstein run --residues` fills a store"
+        }
+        Some(Remedy::Fill(_)) => "; `eisenstein run` fills a store",
         Some(Remedy::Wait) => ". Wait for that to end, or choose another --store",
         Some(Remedy::VerifyFully) => {
             ". Run `eisenstein verify --full` on a store to see whether it is right"

@@ -4,7 +4,10 @@ use eisenstein_engine::{
     Error, Remedy,
     cuda::CudaError,
     query::QueryError::NotStored,
-    store::StoreError::{Missing, NotAStore},
+    store::{
+        Part,
+        StoreError::{Missing, NotAStore},
+    },
 };
 use pyo3::{
     PyErr, create_exception,
@@ -41,6 +44,11 @@ pub fn to_python(error: Error) -> PyErr {
 fn advice(remedy: Option<Remedy>) -> &'static str {
     match remedy {
         Some(Remedy::Run) => "; run() makes one",
+        Some(Remedy::Fill(Part::Cubic)) => "; run(method='cubic') fills a store",
+        Some(Remedy::Fill(Part::Residues | Part::ResidueBits)) => {
+            "; run(residues=True) fills a store"
+        }
+        Some(Remedy::Fill(_)) => "; run() fills a store",
         Some(Remedy::Repair(_)) => ". Call its verify(repair=True)",
         Some(Remedy::VerifyFully) => ". Its verify(full=True) tells whether it is right",
         Some(Remedy::Repeat) => ". What it held is safe, and the same call will resume",

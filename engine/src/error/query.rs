@@ -1,6 +1,6 @@
 //! Why a query has no answer.
 
-use crate::Range;
+use crate::{Range, store::Part};
 
 /// Why a query has no answer.
 #[derive(Debug, thiserror::Error)]
@@ -12,7 +12,9 @@ pub enum QueryError {
     NotStored {
         /// What would have to be computed.
         missing: Vec<Range>,
-        /// The same in words, with the remedy.
+        /// What the store lacks there.
+        part: Part,
+        /// The same in words.
         shortfall: String,
     },
 }

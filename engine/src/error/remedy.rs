@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use super::{CudaError, Error, StoreError};
+use super::{CudaError, Error, QueryError, StoreError};
+use crate::store::Part;
 
 /// What to do about an [`Error`], where that depends on how the engine is called.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -10,6 +11,8 @@ use super::{CudaError, Error, StoreError};
 pub enum Remedy<'a> {
     /// Make the store by a run.
     Run,
+    /// Give the store this part by a run.
+    Fill(Part),
     /// Wait for the other writer, or write elsewhere.
     Wait,
     /// Repair this store.
@@ -35,6 +38,7 @@ impl Error {
             Self::Store(StoreError::Damaged { path, .. }) => Remedy::Repair(path),
             Self::Store(StoreError::Contradicted { .. }) => Remedy::VerifyFully,
             Self::Store(StoreError::Write { .. }) => Remedy::Repeat,
+            Self::Query(QueryError::NotStored { part, .. }) => Remedy::Fill(*part),
             Self::OutOfMemory { .. } => Remedy::LessMemory,
             Self::NoThread { .. } => Remedy::FewerThreads,
             Self::Cuda(CudaError::OutOfMemory { .. }) => Remedy::FreeGpu,

@@ -64,15 +64,12 @@ impl Query {
             }
             _ => false,
         };
-        let (what, remedy) = match part {
-            Part::Cubic => (
-                "cubic tallies (kept in whole blocks of 10^6) for ",
-                " --method cubic",
-            ),
-            Part::Bits if lacks_bits => ("the bits for ", ""),
-            Part::ResidueBits if lacks_bits => ("the bits of the residues for ", " --residues"),
-            Part::Residues | Part::ResidueBits => ("residues for ", " --residues"),
-            _ => ("", ""),
+        let what = match part {
+            Part::Cubic => "cubic tallies (kept in whole blocks of 10^6) for ",
+            Part::Bits if lacks_bits => "the bits for ",
+            Part::ResidueBits if lacks_bits => "the bits of the residues for ",
+            Part::Residues | Part::ResidueBits => "residues for ",
+            Part::Verdicts | Part::Bits => "",
         };
         let ranges = summary(&missing);
         let lack = match (&self.folder, &self.store) {
@@ -81,8 +78,13 @@ impl Query {
             (None, _) => format!("no store holds {ranges}"),
         };
         if self.stored_only {
-            let shortfall = format!("{lack}; `eisenstein run{remedy}` fills a store");
-            return Err(QueryError::NotStored { missing, shortfall }.into());
+            let shortfall = lack;
+            return Err(QueryError::NotStored {
+                missing,
+                part,
+                shortfall,
+            }
+            .into());
         }
         if self.folder.is_some() {
             self.engine
