@@ -20,7 +20,7 @@ fn tuned_kernels() -> impl Iterator<Item = Kernel> {
 /// Each d with the residue that `kernel` finds.
 fn classify(machine: &Machine, ds: impl Iterator<Item = u64>, kernel: Kernel) -> Vec<(u64, u8)> {
     machine.write("list", ds.map(|d| format!("{d}\n")).collect::<String>());
-    let printed = machine.stdout(&format!(
+    let printed = machine.succeed(&format!(
         "classify --file list --backend cuda --kernel {kernel}"
     ));
     let parse = |line: &str| {
@@ -104,8 +104,8 @@ fn the_wide_kernels_take_over_at_two_to_the_forty_fourth() {
     for (range, wide) in [("2^44-600 2^44-1", false), ("2^44-300 2^44+300", true)] {
         let list = format!("list {range} --no-store --method infrastructure --backend");
         assert_eq!(
-            machine.stdout(&format!("{list} cuda")),
-            machine.stdout(&format!("{list} cpu"))
+            machine.succeed(&format!("{list} cuda")),
+            machine.succeed(&format!("{list} cpu"))
         );
         let launches = machine.take_launches();
         let ran_wide = launches
@@ -130,8 +130,8 @@ fn what_a_kernel_declines_is_answered_by_the_cpu() {
     assert!((10..150).contains(&declined.unwrap()), "{declined:?}");
     let list = "list 1e11-2e4 1e11 --no-store --kernel tuned";
     assert_eq!(
-        machine.stdout(&format!("{list} --ptx few.ptx")),
-        machine.stdout(&format!("{list} --backend cpu"))
+        machine.succeed(&format!("{list} --ptx few.ptx")),
+        machine.succeed(&format!("{list} --backend cpu"))
     );
     machine.write("one.ptx", limited(1));
     machine

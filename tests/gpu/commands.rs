@@ -39,7 +39,7 @@ fn without_a_gpu_the_binary_starts_and_says_what_is_missing() {
 #[test]
 fn devices_lists_each_gpu_and_what_is_wrong_with_it() {
     let machine = Machine::new("devices=2,first-capability=61");
-    let text = machine.stdout("devices");
+    let text = machine.succeed("devices");
     assert!(
         text.contains("CUDA 12.4") && text.contains("GPU 1: Stand-in") && text.contains("too old"),
         "{text}"
@@ -114,7 +114,7 @@ fn a_block_opts_in_to_the_shared_memory_that_its_gpu_has() {
     let bench =
         "bench 1e15-300 1e15 --backend cuda --kernels lenstra --block-sizes 256 --repeats 1";
     let machine = Machine::new("native=1,capability=80");
-    machine.stdout(bench);
+    machine.succeed(bench);
     assert!(machine.take_launches()[0].number("shared") > 48 << 10);
     Machine::new("native=1,capability=75")
         .exits(0, bench)
@@ -124,7 +124,7 @@ fn a_block_opts_in_to_the_shared_memory_that_its_gpu_has() {
 #[test]
 fn bench_gives_a_slow_kernel_short_launches() {
     let machine = Machine::new("native=1,slowdown=1000000,resident-threads=64");
-    machine.stdout("bench 1e11-1e4 1e11 --backend cuda --kernels continued-fraction --block-sizes 64 --repeats 1");
+    machine.succeed("bench 1e11-1e4 1e11 --backend cuda --kernels continued-fraction --block-sizes 64 --repeats 1");
     let launches = machine.take_launches();
     let slow = launches
         .iter()
@@ -154,7 +154,7 @@ fn bench_times_whole_runs_by_route_and_names_the_card() {
         (&"host".into(), &runs[0]["squarefree"])
     );
     assert_eq!(report["machine"]["cuda_version"], "12.4");
-    let text = machine.stdout("bench 1e6 --routes device-sieve");
+    let text = machine.succeed("bench 1e6 --routes device-sieve");
     for words in [
         "driver for CUDA 12.4",
         "GPU 0: Stand-in",
@@ -168,7 +168,7 @@ fn bench_times_whole_runs_by_route_and_names_the_card() {
 #[test]
 fn bench_prints_a_table_on_the_cpu_and_refuses_bad_plans() {
     let machine = Machine::new("devices=0");
-    let table = machine.stdout("bench 1e8 1e8+1e4");
+    let table = machine.succeed("bench 1e8 1e8+1e4");
     let paper = table
         .lines()
         .find(|line| line.starts_with("paper"))

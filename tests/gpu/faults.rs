@@ -30,8 +30,8 @@ fn check_fault_in_mid_run(route: &str, fault: &str, message: &str) {
     // A fault in the sieves may come before the first block, and an empty store does not pass.
     let is_empty = machine.json("info")["blocks"] == 0;
     machine.exits(is_empty.into(), "verify --full --backend cpu");
-    machine.stdout(&format!("{RUN} --backend cpu"));
-    machine.stdout(&format!("{RUN} --backend cpu --store unbroken"));
+    machine.succeed(&format!("{RUN} --backend cpu"));
+    machine.succeed(&format!("{RUN} --backend cpu --store unbroken"));
     assert_eq!(
         machine.json("info")["digest"],
         machine.json("info --store unbroken")["digest"]
@@ -121,7 +121,7 @@ fn a_gpu_that_cannot_serve_is_refused_with_the_reason() {
         machine.exits(1, "count 37 --stored-only");
     }
     assert_eq!(
-        Machine::new("capability=70,version=11000").stdout("count 37 --backend cuda"),
+        Machine::new("capability=70,version=11000").succeed("count 37 --backend cuda"),
         "1\n"
     );
 }
@@ -148,7 +148,7 @@ fn with_wrong_answer(line: &str, body: &str) -> Option<String> {
 fn breaking_one_instruction_fails_the_self_test() {
     let (machine, ptx) = (Machine::new(""), ptx());
     machine.write("sound.ptx", &ptx);
-    machine.stdout("count 37 --ptx sound.ptx");
+    machine.succeed("count 37 --ptx sound.ptx");
     for kernel in Kernel::ALL {
         let entry = format!(".entry {}(", kernel.name().replace('-', "_"));
         let start = ptx.find(&entry).unwrap();
@@ -185,7 +185,7 @@ fn marking_that_goes_wrong_only_high_up_fails_the_self_test() {
         None => format!("{line}\n"),
     });
     machine.write("coarse.ptx", before + &coarse.collect::<String>());
-    machine.stdout("count 37 --ptx coarse.ptx");
+    machine.succeed("count 37 --ptx coarse.ptx");
     machine
         .exits(1, "selftest --kernel lenstra --ptx coarse.ptx")
         .says("it marked d = ");
@@ -238,5 +238,5 @@ fn a_file_that_is_not_the_kernels_is_refused_with_the_reason() {
         "saved.ptx",
         format!("\u{feff}{}\0", ptx.replace('\n', "\r\n")),
     );
-    machine.stdout("count 37 --ptx saved.ptx");
+    machine.succeed("count 37 --ptx saved.ptx");
 }

@@ -69,10 +69,6 @@ impl Machine {
         Self::with(Driver(settings.into()))
     }
 
-    fn stdout(&self, line: &str) -> String {
-        self.succeed(line)
-    }
-
     /// The launches that have ended since the last call.
     fn take_launches(&self) -> Vec<Launch> {
         let path = self.path("launches.log");

@@ -17,12 +17,12 @@ fn check_run(machine: &Machine, arguments: &str, route: &str) -> String {
     assert!(on_cpu["digest"].is_string());
     assert_eq!(on_cpu["digest"], on_gpu["digest"], "{arguments}, {route}");
     // Merging compares each block's bits, residues and tallies, those by rank included.
-    machine.stdout("merge gpu --store cpu");
+    machine.succeed("merge gpu --store cpu");
     on_gpu.to_string()
 }
 
 fn check_query(machine: &Machine, query: &str) {
-    let answer = |flags| machine.stdout(&format!("{query} --no-store {flags}"));
+    let answer = |flags| machine.succeed(&format!("{query} --no-store {flags}"));
     assert_eq!(
         answer("--backend cuda --route device-sieve"),
         answer("--backend cpu"),
@@ -137,7 +137,7 @@ fn the_host_uploads_no_list_of_d() {
 fn two_batches_are_in_flight_on_each_gpu() {
     for route in GPU_ROUTES {
         let machine = Machine::new("native=1,devices=2");
-        machine.stdout(&format!(
+        machine.succeed(&format!(
             "count 1e8 --no-store --method cubic --threads 2 --route {route}"
         ));
         let launches = machine.take_launches();
@@ -157,8 +157,8 @@ fn two_batches_are_in_flight_on_each_gpu() {
 #[test]
 fn blocks_beyond_a_kernel_are_credited_to_the_cpu() {
     let machine = Machine::new("native=1");
-    machine.stdout("run 1e12 1e12+1e6 --method infrastructure --kernel paper --backend cuda");
-    let info = machine.stdout("info");
+    machine.succeed("run 1e12 1e12+1e6 --method infrastructure --kernel paper --backend cuda");
+    let info = machine.succeed("info");
     assert!(info.contains("cpu (") && !info.contains("cuda"), "{info}");
 }
 
@@ -186,9 +186,9 @@ fn a_route_must_suit_the_back_end() {
 fn fields_sieves_on_the_host_and_searches_on_the_gpus_whatever_the_route() {
     let (machine, fields) = (Machine::new("native=1"), "fields 1e9 1e9+3e6 --no-store");
     for wanted in ["--primes", "--h3 3 --residues"] {
-        let expected = machine.stdout(&format!("{fields} {wanted} --backend cpu"));
+        let expected = machine.succeed(&format!("{fields} {wanted} --backend cpu"));
         for route in ["device-sieve", "host-sieve"] {
-            assert!(machine.stdout(&format!("{fields} {wanted} --route {route}")) == expected);
+            assert!(machine.succeed(&format!("{fields} {wanted} --route {route}")) == expected);
             // More than the self-test searches.
             let launches = machine.take_launches();
             assert!(launches.iter().map(Launch::discriminants).sum::<u64>() > 5000);

@@ -98,11 +98,11 @@ fn launches_fill_the_card_on_any_number_of_cores() {
 
 #[test]
 fn the_launches_for_a_list_do_not_shrink_with_the_cores() {
-    let list = Machine::new("").stdout("list 1e6 --no-store --backend cpu");
+    let list = Machine::new("").succeed("list 1e6 --no-store --backend cpu");
     let largest = |cores| {
         let machine = Machine::new(LARGE_CARD);
         machine.write("list", &list);
-        machine.stdout(&format!(
+        machine.succeed(&format!(
             "classify --file list --no-store --backend cuda --threads {cores}"
         ));
         let launches = machine.take_launches();
@@ -149,7 +149,7 @@ fn shares(settings: &str) -> Vec<f64> {
     let machine = Machine::new(&format!(
         "native=1,devices=2,memory=4000000,search-time=100,{settings}"
     ));
-    machine.stdout("count 3e8 --no-store --method cubic --route device-sieve --threads 1");
+    machine.succeed("count 3e8 --no-store --method cubic --route device-sieve --threads 1");
     let launches = machine.take_launches();
     let share = |third: &[Launch]| {
         let first = third.iter().filter(|launch| launch.number("device") == 0);
@@ -176,7 +176,7 @@ fn cards_share_a_run_by_their_speeds_despite_noisy_timings() {
 #[test]
 fn without_a_gpu_every_flag_that_asks_for_one_fails_alike() {
     let machine = Machine::new("devices=0");
-    machine.stdout("run 1e6");
+    machine.succeed("run 1e6");
     for command in [
         "count 1e6",
         "run 1e6",

@@ -109,7 +109,7 @@ impl Query {
             ..48.0 => format!("{hours:.1} hours"),
             _ => format!("{:.0} days", hours / 24.0),
         };
-        let hardware = match self.engine.options().backend {
+        let hardware = match self.engine.options().effective_backend()? {
             BackendChoice::Auto => ", unless GPUs help,",
             BackendChoice::Cpu | BackendChoice::Cuda => "",
         };
