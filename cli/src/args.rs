@@ -43,6 +43,15 @@ impl End {
     }
 }
 
+/// The range of a command that can do without one: STOP, or START and STOP.
+pub fn optional_range(ends: &[u64]) -> Result<Option<Range>> {
+    Ok(match *ends {
+        [] => None,
+        [stop] => Some(Range::new(0, stop)?),
+        [start, stop, ..] => Some(Range::new(start, stop)?),
+    })
+}
+
 impl RangeArgs {
     pub fn range(&self) -> Result<Range> {
         match (&self.first_end, &self.second_end) {

@@ -7,7 +7,7 @@ use serde::Serialize;
 use crate::Range;
 
 /// How many d ≡ 5 (mod 8) of each kind a range holds.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct Counts {
     /// The squarefree d.
@@ -19,6 +19,7 @@ pub struct Counts {
     /// The prime Eisenstein d.
     pub eisenstein_primes: u64,
     /// The d with residue 0, 1 and 2, where all are known.
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub residues: Option<[u64; 3]>,
 }
 
@@ -29,21 +30,13 @@ impl Counts {
         struct OfRange {
             start: u64,
             stop: u64,
-            squarefree: u64,
-            eisenstein: u64,
-            primes: u64,
-            eisenstein_primes: u64,
-            #[serde(skip_serializing_if = "Option::is_none")]
-            residues: Option<[u64; 3]>,
+            #[serde(flatten)]
+            counts: Counts,
         }
         OfRange {
             start: range.start(),
             stop: range.stop(),
-            squarefree: self.squarefree,
-            eisenstein: self.eisenstein,
-            primes: self.primes,
-            eisenstein_primes: self.eisenstein_primes,
-            residues: self.residues,
+            counts: self,
         }
     }
 }

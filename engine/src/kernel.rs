@@ -41,7 +41,7 @@ struct Description {
 }
 
 /// A way to find the residue of one d. All give the same verdicts.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, bincode::Encode, bincode::Decode)]
 #[non_exhaustive]
 pub enum Kernel {
     /// The obvious oracle, in O(√d) steps.

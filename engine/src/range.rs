@@ -2,6 +2,9 @@
 
 use std::{fmt, ops};
 
+use bincode::{Decode, Encode, de::Decoder, error::DecodeError};
+use serde::{Serialize, Serializer};
+
 use crate::{Error, Result};
 
 /// The integers in a block. A power of ten, so that the round x that users ask for are block edges.
@@ -28,8 +31,8 @@ impl BlockIndex {
     }
 }
 
-/// The integers from `start` to `stop`, both included.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+/// The integers from `start` to `stop`, both included. It serialises as `[start, stop]`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Encode)]
 pub struct Range {
     start: u64,
     stop: u64,
@@ -121,6 +124,21 @@ impl Range {
             .map(move |first| self.clip(Self::of_blocks(first..end.min(first + blocks))))
     }
 }
+
+impl Serialize for Range {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        [self.start, self.stop].serialize(serializer)
+    }
+}
+
+impl<Context> Decode<Context> for Range {
+    fn decode<D: Decoder<Context = Context>>(input: &mut D) -> Result<Self, DecodeError> {
+        let (start, stop) = Decode::decode(input)?;
+        Self::new(start, stop).map_err(|_| DecodeError::Other("no range"))
+    }
+}
+
+bincode::impl_borrow_decode!(Range);
 
 impl fmt::Display for Range {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -67,24 +67,19 @@ impl Serialize for Inventory {
         map.serialize_entry("format", &self.format)?;
         map.serialize_entry("bytes", &self.bytes)?;
         map.serialize_entry("blocks", &self.blocks)?;
-        map.serialize_entry("coverage", &pairs(&self.verdicts))?;
-        map.serialize_entry("gaps", &pairs(&self.gaps))?;
-        map.serialize_entry("cubic", &pairs(&self.cubic))?;
-        map.serialize_entry("residues", &pairs(&self.residues))?;
+        map.serialize_entry("coverage", &self.verdicts)?;
+        map.serialize_entry("gaps", &self.gaps)?;
+        map.serialize_entry("cubic", &self.cubic)?;
+        map.serialize_entry("residues", &self.residues)?;
         map.serialize_entry("squarefree", &self.tally.counts.squarefree)?;
         map.serialize_entry("eisenstein", &self.tally.counts.eisenstein)?;
         map.serialize_entry("provenance", &Vec::from_iter(provenance))?;
         map.serialize_entry("digest", &self.digest.to_string())?;
-        map.serialize_entry("bits", &pairs(&self.bits))?;
-        map.serialize_entry("residue_bits", &pairs(&self.residue_bits))?;
-        map.serialize_entry("lost", &pairs(&self.lost))?;
+        map.serialize_entry("bits", &self.bits)?;
+        map.serialize_entry("residue_bits", &self.residue_bits)?;
+        map.serialize_entry("lost", &self.lost)?;
         map.end()
     }
-}
-
-/// Ranges as the JSON of a store's commands has them.
-pub(crate) fn pairs(ranges: &[Range]) -> Vec<[u64; 2]> {
-    Vec::from_iter(ranges.iter().map(|range| [range.start(), range.stop()]))
 }
 
 /// What the records so far have shown.

@@ -45,7 +45,6 @@ pub use digest::Digest;
 pub(crate) use files::Fingerprint;
 pub(crate) use index::{GROUP, IndexFaults};
 pub use inventory::Inventory;
-pub(crate) use inventory::pairs;
 pub(crate) use lock::Lock;
 pub(crate) use packed::Packed;
 pub use part::Part;

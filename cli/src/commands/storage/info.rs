@@ -9,8 +9,8 @@ use eisenstein_engine::{
 };
 use list_reader::number;
 
-use super::{counted, lines, optional_range, range_list, size};
-use crate::{context::Context, exit::advice};
+use super::{counted, lines, range_list, size};
+use crate::{args::optional_range, context::Context, exit::advice};
 
 /// Show what the store holds, how it was made, and the digest of its verdicts
 #[derive(Args)]

@@ -72,15 +72,6 @@ fn own_range(context: &Context, whole: Range, shard: Option<Shard>) -> Result<Ra
     Ok(part)
 }
 
-/// The range of a command that can do without one: STOP, or START and STOP.
-fn optional_range(ends: &[u64]) -> Result<Option<Range>> {
-    Ok(match *ends {
-        [] => None,
-        [stop] => Some(Range::new(0, stop)?),
-        [start, stop, ..] => Some(Range::new(start, stop)?),
-    })
-}
-
 /// "1 block", "2 blocks".
 fn counted(count: u64, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })

@@ -10,8 +10,8 @@ use eisenstein_engine::{
 };
 use list_reader::number;
 
-use super::{counted, lines, optional_range, own_range, range_list, resumable};
-use crate::{context::Context, exit::advice};
+use super::{counted, lines, own_range, range_list, resumable};
+use crate::{args::optional_range, context::Context, exit::advice};
 
 /// Check that the store is right, and name the ranges where it is not
 ///

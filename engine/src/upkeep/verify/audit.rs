@@ -2,15 +2,16 @@
 
 use std::fmt;
 
+use bincode::{Decode, Encode};
 use serde::{Serialize, Serializer, ser::SerializeMap};
 
 use crate::{
     Kernel, Range,
-    store::{BlockSet, Blocks, pairs},
+    store::{BlockSet, Blocks},
 };
 
 /// Something wrong with a store.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Encode, Decode)]
 #[non_exhaustive]
 pub struct Finding {
     /// The d that it concerns, unless it concerns the store as a whole.
@@ -28,17 +29,8 @@ impl fmt::Display for Finding {
     }
 }
 
-impl Serialize for Finding {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let mut map = serializer.serialize_map(None)?;
-        map.serialize_entry("range", &pairs(self.range.as_slice()).first())?;
-        map.serialize_entry("reason", &self.reason)?;
-        map.end()
-    }
-}
-
 /// The outcome of checking a store. It serialises as `eisenstein verify --json` prints it.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Encode, Decode)]
 #[non_exhaustive]
 pub struct Audit {
     /// The blocks that the store ought to hold. Each was read, or is in a finding.
@@ -75,7 +67,7 @@ pub struct Audit {
 }
 
 /// An interrupted check, whose results a later one has taken over.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, bincode::Encode, bincode::Decode)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Encode, Decode)]
 #[non_exhaustive]
 pub struct EarlierCheck {
     /// When it began, as in `2026-12-21T04:10:30Z`.
@@ -103,7 +95,7 @@ impl Audit {
         map.serialize_entry("seed", &self.seed)?;
         map.serialize_entry("kernels", &kernels)?;
         map.serialize_entry("damaged", &self.findings)?;
-        map.serialize_entry("gaps", &pairs(&self.gaps))?;
+        map.serialize_entry("gaps", &self.gaps)?;
         map.serialize_entry("resumed", &self.resumed)?;
         map.serialize_entry("earlier", &self.earlier)?;
         map.serialize_entry("recounted", &self.recounted)?;

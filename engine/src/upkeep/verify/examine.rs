@@ -11,7 +11,6 @@ use super::{
     Audit, Checks, EarlierCheck, Sample, mobius, published,
     recount::Recount,
     sample::{Sampler, Spread},
-    saved::SavedAudit,
 };
 use crate::{
     Engine, Event, Method, Range, Result,
@@ -61,10 +60,8 @@ impl<'a> Examination<'a> {
         let expected = &survey.expected[Part::Verdicts];
         let asked = checks.range.map_or(0..expected.hull().end, Range::blocks);
         let blocks: BlockSet = expected.within(asked.clone()).collect();
-        let saved = checkpoint.load::<(Position, SavedAudit)>();
-        let saved = saved.and_then(|(position, audit)| Some((position, audit.restore()?)));
         let (mut position, mut audit) =
-            saved.unwrap_or((Position::default(), Audit::new(blocks.len())));
+            (checkpoint.load()).unwrap_or((Position::default(), Audit::new(blocks.len())));
         let resumed = blocks.intersection(&(0..position.recounted).into()).len();
         let latest = resumed - std::mem::replace(&mut audit.resumed, resumed);
         let now = humantime::format_rfc3339_seconds(SystemTime::now()).to_string();
@@ -254,7 +251,7 @@ impl<'a> Examination<'a> {
     }
 
     fn save(&self) -> Option<PathBuf> {
-        (self.checkpoint).save((&self.position, SavedAudit::of(&self.audit)))
+        (self.checkpoint).save((&self.position, &self.audit))
     }
 
     fn save_and_tell(&mut self) {

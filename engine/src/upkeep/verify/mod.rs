@@ -8,7 +8,6 @@ mod recall;
 mod recount;
 mod repair;
 mod sample;
-mod saved;
 #[cfg(test)]
 mod tests;
 

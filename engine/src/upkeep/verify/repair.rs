@@ -4,10 +4,10 @@ use std::path::Path;
 
 use serde::{Serialize, Serializer, ser::SerializeMap};
 
-use super::{Audit, Checks, Examination, Sample, recall::tally_again, saved::SavedAudit};
+use super::{Audit, Checks, Examination, Sample, recall::tally_again};
 use crate::{
     Engine, Event, Range, Result,
-    store::{BlockSet, Checkpoint, GROUP, Lock, Part, Rescue, StoreError, Survey, Writer, pairs},
+    store::{BlockSet, Checkpoint, GROUP, Lock, Part, Rescue, StoreError, Survey, Writer},
     upkeep::{
         Progress,
         run::{fill, warn_of_shortage},
@@ -31,12 +31,13 @@ impl Serialize for Repair {
         let mut map = serializer.serialize_map(None)?;
         (self.after.as_ref().unwrap_or(&self.before)).serialize_entries(&mut map)?;
         map.serialize_entry("repaired", &self.before.findings)?;
-        map.serialize_entry("recomputed", &pairs(&self.recomputed))?;
+        map.serialize_entry("recomputed", &self.recomputed)?;
         map.end()
     }
 }
 
 /// A repair that has done away with the damage, and must still fill the holes and check the result.
+#[derive(bincode::Encode, bincode::Decode)]
 struct Refill {
     before: Audit,
     /// The blocks to search again, once they are known.
@@ -53,7 +54,7 @@ pub fn repair(engine: &Engine, folder: &Path, checks: Checks) -> Result<Repair> 
     let checks = Checks { resume, ..checks };
     let lock = Lock::acquire_existing(folder)?;
     let journal = Checkpoint::new(folder, &checks.task(engine, "refill"), "");
-    if let Some(refill) = Refill::load(&journal) {
+    if let Some(refill) = journal.load::<Refill>() {
         engine.notify(Event::Note("resuming an unfinished repair".into()));
         // If the store has been damaged since, the repair starts again.
         let outcome = refill.finish(engine, &lock, checks, &journal);
@@ -91,24 +92,12 @@ pub fn repair(engine: &Engine, folder: &Path, checks: Checks) -> Result<Repair> 
         before,
         recomputed: None,
     };
-    refill.save(&journal);
+    journal.save(&refill);
     examined.remove();
     refill.finish(engine, &lock, checks, &journal)
 }
 
 impl Refill {
-    fn load(journal: &Checkpoint) -> Option<Self> {
-        let (before, recomputed) = journal.load::<(SavedAudit, Option<BlockSet>)>()?;
-        Some(Self {
-            before: before.restore()?,
-            recomputed,
-        })
-    }
-
-    fn save(&self, journal: &Checkpoint) {
-        journal.save((SavedAudit::of(&self.before), &self.recomputed));
-    }
-
     fn finish(
         mut self,
         engine: &Engine,
@@ -122,7 +111,7 @@ impl Refill {
             let mut searched = expected.clone();
             searched[Part::Cubic] = expected[Part::Cubic].difference(&held[Part::Bits]);
             (self.recomputed).get_or_insert_with(|| searched.lacking_from(&held));
-            self.save(journal);
+            journal.save(&self);
             fill(engine, writer, &searched)?;
             let untallied = expected[Part::Cubic].difference(&writer.coverage()?[Part::Cubic]);
             tally_again(engine, writer, &untallied)

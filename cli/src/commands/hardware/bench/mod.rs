@@ -59,11 +59,7 @@ pub struct Bench {
 
 impl Bench {
     pub fn execute(self, context: &Context) -> Result<()> {
-        let range = match self.ends[..] {
-            [] => None,
-            [stop] => Some(Range::new(0, stop)?),
-            [start, .., stop] => Some(Range::new(start, stop)?),
-        };
+        let range = crate::args::optional_range(&self.ends)?;
         let comparisons = self.compare(context, range)?;
         let runs = self.run(context, range)?;
         let machine = Machine::survey(context)?;
