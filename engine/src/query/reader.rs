@@ -84,8 +84,11 @@ impl<'a> Reader<'a> {
         index: BlockIndex,
         ends: impl Iterator<Item = u64>,
     ) -> Result<Block> {
-        if self.store.listed_record(index)?.has_all_bits() {
-            return Ok(self.store.listed_block(index)?.clip(index.range()));
+        let record = self.store.listed_record(index)?;
+        if record.has_all_bits()
+            && let Some(block) = self.store.with_bits(&record)?.unpack()
+        {
+            return Ok(block.clip(index.range()));
         }
         let is_passed = |block: &StoredBlock| block.record.index < index;
         self.computed

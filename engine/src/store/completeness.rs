@@ -27,9 +27,8 @@ impl Store {
 
     /// As [`lost_blocks`] gives them.
     pub(super) fn lost_blocks(&self) -> Result<BlockSet> {
-        let noted = self.noted.as_ref();
-        let noted = noted.map_err(|reason| StoreError::damaged(self.path(), None, reason))?;
-        self.read(|database| lost_blocks(database, noted.as_ref(), &index::coverage(database)?))
+        let noted = self.noted()?;
+        self.read(|database| lost_blocks(database, noted, &index::coverage(database)?))
     }
 }
 
@@ -59,7 +58,7 @@ pub(super) fn lost_blocks(
         let first = database.attempt(remnants::first_block(&table))?;
         if let Some(index) = first.filter(|&index| held[Part::Verdicts].contains(index)) {
             let record = database.listed(index)?.record;
-            if (Part::ALL.into_iter()).any(|part| held[part].contains(index) && !record.has(part)) {
+            if held.exceeds(&record) {
                 return damaged("RocksDB's manifest omits table files");
             }
         }

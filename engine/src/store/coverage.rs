@@ -26,6 +26,11 @@ impl Coverage {
         }
     }
 
+    /// Whether the block of `record` has a part here that the record lacks.
+    pub fn exceeds(&self, record: &Record) -> bool {
+        (Part::ALL.into_iter()).any(|part| self[part].contains(record.index) && !record.has(part))
+    }
+
     pub fn union(&self, other: &Self) -> Self {
         Self::from_fn(|part| self[part].union(&other[part]))
     }

@@ -60,7 +60,7 @@ impl Store {
             return Ok(());
         }
         let database = self.source.database()?;
-        let noted = self.source.folder.coverage()?.unwrap_or_default();
+        let noted = self.noted()?.cloned().unwrap_or_default();
         let intact =
             files::was_closed(&database) && noted.lacking_from(&self.coverage()?).is_empty();
         // A writer that has come since would explain both signs, and has made a log.
@@ -69,6 +69,12 @@ impl Store {
         }
         let reason = "RocksDB's log is missing, and with it the newest blocks";
         Err(StoreError::damaged(self.path(), None, reason))
+    }
+
+    /// `COVERAGE` as it was at the opening; `None` if it was missing.
+    pub(super) fn noted(&self) -> Result<Option<&Coverage>> {
+        let noted = self.noted.as_ref().map(Option::as_ref);
+        noted.map_err(|reason| StoreError::damaged(self.path(), None, reason))
     }
 
     pub(crate) fn fingerprint(&self) -> Fingerprint {

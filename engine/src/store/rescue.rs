@@ -155,35 +155,28 @@ impl<'a> Rescue<'a> {
         family: impl Fn(BlockIndex) -> Family,
     ) -> Result<Option<Packed>> {
         // Sieving in vain would be most of the work on a counts-only store.
-        if self
-            .surviving(|database| database.get(Column::Verdicts, index.0, index.range()))?
-            .is_none()
-        {
-            return Ok(None);
-        }
-        let family = &family(index);
-        let Some(eisenstein) = self.bits_among(Column::Verdicts, index, &family.squarefree)? else {
+        let Some(eisenstein) = self.unhashed_bits(Column::Verdicts, index)? else {
             return Ok(None);
         };
+        let family = &family(index);
+        let is_among = |bits: &Bits, possible: &Bits| bits.and(possible) == *bits;
+        if !is_among(&eisenstein, &family.squarefree) {
+            return Ok(None);
+        }
         let others = family.squarefree.and_not(&eisenstein);
-        let twos = self.bits_among(Column::Residues, index, &others)?;
+        let twos = self.unhashed_bits(Column::Residues, index)?;
+        let twos = twos.filter(|twos| is_among(twos, &others));
         let tally = block::tally(index.range(), family, &eisenstein, twos.as_ref());
         let origin = Origin::from_stored_bits(None);
         let block = StoredBlock::assemble(index, tally, eisenstein, twos, origin);
         Ok(Some(block.into()))
     }
 
-    /// A block's bits, if they can be read and only `possible` ones are set.
-    fn bits_among(
-        &self,
-        column: Column,
-        index: BlockIndex,
-        possible: &Bits,
-    ) -> Result<Option<Bits>> {
+    /// A block's bits, if they pass RocksDB's checksum.
+    fn unhashed_bits(&self, column: Column, index: BlockIndex) -> Result<Option<Bits>> {
         let bytes = self.surviving(|database| database.get(column, index.0, index.range()))?;
         let whole = bytes.filter(|bytes| 8 * bytes.len() == BLOCK_CANDIDATES);
-        let bits = whole.map(|bytes| Bits::from_bytes(&bytes));
-        Ok(bits.filter(|bits| bits.and(possible) == *bits))
+        Ok(whole.map(|bytes| Bits::from_bytes(&bytes)))
     }
 
     fn index_contradicts(&self, number: u64, sum: &Summary) -> Result<bool> {

@@ -94,7 +94,7 @@ impl Writer {
             lock.tidy()?;
             Self::replace(lock, 0, |_| Ok(()))?;
         }
-        let is_noted = matches!(Store::open_complete(lock.path())?.noted, Ok(Some(_)));
+        let is_noted = Store::open_complete(lock.path())?.noted()?.is_some();
         let database = open_existing(lock, &lock.folder.database()?)?;
         if !is_noted {
             lock.folder.note_coverage(&index::coverage(&database)?)?;

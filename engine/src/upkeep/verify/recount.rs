@@ -119,7 +119,8 @@ impl Recount<'_> {
             }
         };
         let has = |part| block.as_ref().is_some_and(|block| block.record.has(part));
-        if (Part::ALL.into_iter()).any(|part| self.expected[part].contains(index) && !has(part)) {
+        // Every block that is checked is expected.
+        if (block.as_ref()).is_none_or(|block| self.expected.exceeds(&block.record)) {
             found.report(Some(alone), LOST);
             // A record that was lost with the log can be made again from bits that never were in it.
             let has_bits = StoreError::tolerate_damage(self.store.has_bits_for(index))?;
