@@ -5,10 +5,14 @@
 PYTHON_TOOLS=$(realpath -m "${CARGO_TARGET_DIR:-target}/python-tools")
 export PIP_DISABLE_PIP_VERSION_CHECK=1
 
+has_venv() {
+    python3 -c 'import ensurepip' 2>/dev/null
+}
+
 # Installs those of the named packages that $PYTHON_TOOLS lacks.
 python_tools() {
     if ! "$PYTHON_TOOLS/bin/python" -c 'import pip' 2>/dev/null; then
-        if ! python3 -c 'import ensurepip' 2>/dev/null && command -v apt-get >/dev/null; then
+        if ! has_venv && command -v apt-get >/dev/null; then
             apt_install python3-venv >&2
         fi
         python3 -m venv --clear "$PYTHON_TOOLS"

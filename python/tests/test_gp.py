@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 import subprocess
 
 import pytest
@@ -12,6 +13,12 @@ family = [d | d <- [5..20000], d % 8 == 5 && issquarefree(d)];
 by_unit(d) = component(quadunit(d), 3) % 2 == 0;
 terms = select(by_unit, family);
 """
+
+# CI sets NO_SKIPS, so that there a missing gp fails every test.
+pytestmark = pytest.mark.skipif(
+    not shutil.which("gp") and not os.environ.get("NO_SKIPS"),
+    reason="gp is not installed (on Debian, it is in pari-gp)",
+)
 
 
 @pytest.fixture
