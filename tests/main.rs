@@ -4,6 +4,7 @@ mod agreement;
 mod analysis;
 mod gpu;
 mod layers;
+mod manual;
 mod published;
 mod queries;
 mod released;

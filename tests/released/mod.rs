@@ -3,7 +3,7 @@
 //! change a file only to correct a wrong result. `python/tests/test_released.py` replays `python.txt`.
 
 mod library;
-mod transcript;
+pub mod transcript;
 
 use std::fs;
 

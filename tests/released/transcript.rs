@@ -23,8 +23,7 @@ pub fn replay_beside(files: &[(&str, &str)], session: &str) -> TempDir {
         fs::write(folder.path().join(name), text).unwrap();
     }
     let mut breaks = Vec::new();
-    for case in session.strip_prefix("$ ").unwrap().split("\n$ ") {
-        let (line, recorded) = case.split_once('\n').unwrap_or((case, ""));
+    for (line, recorded) in cases(session) {
         let (recorded, status) = match recorded.split_once("[status ") {
             Some((recorded, status)) => (recorded, status[..1].parse().unwrap()),
             None => (recorded, 0),
@@ -48,7 +47,13 @@ pub fn replay_beside(files: &[(&str, &str)], session: &str) -> TempDir {
     folder
 }
 
-fn same_text(recorded: &str, printed: &str) -> bool {
+/// Each command of a session, with the lines after it.
+pub fn cases(session: &str) -> impl Iterator<Item = (&str, &str)> {
+    let cases = session.strip_prefix("$ ").unwrap().split("\n$ ");
+    cases.map(|case| case.split_once('\n').unwrap_or((case, "")))
+}
+
+pub fn same_text(recorded: &str, printed: &str) -> bool {
     let mut lines = printed.lines();
     match recorded.split_once("[more lines may be added]") {
         Some((kept, _)) => {
