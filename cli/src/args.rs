@@ -2,14 +2,14 @@
 
 use std::{num::NonZeroUsize, path::PathBuf};
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result};
 use bytesize::ByteSize;
 use clap::{
     Args, ValueHint,
     builder::{PossibleValuesParser, TypedValueParser},
 };
 use eisenstein_engine::{BackendChoice, Kernel, Method, Options, Range, Route};
-use list_reader::number;
+use list_reader::number::{self, BadNumber, Real};
 
 use crate::exit::Usage;
 
@@ -19,51 +19,65 @@ pub const SECOND_END: &str = "second_end";
 // optional to it.
 #[derive(Args)]
 pub struct RangeArgs {
-    /// The first integer of the range [default: 0]
+    /// The start of the range; a real one is rounded up [default: 0]
     #[arg(value_name = "START", value_parser = End::parse)]
     first_end: Option<End>,
-    /// The last integer of the range, at most 10^15
+    /// The end of the range, at most 10^15; a real one is rounded down
     #[arg(id = SECOND_END, value_name = "STOP", value_parser = End::parse)]
     second_end: Option<End>,
 }
 
 /// An end of a range, with its spelling for an error to quote.
 #[derive(Clone)]
-struct End {
-    value: u64,
+pub struct End {
+    value: Real,
     typed: String,
 }
 
 impl End {
-    fn parse(text: &str) -> Result<Self, number::BadNumber> {
+    pub fn parse(text: &str) -> Result<Self, BadNumber> {
         Ok(Self {
-            value: number::parse(text)?,
+            value: Real::parse(text)?,
             typed: text.into(),
         })
     }
 }
 
+/// The last integer of a range that starts at 0.
+pub fn parse_stop(text: &str) -> Result<u64, BadNumber> {
+    Real::parse(text).map(|stop| stop.floor())
+}
+
 /// The range of a command that can do without one: STOP, or START and STOP.
-pub fn optional_range(ends: &[u64]) -> Result<Option<Range>> {
-    Ok(match *ends {
-        [] => None,
-        [stop] => Some(Range::new(0, stop)?),
-        [start, stop, ..] => Some(Range::new(start, stop)?),
-    })
+pub fn optional_range<'a>(ends: impl IntoIterator<Item = &'a End>) -> Result<Option<Range>> {
+    let mut ends = ends.into_iter();
+    let range = match (ends.next(), ends.next()) {
+        (None, _) => return Ok(None),
+        (Some(stop), None) => {
+            Range::new(0, stop.value.floor()).with_context(|| format!("up to '{}'", stop.typed))
+        }
+        (Some(start), Some(stop)) => rounded_inwards(&start.value, &stop.value)
+            .with_context(|| format!("from '{}' to '{}'", start.typed, stop.typed)),
+    };
+    range.map(Some)
+}
+
+fn rounded_inwards(start: &Real, stop: &Real) -> eisenstein_engine::Result<Range> {
+    let (first, last) = (start.ceiling(), stop.floor());
+    if first > last && !start.exceeds(stop) {
+        // There is no integer in it. A `Range` has at least one, so the even neighbour, which is no d,
+        // stands in.
+        let even = last.next_multiple_of(2);
+        return Range::new(even, even);
+    }
+    Range::new(first, last)
 }
 
 impl RangeArgs {
     pub fn range(&self) -> Result<Range> {
-        match (&self.first_end, &self.second_end) {
-            (Some(start), Some(stop)) => Range::new(start.value, stop.value)
-                .with_context(|| format!("from '{}' to '{}'", start.typed, stop.typed)),
-            (Some(stop), None) => {
-                Range::new(0, stop.value).with_context(|| format!("up to '{}'", stop.typed))
-            }
-            (None, _) => bail!(Usage(
-                "STOP is missing: give the end of the range, such as 1e9".into()
-            )),
-        }
+        let range = optional_range(self.first_end.iter().chain(&self.second_end))?;
+        let missing = "STOP is missing: give the end of the range, such as 1e9";
+        Ok(range.ok_or_else(|| Usage(missing.into()))?)
     }
 }
 

@@ -3,7 +3,7 @@
 use std::ffi::OsString;
 
 use clap::{CommandFactory, FromArgMatches, Parser, error::ErrorKind};
-use list_reader::number;
+use list_reader::number::Real;
 
 use crate::{
     args::{SECOND_END, SharedFlags},
@@ -18,6 +18,7 @@ Examples:
   eisenstein report 1e9 --out web  the paper's analysis, with figures
 
 Ranges include both ends, and reach 10^15. Numbers may be written 1e11, 10^11, 3*10^6 or 1e11-1e8.
+The ends of a range may be real, such as 10^4.5, and are rounded inwards.
 Exit status: 0 done, 1 failed, 2 bad usage or input, 130 interrupted.";
 
 /// Count Eisenstein discriminants: the squarefree d ≡ 5 (mod 8) for which the fundamental unit of
@@ -47,7 +48,12 @@ impl Cli {
             {
                 return command;
             }
-            let usage = format!("eisenstein {} [OPTIONS] [START] <STOP>", command.get_name());
+            let mut usage = format!("eisenstein {} [OPTIONS] [START] <STOP>", command.get_name());
+            let required = command.get_arguments().filter(|arg| arg.is_required_set());
+            usage.extend(required.filter_map(|arg| {
+                let (flag, value) = (arg.get_long()?, arg.get_value_names()?.first()?);
+                Some(format!(" --{flag} <{value}>"))
+            }));
             command.override_usage(usage)
         })
     }
@@ -61,7 +67,7 @@ fn as_negative_number(error: clap::Error, words: &[OsString]) -> clap::Error {
             .chars()
             .next()
             .filter(char::is_ascii_digit)?;
-        number::parse(word).err()
+        Real::parse(word).err()
     });
     match faults.next() {
         Some(fault) if error.kind() == ErrorKind::UnknownArgument => {

@@ -5,7 +5,9 @@ use std::{
     io::{self, Write},
 };
 
+use eisenstein_engine::analysis::SeriesRow;
 use serde::Serialize;
+use serde_json::{Map, json};
 
 /// What results are printed as. Commands give both forms, and only this file chooses.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -113,6 +115,22 @@ impl Items {
             Format::Text => self.lines.write(line),
             Format::Json => Ok(()),
         }
+    }
+
+    /// Writes the heading of a CSV table whose rows are like `row`.
+    pub fn column_names(&mut self, row: &SeriesRow) -> io::Result<()> {
+        let names: Vec<&str> = row.iter().map(|&(name, _)| name).collect();
+        self.heading(names.join(","))
+    }
+
+    /// Writes a row of CSV, or an object. A number has the same digits in both.
+    pub fn cells(&mut self, row: &SeriesRow) -> io::Result<()> {
+        let texts = row.iter().map(|(_, cell)| json!(cell).to_string());
+        let pairs = row.iter().map(|&(name, cell)| (name.into(), json!(cell)));
+        self.show(
+            || texts.collect::<Vec<_>>().join(","),
+            || pairs.collect::<Map<_, _>>(),
+        )
     }
 
     /// Writes an item that reads the same in both formats.

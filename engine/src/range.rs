@@ -117,7 +117,7 @@ impl Range {
     }
 
     /// Cuts the range at block edges into parts of `blocks` blocks; the last may be shorter.
-    pub(crate) fn split(self, blocks: u64) -> impl Iterator<Item = Self> {
+    pub(crate) fn split(self, blocks: u64) -> impl Iterator<Item = Self> + Clone {
         let all = self.blocks();
         let end = all.end;
         all.step_by(blocks as usize)

@@ -1,5 +1,6 @@
-//! `fields`, `series`, `constants`, `fit` and `report`.
+//! `fields`, `series`, `classes`, `constants`, `fit` and `report`.
 
+mod classes;
 mod data;
 mod fields;
 mod fit;

@@ -40,7 +40,7 @@ fn flags_may_stand_anywhere() {
 fn bad_usage_exits_with_2_and_quotes_the_input() {
     let folder = folder_with(&[]);
     for (line, reason) in [
-        ("count 1.5", "'1.5' is not a whole number"),
+        ("nth 1.5", "'1.5' is not a whole number"),
         ("count -5", "'-5' is negative"),
         ("series 10 --step -10^5", "'-10^5' is negative"),
         ("count 1e30", "'1e30' is too large"),
@@ -73,6 +73,7 @@ fn ranges_end_at_10_to_the_15() {
         "count",
         "list",
         "table",
+        "classes --mod 7",
         "fit",
         "series --step 1e14",
         "report --out r",

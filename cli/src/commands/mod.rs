@@ -1,5 +1,6 @@
 //! One module for each command.
 
+mod classes;
 mod classify;
 mod completions;
 mod constants;
@@ -32,6 +33,7 @@ pub enum Command {
     Nth(nth::Nth),
     Fields(fields::Fields),
     Series(series::Series),
+    Classes(classes::Classes),
     Table(table::Table),
     Constants(constants::Constants),
     Fit(fit::Fit),
@@ -53,6 +55,7 @@ impl Command {
             Self::Nth(command) => command.execute(context),
             Self::Fields(command) => command.execute(context),
             Self::Series(command) => command.execute(context),
+            Self::Classes(command) => command.execute(context),
             Self::Table(command) => command.execute(context),
             Self::Constants(command) => command.execute(context),
             Self::Fit(command) => command.execute(context),

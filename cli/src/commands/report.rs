@@ -5,11 +5,10 @@ use std::path::PathBuf;
 use anyhow::{Result, ensure};
 use clap::{Args, ValueHint};
 use eisenstein_engine::analysis;
-use list_reader::number;
 use serde_json::json;
 
 use super::fit::warn_of_no_cubic_tallies;
-use crate::{context::Context, exit::Usage};
+use crate::{args::parse_stop, context::Context, exit::Usage};
 
 /// Write the whole analysis as a web page, with each figure also as SVG and CSV
 #[derive(Args)]
@@ -18,7 +17,7 @@ Examples:
   eisenstein report 1e11 --out report")]
 pub struct Report {
     /// The end of the range, which starts at 0
-    #[arg(value_parser = number::parse)]
+    #[arg(value_parser = parse_stop)]
     stop: u64,
     /// The folder for index.html and the figures; files of the same names are replaced
     #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]

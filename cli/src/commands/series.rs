@@ -5,14 +5,13 @@ use std::io;
 use anyhow::Result;
 use clap::{ArgGroup, Args};
 use eisenstein_engine::{
-    analysis::{self, Cell, SeriesColumns, SeriesRow},
+    analysis::{self, SeriesColumns, SeriesRow},
     query::Grid,
     store::Part,
 };
 use list_reader::number;
-use serde_json::{Map, json};
 
-use crate::{context::Context, output::Items};
+use crate::{args::parse_stop, context::Context, output::Items};
 
 /// Print the counts up to each x of a grid, as CSV
 #[derive(Args)]
@@ -24,7 +23,7 @@ Examples:
   eisenstein series 1e10 --step 1e9 --by-h3")]
 pub struct Series {
     /// The end of the grid
-    #[arg(value_parser = number::parse)]
+    #[arg(value_parser = parse_stop)]
     stop: u64,
     /// Take x = S, 2S, 3S, ...
     #[arg(long, group = "grid", value_name = "S", value_parser = number::parse)]
@@ -81,16 +80,9 @@ impl Series {
     }
 }
 
-/// A number has the same digits in CSV as in JSON.
 fn write(items: &mut Items, row: &SeriesRow) -> io::Result<()> {
-    let line =
-        |text: fn(&(&str, Cell)) -> String| row.iter().map(text).collect::<Vec<_>>().join(",");
     if items.is_empty() {
-        items.heading(line(|(name, _)| (*name).into()))?;
+        items.column_names(row)?;
     }
-    let pairs = row.iter().map(|&(name, cell)| (name.into(), json!(cell)));
-    items.show(
-        || line(|(_, cell)| json!(cell).to_string()),
-        || pairs.collect::<Map<_, _>>(),
-    )
+    items.cells(row)
 }

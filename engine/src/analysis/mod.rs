@@ -1,8 +1,9 @@
 //! The numerical claims of Breuer and Punch, *Quadratic units and cubic fields*, at any height:
 //! their constants, their table, fits of the x^{5/6} terms, the part of them that cubic fields
-//! predict, and a report with figures.
+//! predict, the counts by residue class, and a report with figures.
 
 mod binning;
+mod classes;
 mod constants;
 mod estimate;
 mod fit;
@@ -17,6 +18,7 @@ mod series;
 mod table;
 
 pub use binning::Binning;
+pub use classes::{ClassRow, Classes};
 pub use constants::Constants;
 pub use estimate::{Estimate, PowerLaw, TwoTerms};
 pub use fit::{Decade, Fit, Fits};

@@ -49,14 +49,26 @@ impl Prediction {
     }
 
     fn of_cells(cell_of: impl Fn(ThreeRank) -> CubicCell) -> Self {
-        let (mut squarefree, mut eisenstein) = (0, 0);
+        let mut all = CubicCell::default();
+        ThreeRank::all().for_each(|rank| all += cell_of(rank));
+        Self::of_tosses(all.squarefree, all.eisenstein, |rank| {
+            let cell = cell_of(rank);
+            [cell.squarefree - cell.split, cell.eisenstein - cell.split]
+        })
+    }
+
+    /// `unsplit` gives the d of a rank that have m(4d) = 0, and the Eisenstein ones among those. It may
+    /// leave out rank 0, whose chance is 0.
+    pub(super) fn of_tosses(
+        squarefree: u64,
+        eisenstein: u64,
+        unsplit: impl Fn(ThreeRank) -> [u64; 2],
+    ) -> Self {
         let (mut remainder, mut variance) = (0.0, 0.0);
         for rank in ThreeRank::all() {
-            let (cell, chance) = (cell_of(rank), chance_without_fields_4d(rank));
-            let tosses = (cell.squarefree - cell.split) as f64;
-            squarefree += cell.squarefree;
-            eisenstein += cell.eisenstein;
-            remainder += (cell.eisenstein - cell.split) as f64 - chance * tosses;
+            let [tosses, hits] = unsplit(rank).map(|count| count as f64);
+            let chance = chance_without_fields_4d(rank);
+            remainder += hits - chance * tosses;
             variance += chance * (1.0 - chance) * tosses;
         }
         Self {

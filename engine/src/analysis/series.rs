@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::Prediction;
-use crate::{CubicTally, Tally, ThreeRank, store::Part};
+use crate::{Counts, CubicTally, Tally, ThreeRank, store::Part};
 
 /// A number in a series.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
@@ -42,13 +42,7 @@ impl SeriesColumns {
 
     /// The row for `tally`, that of [0, `x`]. It has no columns for a part that the tally lacks.
     pub fn row(self, x: u64, tally: &Tally) -> SeriesRow {
-        let mut row = Vec::from(counts([
-            ("x", x),
-            ("squarefree", tally.counts.squarefree),
-            ("eisenstein", tally.counts.eisenstein),
-            ("primes", tally.counts.primes),
-            ("eisenstein_primes", tally.counts.eisenstein_primes),
-        ]));
+        let mut row = plain_cells(("x", x), &tally.counts);
         if let (true, Some(cubic)) = (self.cubic, &tally.cubic) {
             row.extend(counts([
                 ("cubic_fields_d", cubic.cubic_fields_d()),
@@ -89,6 +83,17 @@ pub fn rows_by_h3(x: u64, tally: &CubicTally) -> Vec<SeriesRow> {
     };
     let ranks = ThreeRank::all().take(tally.ranks().count().max(1));
     ranks.map(row).collect()
+}
+
+/// The cell that names a row, and then the counts that every row has.
+pub(super) fn plain_cells(key: (&'static str, u64), plain: &Counts) -> SeriesRow {
+    Vec::from(counts([
+        key,
+        ("squarefree", plain.squarefree),
+        ("eisenstein", plain.eisenstein),
+        ("primes", plain.primes),
+        ("eisenstein_primes", plain.eisenstein_primes),
+    ]))
 }
 
 fn counts<const N: usize>(named: [(&'static str, u64); N]) -> [(&'static str, Cell); N] {

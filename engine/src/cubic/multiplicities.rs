@@ -106,6 +106,11 @@ impl Multiplicities {
         })
     }
 
+    /// The index and shape of each d of rank 2 and more.
+    pub fn high_ranks(&self) -> impl Iterator<Item = (usize, Shape)> {
+        self.high_ranks.iter().copied()
+    }
+
     /// The shape of the squarefree candidate at `index`.
     pub fn shape(&self, index: usize) -> Shape {
         match self.high_ranks.binary_search_by_key(&index, |high| high.0) {

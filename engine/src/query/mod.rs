@@ -10,6 +10,7 @@
 //! # Ok::<(), eisenstein_engine::Error>(())
 //! ```
 
+mod classes;
 mod fields;
 mod grid;
 mod plan;
@@ -20,6 +21,7 @@ mod tallies;
 
 use std::path::{Path, PathBuf};
 
+pub(crate) use classes::{Class, Modulus};
 pub use fields::{Field, FieldFilter};
 pub use grid::Grid;
 pub use sequence::Sequence;

@@ -1,6 +1,6 @@
 //! Which parts of a range are read and which computed, and one ascending pass over both.
 
-use std::time::Duration;
+use std::{iter, time::Duration};
 
 use super::{Query, QueryError};
 use crate::{
@@ -155,6 +155,17 @@ impl Query {
         }
         advance(range.stop() + 1, None)
     }
+}
+
+/// What the ascending `missing` parts leave of `range`. Asked again, a store that is being written could
+/// name some of the missing blocks too.
+pub(super) fn between(range: Range, missing: &[Range]) -> Vec<Range> {
+    let starts = iter::once(range.start()).chain(missing.iter().map(|gap| gap.stop() + 1));
+    let ends = (missing.iter().map(|gap| gap.start())).chain([range.stop() + 1]);
+    let stretches = starts.zip(ends).filter(|(start, end)| start < end);
+    stretches
+        .map(|(start, end)| Range::unchecked(start, end - 1))
+        .collect()
 }
 
 /// Whether the candidates up to `x` fill whole blocks.

@@ -3,7 +3,7 @@
 use std::iter::{self, Peekable};
 
 use super::{
-    Grid, Query,
+    Grid, Query, Sequence,
     plan::{Piece, is_block_edge},
     reader::{Reader, tally_within},
 };
@@ -21,6 +21,26 @@ impl Query {
             Part::Verdicts
         };
         Ok(self.tally(range, part)?.counts)
+    }
+
+    /// How many terms of `sequence` lie from `start` to each of `stops`, which may come in any order.
+    /// It takes one pass, to the largest.
+    pub fn count_to_each(&self, start: u64, stops: &[u64], sequence: Sequence) -> Result<Vec<u64>> {
+        let mut cuts = stops.to_vec();
+        cuts.sort_unstable();
+        cuts.dedup();
+        let (Some(&least), Some(&greatest)) = (cuts.first(), cuts.last()) else {
+            return Ok(Vec::new());
+        };
+        let range = Range::new(start, least).and(Range::new(start, greatest))?;
+        let (mut totals, mut total) = (Vec::with_capacity(cuts.len()), 0);
+        self.increments(range, cuts.iter().copied(), Part::Verdicts, |_, tally| {
+            total += sequence.terms_in(&tally.counts);
+            totals.push(total);
+            Ok(())
+        })?;
+        let total_at = |stop| totals[cuts.partition_point(|cut| cut < stop)];
+        Ok(stops.iter().map(total_at).collect())
     }
 
     /// The counts of `range` by 3-rank and splitting.

@@ -7,10 +7,13 @@ use eisenstein_engine::{
     store::{Inventory, Store},
     upkeep::Additions,
 };
-use list_reader::number;
 
 use super::{counted, lines, range_list, size};
-use crate::{args::optional_range, context::Context, exit::advice};
+use crate::{
+    args::{End, optional_range},
+    context::Context,
+    exit::advice,
+};
 
 /// Show what the store holds, how it was made, and the digest of its verdicts
 #[derive(Args)]
@@ -20,8 +23,8 @@ Examples:
   eisenstein info 1e11 --json  only the blocks up to 10^11, to compare with a shorter run")]
 pub struct Info {
     /// Describe only the blocks that meet this range: STOP, or START and STOP
-    #[arg(value_name = "RANGE", num_args = 0..=2, value_parser = number::parse)]
-    ends: Vec<u64>,
+    #[arg(value_name = "RANGE", num_args = 0..=2, value_parser = End::parse)]
+    ends: Vec<End>,
 }
 
 impl Info {

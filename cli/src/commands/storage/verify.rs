@@ -11,7 +11,11 @@ use eisenstein_engine::{
 use list_reader::number;
 
 use super::{counted, lines, own_range, range_list, resumable};
-use crate::{args::optional_range, context::Context, exit::advice};
+use crate::{
+    args::{End, optional_range},
+    context::Context,
+    exit::advice,
+};
 
 /// Check that the store is right, and name the ranges where it is not
 ///
@@ -28,8 +32,8 @@ Examples:
   eisenstein verify --repair")]
 pub struct Verify {
     /// Check only the blocks that meet this range, which must all be stored: STOP, or START and STOP
-    #[arg(value_name = "RANGE", num_args = 0..=2, value_parser = number::parse)]
-    ends: Vec<u64>,
+    #[arg(value_name = "RANGE", num_args = 0..=2, value_parser = End::parse)]
+    ends: Vec<End>,
     /// Check only part I of N of the range, as `run --shard` cuts it
     #[arg(long, value_name = "I/N", requires = "ends")]
     shard: Option<Shard>,

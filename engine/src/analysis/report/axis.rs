@@ -1,4 +1,4 @@
-//! Axes that begin and end on a labelled tick, with typeset labels.
+//! Axes with round ticks and typeset labels.
 
 use std::ops;
 
@@ -26,17 +26,24 @@ impl Axis {
     /// Spans `values` in steps of 1, 2 or 5 times a power of ten.
     pub fn linear(values: impl Iterator<Item = f64>) -> Self {
         let (low, high) = extremes(values);
-        let rough = (high - low).max(1e-9) / 7.0;
-        let power = 10f64.powf(rough.log10().floor());
-        let step = [1.0, 2.0, 5.0]
-            .map(|m| m * power)
-            .into_iter()
-            .find(|&step| step >= rough);
-        let step = step.unwrap_or(10.0 * power);
+        let step = round_step((high - low).max(1e-9) / 7.0);
         // A curve should not run along the frame.
         let multiples = (low / step - 0.05).floor() as i64..=(high / step + 0.05).ceil() as i64;
         let places = (-step.log10() - 1e-9).ceil().max(0.0) as usize;
         Self::with_ticks(false, multiples.map(|k| k as f64 * step).collect(), places)
+    }
+
+    /// Gives each class below `modulus` an equal width, and its own tick while the labels have room.
+    pub fn classes(modulus: u64) -> Self {
+        let step = match modulus {
+            ..=20 => 1,
+            _ => round_step(modulus as f64 / 7.0) as usize,
+        };
+        let ticks = (0..modulus).step_by(step).map(|class| class as f64);
+        Self {
+            span: -0.5..modulus as f64 - 0.5,
+            ..Self::with_ticks(false, ticks.collect(), 0)
+        }
     }
 
     fn with_ticks(logarithmic: bool, ticks: Vec<f64>, places: usize) -> Self {
@@ -66,6 +73,13 @@ impl Axis {
             value
         }
     }
+}
+
+/// The least of 1, 2 or 5 times a power of ten that reaches `rough`.
+fn round_step(rough: f64) -> f64 {
+    let power = 10f64.powf(rough.log10().floor());
+    let mut steps = [1.0, 2.0, 5.0].map(|m| m * power).into_iter();
+    steps.find(|&step| step >= rough).unwrap_or(10.0 * power)
 }
 
 /// The least and greatest finite value, or 0 and 1 if there is none.
@@ -123,5 +137,8 @@ mod tests {
         let logarithmic = Axis::logarithmic([0.0, -3.0, 100.0, 2500.0].into_iter());
         assert_eq!(labels(&logarithmic), ["10^{2}", "10^{3}", "10^{4}"]);
         assert!(!logarithmic.can_show(0.0) && linear.can_show(0.0));
+        assert_eq!(labels(&Axis::classes(1)), ["0"]);
+        assert_eq!(labels(&Axis::classes(20)).len(), 20);
+        assert_eq!(labels(&Axis::classes(21)), ["0", "5", "10", "15", "20"]);
     }
 }

@@ -1,4 +1,4 @@
-//! A figure as data: curves over shared, logarithmically drawn x.
+//! A figure as data: curves over shared x.
 
 /// The colours of Okabe and Ito, which readers with colour blindness can tell apart.
 #[derive(Clone, Copy)]
@@ -19,6 +19,21 @@ pub(super) enum Mark {
     Dashed,
     /// What was counted in separate bins, each with the half-width of its error bar.
     Points { margins: Vec<f64> },
+    /// What was counted in each residue class.
+    Dots,
+    /// What was predicted for each residue class, with the half-width of its error bar. A dot that
+    /// agrees shows inside its ring.
+    Rings { margins: Vec<f64> },
+    /// A constant, drawn across the whole figure. Its curve has that one value.
+    Level,
+}
+
+/// What the x of a figure are.
+pub(super) enum Abscissa {
+    /// Sizes of d.
+    Logarithmic,
+    /// The classes from 0 to `modulus` − 1.
+    Classes { modulus: u64, label: String },
 }
 
 pub(super) struct Curve {
@@ -39,6 +54,7 @@ pub(super) struct Figure {
     pub caption: &'static str,
     /// `x` for a cumulative count, `d` for a local one.
     pub variable: &'static str,
+    pub abscissa: Abscissa,
     pub y_label: &'static str,
     pub logarithmic_y: bool,
     /// How many curves share a column of the legend.
@@ -50,7 +66,7 @@ pub(super) struct Figure {
 impl Curve {
     pub fn margins(&self) -> Option<&[f64]> {
         match &self.mark {
-            Mark::Points { margins } => Some(margins),
+            Mark::Points { margins } | Mark::Rings { margins } => Some(margins),
             _ => None,
         }
     }

@@ -15,13 +15,18 @@ use std::{
 
 use askama::Template;
 
-use super::{Fits, check_width, fit::NARROWEST, sample::Binned};
+use super::{Classes, Fits, check_width, fit::NARROWEST, sample::Binned};
 use crate::{Range, Result, query::Query};
 
 /// The figures span two decades at least, and start where there are Eisenstein d to draw.
 const LOWEST_STOP: u64 = 10_000;
 
 const PAGE: &str = "index.html";
+
+/// The one figure that stands outside the report, as SVG.
+pub(super) fn plot_of_classes(classes: &Classes) -> io::Result<String> {
+    Ok(svg::draw(&figures::of_classes(classes))?.to_string())
+}
 
 /// The files of a report.
 #[derive(Clone, Debug)]

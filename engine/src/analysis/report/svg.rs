@@ -1,6 +1,6 @@
 //! Drawing a figure.
 
-use std::{fmt, io};
+use std::{collections::HashSet, fmt, io, ops::RangeInclusive};
 
 use askama::filters::HtmlSafe;
 use plotters::{
@@ -12,7 +12,7 @@ use plotters::{
 
 use super::{
     axis::Axis,
-    figure::{Curve, Figure, Ink, Mark},
+    figure::{Abscissa, Curve, Figure, Ink, Mark},
     markup,
 };
 
@@ -27,6 +27,8 @@ const LEGEND_LINE: i32 = 75;
 const STROKE: u32 = 6;
 const DASH: u32 = 20;
 const GAP: u32 = 15;
+/// The radius of a ring, from crowded classes to few. A dot has half of it.
+const RING: RangeInclusive<u32> = 8..=22;
 const FONT: &str = "STIX Two Text, Times New Roman, Liberation Serif, serif";
 
 /// A drawing, which a page takes as it is: plotters has escaped its text.
@@ -57,7 +59,13 @@ fn draw_on(canvas: Area, figure: &Figure) -> Drawn {
     let (top, body) = canvas.split_vertically(20 + LEGEND_LINE * figure.legend_rows.max(2) as i32);
     draw_legend(&top, figure)?;
 
-    let x_axis = Axis::logarithmic(figure.xs.iter().map(|&x| x as f64));
+    let (x_axis, x_label) = match &figure.abscissa {
+        Abscissa::Logarithmic => (
+            Axis::logarithmic(figure.xs.iter().map(|&x| x as f64)),
+            format!("${}$", figure.variable),
+        ),
+        Abscissa::Classes { modulus, label } => (Axis::classes(*modulus), label.clone()),
+    };
     let heights = figure.curves.iter().flat_map(|curve| {
         let margin = |i: usize| curve.margins().map_or(0.0, |margins| margins[i]);
         curve
@@ -85,10 +93,12 @@ fn draw_on(canvas: Area, figure: &Figure) -> Drawn {
         .set_all_tick_mark_size(15)
         .label_style((FONT, 58))
         .axis_desc_style((FONT, 64))
-        .x_desc(format!("${}$", figure.variable))
+        .x_desc(x_label)
         .y_desc(figure.y_label)
         .draw()?;
 
+    let room = chart.plotting_area().dim_in_pixel().0 / figure.xs.len().max(1) as u32;
+    let ring = (room / 2).clamp(*RING.start(), *RING.end());
     for curve in &figure.curves {
         let points = figure
             .xs
@@ -100,6 +110,31 @@ fn draw_on(canvas: Area, figure: &Figure) -> Drawn {
             Mark::Solid => chart.draw_series(LineSeries::new(shown, pen(curve)))?,
             Mark::Dashed => {
                 chart.draw_series(DashedLineSeries::new(shown, DASH, GAP, pen(curve)))?
+            }
+            Mark::Level => {
+                let ends = [x_axis.range().start, x_axis.range().end].map(|x| (x, curve.values[0]));
+                chart.draw_series(DashedLineSeries::new(ends, DASH, GAP, pen(curve)))?
+            }
+            Mark::Dots => {
+                let dots = apart(shown, |point| chart.backend_coord(point));
+                let dot = |point| Circle::new(point, ring / 2, pen(curve).filled());
+                chart.draw_series(dots.into_iter().map(dot))?
+            }
+            Mark::Rings { margins } => {
+                let thin = pen(curve).stroke_width(3);
+                // Bars that have no room between them would hide the dots.
+                if room >= *RING.start() {
+                    let bar = |((x, y), margin): ((f64, f64), &f64)| {
+                        PathElement::new([(x, y - margin), (x, y + margin)], thin)
+                    };
+                    chart.draw_series(points.zip(margins).map(bar))?;
+                }
+                let rings = apart(shown, |point| chart.backend_coord(point));
+                chart.draw_series(
+                    rings
+                        .into_iter()
+                        .map(|point| Circle::new(point, ring, thin)),
+                )?
             }
             Mark::Points { margins } => {
                 let bars = points
@@ -122,6 +157,20 @@ fn draw_on(canvas: Area, figure: &Figure) -> Drawn {
     canvas.present()
 }
 
+/// The `points`, less those that an earlier one all but covers. So the file for a million classes is no
+/// larger than its picture needs.
+fn apart(
+    points: impl Iterator<Item = (f64, f64)>,
+    place: impl Fn(&(f64, f64)) -> (i32, i32),
+) -> Vec<(f64, f64)> {
+    let (mut taken, cell) = (HashSet::new(), *RING.start() as i32);
+    let is_first_in_its_cell = |point: &(f64, f64)| {
+        let (x, y) = place(point);
+        taken.insert((x / cell, y / cell))
+    };
+    points.filter(is_first_in_its_cell).collect()
+}
+
 /// Just above the axes, where it can hide no data, and filled column by column.
 fn draw_legend(area: &Area, figure: &Figure) -> Drawn {
     /// Enough for a character of the widest serif font that a viewer is likely to fall back on.
@@ -137,8 +186,13 @@ fn draw_legend(area: &Area, figure: &Figure) -> Drawn {
             let line = [(x, y), (x + 90, y)];
             match curve.mark {
                 Mark::Solid => area.draw(&PathElement::new(line, pen(curve)))?,
-                Mark::Dashed => area.draw(&DashedPathElement::new(line, DASH, GAP, pen(curve)))?,
-                Mark::Points { .. } => {
+                Mark::Dashed | Mark::Level => {
+                    area.draw(&DashedPathElement::new(line, DASH, GAP, pen(curve)))?
+                }
+                Mark::Rings { .. } => {
+                    area.draw(&Circle::new((x + 45, y), 18, pen(curve).stroke_width(3)))?
+                }
+                Mark::Points { .. } | Mark::Dots => {
                     area.draw(&Circle::new((x + 45, y), 9, pen(curve).filled()))?
                 }
             }
@@ -162,7 +216,7 @@ fn pen(curve: &Curve) -> ShapeStyle {
         Ink::Black => BLACK,
         Ink::Grey => RGBColor(90, 90, 90),
     };
-    colour.stroke_width(if matches!(curve.mark, Mark::Dashed) {
+    colour.stroke_width(if matches!(curve.mark, Mark::Dashed | Mark::Level) {
         STROKE - 1
     } else {
         STROKE

@@ -9,6 +9,7 @@ mod filter;
 mod selection;
 
 pub use filter::FieldFilter;
+pub(super) use selection::shapes_of;
 
 use super::Query;
 use crate::{
@@ -54,6 +55,20 @@ impl Query {
         } else {
             Part::Bits
         };
+        self.sieved_blocks(range, filter, part, |draft| {
+            selection::for_each_field(draft, filter, residues, &mut sink)
+        })
+    }
+
+    /// Hands `sink` each block that may hold a field that passes `filter`, ascending. Each has its cubic
+    /// sieve, and the `part` of the answers for those fields.
+    pub(super) fn sieved_blocks(
+        &self,
+        range: Range,
+        filter: FieldFilter,
+        part: Part,
+        mut sink: impl FnMut(&Draft) -> Result<()>,
+    ) -> Result<()> {
         let missing = self.missing(range, part)?;
         self.announce(&missing, part)?;
         let mut engine = self.engine.clone().with_residues(part == Part::ResidueBits);
@@ -65,7 +80,7 @@ impl Query {
         engine.select(range, &Wanted { filter, store }, |draft| {
             (sieved, searched) = (sieved + 1, searched + draft.searched);
             engine.check_cancel()?;
-            selection::for_each_field(&draft, filter, residues, &mut sink)
+            sink(&draft)
         })?;
         let blocks = range.blocks().end - range.blocks().start;
         engine.notify(Event::Note(format!(

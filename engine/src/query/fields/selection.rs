@@ -6,7 +6,7 @@ use crate::{
     sieve::Family, store::StoredBlock,
 };
 
-fn shapes_of(draft: &Draft) -> &Multiplicities {
+pub fn shapes_of(draft: &Draft) -> &Multiplicities {
     let shapes = draft.multiplicities.as_ref();
     shapes.expect("a filtered job runs the cubic sieve")
 }

@@ -11,10 +11,10 @@ use eisenstein_engine::{
     Kernel, Range, Route,
     bench::{self, Comparison, Plan, Run},
 };
-use list_reader::number;
 use serde_json::json;
 
 use super::devices::Machine;
+use crate::args::{End, optional_range};
 use crate::{args::route_names, context::Context};
 
 pub const EXAMPLES: &str = "\
@@ -41,8 +41,8 @@ const NARROWEST_RUN: u64 = 1_000_000;
 #[derive(Args)]
 pub struct Bench {
     /// The range; for the variants at most 10^9 wide [default: some that end at 10^11 and above]
-    #[arg(value_name = "[START] STOP", num_args = 0..=2, action = clap::ArgAction::Set, value_parser = number::parse)]
-    ends: Vec<u64>,
+    #[arg(value_name = "[START] STOP", num_args = 0..=2, action = clap::ArgAction::Set, value_parser = End::parse)]
+    ends: Vec<End>,
     /// Time only these variants [default: all]
     #[arg(long, value_name = "NAME[,NAME]", value_delimiter = ',')]
     kernels: Vec<Kernel>,
@@ -59,7 +59,7 @@ pub struct Bench {
 
 impl Bench {
     pub fn execute(self, context: &Context) -> Result<()> {
-        let range = crate::args::optional_range(&self.ends)?;
+        let range = optional_range(&self.ends)?;
         let comparisons = self.compare(context, range)?;
         let runs = self.run(context, range)?;
         let machine = Machine::survey(context)?;

@@ -5,7 +5,7 @@ use crate::analysis::{
     constants::FIVE_SIXTHS,
     quantity::{Quantity, Question},
     regression::NORMAL_MARGIN,
-    report::figure::{Curve, Figure, Ink, Mark},
+    report::figure::{Abscissa, Curve, Figure, Ink, Mark},
     sample::{Bin, Binned},
 };
 
@@ -111,6 +111,7 @@ impl Local {
             title,
             caption,
             variable: "d",
+            abscissa: Abscissa::Logarithmic,
             y_label,
             logarithmic_y: false,
             legend_rows: Figure::legend_rows_for(&curves),

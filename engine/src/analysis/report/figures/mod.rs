@@ -1,9 +1,11 @@
 //! What each figure shows.
 
+mod classes;
 mod local;
 mod prediction;
 mod totals;
 
+pub(super) use self::classes::figure as of_classes;
 use self::{local::Local, totals::Totals};
 use super::figure::Figure;
 use crate::analysis::{Constants, Fits, quantity::Quantity, sample::Binned};

@@ -6,7 +6,7 @@ use crate::analysis::{
     constants::{DENSITY, FIVE_SIXTHS},
     quantity::Quantity,
     report::{
-        figure::{Curve, Figure, Ink, Mark},
+        figure::{Abscissa, Curve, Figure, Ink, Mark},
         markup::decimal,
     },
     sample::Bin,
@@ -234,6 +234,7 @@ impl Totals {
             title,
             caption,
             variable: "x",
+            abscissa: Abscissa::Logarithmic,
             y_label,
             logarithmic_y: false,
             legend_rows: Figure::legend_rows_for(&curves),

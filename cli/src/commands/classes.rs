@@ -1,0 +1,81 @@
+//! `classes`.
+
+use std::{
+    fs::{self, File},
+    io,
+    path::{Path, PathBuf},
+};
+
+use anyhow::{Context as _, Result};
+use clap::{Args, ValueHint};
+use eisenstein_engine::analysis;
+use list_reader::number;
+
+use crate::{args::RangeArgs, context::Context, exit::Usage};
+
+/// Count the d of a range in each residue class mod M, as CSV
+///
+/// There is a row for each class that holds a squarefree d ≡ 5 (mod 8). The verdicts come from the
+/// stored bits, and are computed where the store has none.
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  eisenstein classes 1e9 --mod 7
+  eisenstein classes 9e9 9.4e9 --mod 9 --predicted --plot mod-9.svg
+  eisenstein classes 1e8 --mod 1e6 --json")]
+pub struct Classes {
+    #[command(flatten)]
+    range: RangeArgs,
+    /// The modulus, from 1 to 10^6
+    #[arg(long = "mod", value_name = "M", value_parser = number::parse)]
+    modulus: u64,
+    /// Add the Eisenstein d that cubic fields predict, the remainder and its 95% margin. The cubic
+    /// sieve then runs over the whole range, even under --stored-only
+    #[arg(long)]
+    predicted: bool,
+    /// Also draw the Eisenstein share of each class against 1/3, as SVG; the file is replaced
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    plot: Option<PathBuf>,
+}
+
+impl Classes {
+    pub fn execute(self, context: &Context) -> Result<()> {
+        let range = self.range.range()?;
+        // Found out now, not after hours of computing.
+        if let Some(path) = &self.plot {
+            try_writing(path).map_err(|error| Usage(format!("{}: {error}", failure(path))))?;
+        }
+        let count = if self.predicted {
+            analysis::Classes::predicted
+        } else {
+            analysis::Classes::of
+        };
+        let classes = count(&context.query()?, range, self.modulus)?;
+        // Neither a closed pipe nor a full disk may cost the other output.
+        let printed = print(context, &classes);
+        if let Some(path) = &self.plot {
+            fs::write(path, classes.svg()?).with_context(|| failure(path))?;
+        }
+        Ok(printed?)
+    }
+}
+
+fn print(context: &Context, classes: &analysis::Classes) -> io::Result<()> {
+    let mut items = context.items();
+    items.column_names(&classes.columns())?;
+    (classes.rows.iter()).try_for_each(|row| items.cells(&row.cells()))?;
+    items.finish()
+}
+
+/// Fails if `path` cannot be written, and leaves it as it was.
+fn try_writing(path: &Path) -> io::Result<()> {
+    match File::create_new(path) {
+        Ok(_) => fs::remove_file(path),
+        Err(_) if path.exists() => File::options().append(true).open(path).map(drop),
+        Err(error) => Err(error),
+    }
+}
+
+fn failure(path: &Path) -> String {
+    format!("cannot write the plot to {}", path.display())
+}
