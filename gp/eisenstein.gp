@@ -34,10 +34,21 @@ eisenstein_call(arguments, input = [], column = 1) =
   result;
 }
 
+\\ The first and last integer of [a, b], whose ends may be real. If it has none, an even neighbour, which
+\\ is no d, stands in.
+eisenstein_ends(a, b) =
+{
+  foreach([a, b], x,
+    if(!setsearch(["t_FRAC", "t_INT", "t_REAL"], type(x)) || x < 0,
+      error(Str("eisenstein: ", x, " is not a non-negative real number"))));
+  my(first = ceil(a), last = floor(b));
+  if(a <= b && first > last, [1, 1] * (last + last % 2), [first, last]);
+}
+
 \\ Runs a command on the range [a, b], or on [0, a] if b is omitted.
 eisenstein_range(name, a, b, only_primes) =
 {
-  my(ends = apply(eisenstein_integer, if(b === [], [0, a], [a, b])));
+  my(ends = if(b === [], eisenstein_ends(0, a), eisenstein_ends(a, b)));
   eisenstein_call(Str(name, " ", ends[1], " ", ends[2], if(only_primes, " --primes", "")));
 }
 

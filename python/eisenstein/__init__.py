@@ -15,8 +15,9 @@ warning. `tolist()` gives exact integers:
     [446885265417950510117]
 
 Ranges include both ends and reach 10**15; single d reach 10**18. A number may be of any integer
-type, or a float that is a whole number below 2**53. Calls that compute take the keywords listed in
-`Options`. They release the GIL, and Ctrl-C stops them.
+type, or a float that is a whole number below 2**53. The ends of a range may be any real numbers,
+and are rounded inwards. Calls that compute take the keywords listed in `Options`. They release the
+GIL, and Ctrl-C stops them.
 """
 
 from . import _native
@@ -38,6 +39,7 @@ h3 = _computed.h3
 explain = _computed.explain
 fields = _computed.fields
 series = _computed.series
+classes = _computed.classes
 table = _computed.table
 fit = _computed.fit
 
@@ -45,6 +47,7 @@ __all__ = [
     "Options",
     "Store",
     "StoreError",
+    "classes",
     "constants",
     "count",
     "discriminants",

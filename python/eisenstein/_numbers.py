@@ -28,7 +28,18 @@ class WrongType(TypeError, ValueError):
 
 def whole(value: Any, name: str) -> int:
     """`value` as an integer from 0 to 2**64 − 1."""
-    number = _exact(value, name)
+    return _within_limits(_exact(value, name), name)
+
+
+def floor(value: Any, name: str) -> int:
+    """The greatest integer up to the real `value`, from 0 to 2**64 − 1."""
+    number = _truncated(value, name, "a real number")
+    if number is None:
+        raise ValueError(f"{name} must be a finite number, not {value}")
+    return _within_limits(-1 if number == 0 and is_real(value) and value < 0 else number, name)
+
+
+def _within_limits(number: int, name: str) -> int:
     if number < 0:
         raise ValueError(f"{name} must not be negative")
     if number >= 2**64:
@@ -47,28 +58,15 @@ def flag(value: Any, name: str) -> bool:
     return bool(value)
 
 
-def ends(start: Number | None, stop: Number | None) -> tuple[int, int]:
-    """The range meant by the arguments `[start,] stop`."""
-    if stop is None:
-        start, stop = None, start
-    if stop is None:
-        raise WrongType("stop is missing: give the end of the range, such as 10**9")
-    return (0 if start is None else whole(start, "start")), whole(stop, "stop")
-
-
 def whole_array(values: Any, negative_as_zero: bool = False) -> NDArray[np.uint64]:
     """One d, or an array or iterable of them, as an array of the same shape."""
     import numpy as np
 
-    array = _as_array(values)
+    array = as_array(values, "d")
     _native.require_memory(array.size, _BYTES_PER_D)
-    kind = array.dtype.kind
-    if kind in "iu":
-        exact = array >= 0
-    elif kind == "f":
-        exact = (array >= 0) & (array < 2 ** _bits(array)) & (array == np.floor(array))
-    else:
-        exact = np.zeros(array.shape, dtype=bool)
+    exact = trusted_places(array)
+    if array.dtype.kind == "f":
+        exact = exact & (array == np.floor(array))
     if exact.all():
         return array.astype(np.uint64, copy=False)
 
@@ -80,17 +78,29 @@ def whole_array(values: Any, negative_as_zero: bool = False) -> NDArray[np.uint6
     return np.fromiter(checked, np.uint64, array.size).reshape(array.shape)
 
 
-def _as_array(values: Any) -> NDArray[Any]:
+def trusted_places(array: NDArray[Any]) -> NDArray[np.bool_]:
+    """Where it holds a machine number that is neither negative nor too large for its type."""
+    import numpy as np
+
+    if array.dtype.kind in "iu":
+        return array >= 0
+    if array.dtype.kind == "f":
+        return np.asarray((array >= 0) & (array < 2 ** _bits(array)))
+    return np.zeros(array.shape, dtype=bool)
+
+
+def as_array(values: Any, name: str) -> NDArray[Any]:
+    """The numbers as they are, none rounded to suit another."""
     import numpy as np
 
     # To make room for a NaN, pandas would hand numpy floats in place of its integers.
     if hasattr(values, "isna") and (missing := np.flatnonzero(np.asarray(values.isna()))).size:
-        raise ValueError(f"d at index {missing[0]} is missing (NA); pass d.dropna()")
+        raise ValueError(f"{name} at index {missing[0]} is missing (NA); pass {name}.dropna()")
     if np.ma.is_masked(values):
-        raise ValueError("d has masked entries; pass d.compressed()")
+        raise ValueError(f"{name} has masked entries; pass {name}.compressed()")
     if hasattr(values, "__array__"):
         return np.asarray(values)
-    if not _is_collection(values):
+    if not is_collection(values):
         return np.fromiter([values], object, 1).reshape(())
     if isinstance(values, range):
         _native.require_memory((values.stop - values.start) / values.step, _BYTES_PER_D)
@@ -98,12 +108,12 @@ def _as_array(values: Any) -> NDArray[Any]:
     if set(map(type, items)) == {int} and min(items) >= 0 and max(items) < 2**64:
         return np.array(items, dtype=np.uint64)
     # Left to choose a type, numpy would round large integers that stand beside a float.
-    if items and _is_collection(items[0]):
-        return np.stack([_as_array(row).astype(object) for row in items])
+    if items and is_collection(items[0]):
+        return np.stack([as_array(row, name).astype(object) for row in items])
     return np.fromiter(items, object, len(items))
 
 
-def _is_collection(value: Any) -> bool:
+def is_collection(value: Any) -> bool:
     if isinstance(value, (numbers.Number, str, bytes, bytearray, Mapping)):
         return False
     # The class does not tell: Sage's vectors have no `__iter__`, and cypari2's integers have one.
@@ -115,20 +125,27 @@ def _is_collection(value: Any) -> bool:
 
 
 def _exact(value: Any, name: str) -> int:
+    number = _truncated(value, name, "an integer")
+    if number is None or (is_real(value) and number != value):
+        raise ValueError(f"{name} must be a whole number, not {value}")
+    return number
+
+
+def _truncated(value: Any, name: str, kind: str) -> int | None:
+    """`value` without its fraction, unless it is infinite or NaN."""
     if isinstance(value, bool):
-        raise WrongType(f"{name} must be an integer, not {value}")
+        raise WrongType(f"{name} must be {kind}, not {value}")
     try:
         return operator.index(value)
     except TypeError:
         pass
-    if not _is_real(value):
-        raise WrongType(f"{name} must be an integer, not {type(value).__name__}")
+    if not is_real(value):
+        raise WrongType(f"{name} must be {kind}, not {type(value).__name__}")
     try:
+        # Unlike `math.floor`, this never goes by way of a float.
         number = int(value)
     except (ArithmeticError, TypeError, ValueError):
-        number = None
-    if number is None or number != value:
-        raise ValueError(f"{name} must be a whole number, not {value}")
+        return None
     if not isinstance(value, numbers.Rational) and number >= 2 ** _bits(value):
         raise ValueError(
             f"{name} is a {type(value).__name__} of 2**{_bits(value)} or more, which may have "
@@ -137,7 +154,7 @@ def _exact(value: Any, name: str) -> int:
     return number
 
 
-def _is_real(value: Any) -> bool:
+def is_real(value: Any) -> bool:
     # A Decimal is registered only as a Number.
     if isinstance(value, numbers.Complex):
         return isinstance(value, numbers.Real)

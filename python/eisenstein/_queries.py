@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import os
 import warnings
 from collections.abc import Iterable
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Callable, Literal, TypeVar, overload
 
 from . import _native, _results
 from ._native import Session
-from ._numbers import Number, ends, flag, whole, whole_array, whole_or_none
+from ._numbers import Number, flag, floor, is_collection, whole, whole_array, whole_or_none
+from ._ranges import ends, given_ends, many_ends
 from ._runner import Options, Runner
 
 if TYPE_CHECKING:
@@ -25,19 +28,52 @@ class Queries:
     def __init__(self) -> None:
         self._runner = Runner(None, {})
 
+    # An array has `__index__` too, so its overloads come first.
+    @overload
+    def count(
+        self, start: Iterable[Any], *, primes: bool = False, **options: Unpack[Options]
+    ) -> NDArray[np.int64]: ...
+    @overload
+    def count(
+        self,
+        start: Number | None,
+        stop: Iterable[Any],
+        primes: bool = False,
+        **options: Unpack[Options],
+    ) -> NDArray[np.int64]: ...
+    @overload
+    def count(
+        self, *, stop: Iterable[Any], primes: bool = False, **options: Unpack[Options]
+    ) -> NDArray[np.int64]: ...
+    @overload
     def count(
         self,
         start: Number | None = None,
         stop: Number | None = None,
         primes: bool = False,
         **options: Unpack[Options],
-    ) -> int:
+    ) -> int: ...
+    def count(
+        self, start: Any = None, stop: Any = None, primes: bool = False, **options: Unpack[Options]
+    ) -> Any:
         """count([start,] stop): the number of Eisenstein d in the range, both ends included.
 
-        With `primes`, only prime d count. `count(x)` is π_E(x).
+        With `primes`, only prime d count. `count(x)` is π_E(x), for any real x ≥ 0.
+
+        `stop` may be an array or iterable of x, in any order. That gives an int64 array of the same
+        shape, from one pass to the largest x.
         """
-        asked = *ends(start, stop), flag(primes, "primes")
-        return self._runner.call(lambda session: session.count(*asked), options)
+        start, stop = given_ends(start, stop)
+        only_primes = flag(primes, "primes")
+        if not is_collection(stop):
+            bounds = ends(start, stop)
+            return self._runner.call(lambda session: session.count(*bounds, only_primes), options)
+        first, lasts = many_ends(start, stop)
+        asked = first, lasts.clip(min=first).tobytes(), only_primes
+        column = self._runner.call(lambda session: session.count_to_each(*asked), options)
+        counts = _results.array(column).reshape(lasts.shape)
+        counts[lasts < first] = 0
+        return counts
 
     def nth(self, n: Number, primes: bool = False, **options: Unpack[Options]) -> int:
         """The n-th Eisenstein d, or with `primes` the n-th prime one. `nth(1)` is 37."""
@@ -62,7 +98,6 @@ class Queries:
         column = self._runner.call(lambda session: session.discriminants(*asked), options)
         return _results.array(column)
 
-    # An array has `__index__` too, so its overload comes first.
     @overload
     def residue(
         self, d: Iterable[Any], *, skip_invalid: bool = False, **options: Unpack[Options]
@@ -199,7 +234,7 @@ class Queries:
         `remainder`, `predicted_primes` and `remainder_primes`.
         The counts are numpy's int64, which wraps at 2**63; `.tolist()` gives exact integers.
         """
-        end = whole(stop, "stop")
+        end = floor(stop, "stop")
         wanted = {
             "step": whole_or_none(step, "step"),
             "per_decade": whole_or_none(per_decade, "per_decade"),
@@ -208,6 +243,36 @@ class Queries:
             "predicted": flag(predicted, "predicted"),
         }
         columns = self._runner.call(lambda session: session.series(end, wanted), options)
+        return _results.arrays(columns)
+
+    def classes(
+        self,
+        start: Number | None = None,
+        stop: Number | None = None,
+        *,
+        mod: Number,
+        predicted: bool = False,
+        plot: str | os.PathLike[str] | None = None,
+        **options: Unpack[Options],
+    ) -> dict[str, NDArray[Any]]:
+        """classes([start,] stop, mod=m): a row for each class mod m that holds a squarefree d.
+
+        m is from 1 to 10**6. The columns are `class`, `squarefree`, `eisenstein`, `primes` and
+        `eisenstein_primes`. `predicted` adds the Eisenstein d that cubic fields predict, what that
+        leaves, and its 95% margin, as `predicted`, `remainder` and `margin`. The cubic sieve then
+        runs over the whole range. `plot` names a file for the shares against 1/3, as SVG.
+        The counts are numpy's int64, which wraps at 2**63; `.tolist()` gives exact integers.
+        """
+        bounds = ends(start, stop)
+        wanted = {
+            "modulus": whole(mod, "mod"),
+            "predicted": flag(predicted, "predicted"),
+            "plot": plot is not None,
+        }
+        path = None if plot is None else _writable(plot)
+        columns, svg = self._runner.call(lambda session: session.classes(*bounds, wanted), options)
+        if path and svg:
+            path.write_text(svg, encoding="utf-8")
         return _results.arrays(columns)
 
     def table(
@@ -258,6 +323,16 @@ def _each(
         return _results.shaped_like(values, as_array(ask(session, asked.tobytes())), members)
 
     return work
+
+
+def _writable(name: str | os.PathLike[str]) -> Path:
+    """Raises now, not after hours of computing, if the file cannot be written."""
+    path = Path(name).expanduser().absolute()
+    existed = os.path.lexists(path)
+    path.open("a").close()
+    if not existed:
+        path.unlink()
+    return path
 
 
 def constants() -> dict[str, float]:

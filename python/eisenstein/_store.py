@@ -6,8 +6,9 @@ import os
 from typing import TYPE_CHECKING, Any
 
 from . import _results
-from ._numbers import Number, ends, flag, whole, whole_or_none
+from ._numbers import Number, flag, whole, whole_or_none
 from ._queries import Queries
+from ._ranges import ends
 from ._runner import Options, Runner
 
 if TYPE_CHECKING:

@@ -1,6 +1,7 @@
 //! `eisenstein._native`: the engine's calls, made with the GIL released. The Python half of the
 //! package checks the arguments, shows progress and watches for Ctrl-C.
 
+mod classes;
 mod column;
 mod error;
 mod explanations;
@@ -10,6 +11,7 @@ mod methods;
 mod reports;
 mod series;
 mod session;
+mod table;
 mod verdicts;
 
 #[pyo3::pymodule]

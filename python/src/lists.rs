@@ -1,4 +1,4 @@
-//! The results with a row for each d. Their lengths are estimated first, to refuse what would not
+//! The results with a row for each d or x. Their lengths are estimated first, to refuse what would not
 //! fit before any work is done. The estimates size memory and nothing else.
 
 use std::f64::consts::PI;
@@ -35,6 +35,18 @@ pub fn discriminants(session: &Session, range: Range, sequence: Sequence) -> Res
     let query = session.query()?;
     query.list(range, sequence, |d| terms.push(d as i64))?;
     Ok(terms.finish())
+}
+
+/// The count from `start` to each stop in `packed`, which holds 64-bit integers in the machine's byte order.
+pub fn counts(session: &Session, start: u64, packed: &[u8], sequence: Sequence) -> Result<Column> {
+    let stops = packed.as_chunks().0.iter();
+    let stops: Vec<u64> = stops.map(|&bytes| u64::from_ne_bytes(bytes)).collect();
+    let counts = session.ask_quickly(|query| query.count_to_each(start, &stops, sequence))?;
+    let mut column = Filling::with_capacity(counts.len())?;
+    counts
+        .into_iter()
+        .try_for_each(|count| column.push(count as i64))?;
+    Ok(column.finish())
 }
 
 pub fn fields(session: &Session, range: Range, wanted: &FieldsWanted) -> Result<Columns> {

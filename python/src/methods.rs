@@ -10,6 +10,7 @@ use eisenstein_engine::{
 use pyo3::{exceptions::PyValueError, prelude::*};
 
 use crate::{
+    classes::{self, ClassesWanted},
     column::Column,
     explanations,
     lists::{self, Columns, FieldsWanted},
@@ -73,6 +74,16 @@ impl Session {
         })
     }
 
+    fn count_to_each(
+        &self,
+        py: Python<'_>,
+        start: u64,
+        packed: &[u8],
+        primes: bool,
+    ) -> PyResult<Column> {
+        self.perform(py, || lists::counts(self, start, packed, sequence(primes)))
+    }
+
     fn nth(&self, py: Python<'_>, n: u64, primes: bool) -> PyResult<u64> {
         self.perform(py, || {
             self.ask_quickly(|query| query.nth(n, sequence(primes)))
@@ -134,6 +145,18 @@ impl Session {
 
     fn series(&self, py: Python<'_>, stop: u64, wanted: SeriesWanted) -> PyResult<Columns> {
         self.perform(py, || series::columns(self, stop, &wanted))
+    }
+
+    fn classes(
+        &self,
+        py: Python<'_>,
+        start: u64,
+        stop: u64,
+        wanted: ClassesWanted,
+    ) -> PyResult<(Columns, Option<String>)> {
+        self.perform(py, || {
+            classes::columns(self, Range::new(start, stop)?, &wanted)
+        })
     }
 
     fn table(&self, py: Python<'_>, start: u64, stop: u64) -> PyResult<String> {

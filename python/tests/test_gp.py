@@ -59,6 +59,9 @@ def test_the_answers_are_those_of_quadunit(gp):
         "is_eisenstein(Vecsmall([37, 5])) == [1, 0]",
         "is_eisenstein([]) == []",
         "is_eisenstein(37) === 1",
+        "eisenstein_list(73/2, 101 - 1e-20) == [37]",
+        "eisenstein_list(37 + 1e-20, sqrt(101^2 + 1)) == [101]",
+        "eisenstein_count(36.2, 36.8) + eisenstein_count(37.2, 37.8) == 0",
         "is_eisenstein(10^7 + 5) === by_unit(10^7 + 5)",
     ]
     answers = gp(REFERENCE + "".join(f"print({claim})\n" for claim in claims))
@@ -74,8 +77,9 @@ def test_a_vector_may_be_longer_than_a_command_line(gp):
     [
         ("is_eisenstein([5, 45])", "45 is not squarefree"),
         ("is_eisenstein([5, x])", "x is not a non-negative integer"),
-        ("eisenstein_count(1.5)", "is not a non-negative integer"),
-        ("eisenstein_count(-1)", "is not a non-negative integer"),
+        ("is_eisenstein(37.5)", "is not a non-negative integer"),
+        ("eisenstein_count(-1/2)", "is not a non-negative real number"),
+        ("eisenstein_count(36.8, 36.2)", "after its end"),
         ("eisenstein_list(10, 5)", "after its end"),
         ('eisenstein_command = "./absent"; eisenstein_list(100)', "absent"),
         ('eisenstein_command = "eisenstein --stored-only"; eisenstein_count(9)', "no store"),

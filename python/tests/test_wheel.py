@@ -155,4 +155,4 @@ def test_the_example_of_the_manual_draws_its_plot(checkout):
     example = "\n".join(re.findall(r"^```python\n(.*?)^```", page, re.DOTALL | re.MULTILINE))
     printed = subprocess.check_output([sys.executable, "-c", example], text=True)
     assert printed == re.search(r"^```text\n(.*?)^```", page, re.DOTALL | re.MULTILINE)[1]
-    assert Path("share.png").read_bytes().startswith(b"\x89PNG")
+    assert Path("shortfall.png").read_bytes().startswith(b"\x89PNG")

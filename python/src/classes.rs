@@ -1,0 +1,33 @@
+//! The counts by residue class as columns.
+
+use eisenstein_engine::{Range, Result, analysis::Classes};
+use pyo3::FromPyObject;
+
+use crate::{lists::Columns, session::Session, table::Table};
+
+/// The keywords of `classes`.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub struct ClassesWanted {
+    modulus: u64,
+    predicted: bool,
+    plot: bool,
+}
+
+/// The columns, and the plot as SVG if it is wanted.
+pub fn columns(
+    session: &Session,
+    range: Range,
+    wanted: &ClassesWanted,
+) -> Result<(Columns, Option<String>)> {
+    let count = if wanted.predicted {
+        Classes::predicted
+    } else {
+        Classes::of
+    };
+    let classes = count(&session.query()?, range, wanted.modulus)?;
+    let mut table = Table::new(&classes.columns(), classes.rows.len())?;
+    (classes.rows.iter()).try_for_each(|row| table.push(row.cells()))?;
+    let plot = wanted.plot.then(|| classes.svg()).transpose()?;
+    Ok((table.finish(), plot))
+}
