@@ -1,7 +1,8 @@
-//! The published files in `docs/data` agree with each other.
+//! The published files in `docs/data` agree with each other, and with the manual.
 
 pub const BY_H3: &str = include_str!("../../docs/data/by-h3.csv");
 const COUNTS: &str = include_str!("../../docs/data/counts.csv");
+const CLASSES: &str = include_str!("../../docs/data/classes-mod-63.csv");
 const RARE: &str = include_str!("../../docs/data/h3-from-81.csv");
 
 #[test]
@@ -40,4 +41,43 @@ fn the_listed_d_are_those_that_the_tallies_count() {
         }
     }
     assert_eq!(listed, rare.len() as u64);
+}
+
+/// The sum of `term` over the published classes that are `class` mod `modulus`.
+fn sum_over(class: u64, modulus: u64, term: impl Fn(&[f64]) -> f64) -> f64 {
+    let cells = |row: &str| -> Vec<f64> { row.split(',').map(|n| n.parse().unwrap()).collect() };
+    let rows = CLASSES.lines().skip(1).map(cells);
+    let own = rows.filter(|row| row[0] as u64 % modulus == class);
+    own.map(|row| term(&row)).sum()
+}
+
+#[test]
+fn the_classes_sum_to_the_counts() {
+    let counts = super::numbers(COUNTS);
+    let up_to = |x: u64| counts.iter().find(|row| row[0] == x).unwrap();
+    for column in 1..5 {
+        let expected = up_to(10_u64.pow(11))[column] - up_to(10_u64.pow(10))[column];
+        assert_eq!(sum_over(0, 1, |row| row[column]), expected as f64);
+    }
+}
+
+#[test]
+fn the_manual_has_the_sums_of_the_classes() {
+    let page = include_str!("../../docs/analysis.md")
+        .replace(',', "")
+        .replace('−', "-");
+    for (modulus, classes) in [(7, 0..7), (9, 1..9)] {
+        for class in classes {
+            let [all, eisenstein, predicted, remainder] =
+                [1, 2, 5, 6].map(|column| sum_over(class, modulus, |row| row[column]));
+            let margin = sum_over(class, modulus, |row| row[7] * row[7]).sqrt();
+            let line = format!(
+                "| {class} mod {modulus} | {all} | {eisenstein} | {:.6} | {:.6} | {remainder:.0} ± {:.0}00 |",
+                eisenstein / all,
+                predicted / all,
+                margin / 100.0
+            );
+            assert!(page.contains(&line), "{line}");
+        }
+    }
 }
