@@ -83,7 +83,7 @@ impl RangeArgs {
 
 #[derive(Args)]
 pub struct SharedFlags {
-    /// The store's folder [default: $EISENSTEIN_STORE, then ./eisenstein.db]
+    /// The folder of stored results [default: $EISENSTEIN_STORE, then ./eisenstein.db]
     #[arg(long, global = true, help_heading = "Store", value_name = "DIR", value_hint = ValueHint::DirPath)]
     pub store: Option<PathBuf>,
     /// Ignore the store and compute everything
@@ -93,28 +93,30 @@ pub struct SharedFlags {
     #[arg(long, global = true, help_heading = "Store")]
     pub stored_only: bool,
 
-    /// `infrastructure` searches every d, `cubic` sieves first, and `auto` takes the faster
+    /// `infrastructure` searches for the unit of every d. `cubic` first decides most d by listing
+    /// cubic fields. `auto` takes the faster
     #[arg(long, global = true, help_heading = "Computing", default_value = "auto", value_parser = one_of([
         ("auto", Method::Auto),
         ("infrastructure", Method::Infrastructure),
         ("cubic", Method::Cubic),
     ]))]
     method: Method,
-    /// Tell residue 1 from residue 2 as well
+    /// Find each unit's class mod 2, its residue, and not only whether the unit is 1 mod 2
     #[arg(long, global = true, help_heading = "Computing")]
     residues: bool,
-    /// Where the search runs; `auto` takes the GPUs if they are faster for the job
+    /// Compute on the CPU or on NVIDIA GPUs; `auto` takes the GPUs if a trial finds them faster
     #[arg(long, global = true, help_heading = "Computing", default_value = "auto", value_parser = one_of([
         ("auto", BackendChoice::Auto),
         ("cpu", BackendChoice::Cpu),
         ("cuda", BackendChoice::Cuda),
     ]))]
     backend: BackendChoice,
-    /// `device-sieve` does all on the GPUs, `host-sieve` only the search, and `auto` times them
+    /// What the GPUs do: all the work (`device-sieve`), only the searches (`host-sieve`) or nothing
+    /// (`cpu`); `auto` chooses by a trial
     #[arg(long, global = true, help_heading = "Computing", default_value = "auto",
         value_parser = route_names())]
     route: Route,
-    /// The CUDA devices to use [default: all]
+    /// The GPUs to use, as `devices` numbers them [default: all]
     #[arg(
         long,
         global = true,
@@ -126,14 +128,16 @@ pub struct SharedFlags {
     /// Load the CUDA kernels from this file instead of the built-in ones
     #[arg(long, global = true, help_heading = "Computing", value_name = "FILE")]
     ptx: Option<PathBuf>,
-    /// The kernel variant [default: the fastest]
+    /// The implementation of the search; `paper` is the paper's algorithm [default: lenstra, or
+    /// tuned for residues]
     #[arg(long, global = true, help_heading = "Computing", value_name = "NAME",
         value_parser = one_of(Kernel::ALL.iter().map(|&kernel| (kernel.name(), kernel))))]
     kernel: Option<Kernel>,
-    /// The CPU threads that compute [default: one per core, or $SLURM_CPUS_PER_TASK]
+    /// The number of CPU threads that compute [default: one per core, at most $SLURM_CPUS_PER_TASK]
     #[arg(long, global = true, help_heading = "Computing", value_name = "N", value_parser = thread_count)]
     threads: Option<NonZeroUsize>,
-    /// The most that the cubic sieve may take [default: 2GiB, or half the machine's]
+    /// The most memory that listing cubic fields may take [default: 2GiB, or half the machine's if
+    /// that is less]
     #[arg(long, global = true, help_heading = "Computing", value_name = "SIZE", value_parser = byte_count)]
     memory: Option<u64>,
 

@@ -23,6 +23,15 @@ Exit status: 0 done, 1 failed, 2 bad usage or input, 130 interrupted.";
 
 /// Count Eisenstein discriminants: the squarefree d ≡ 5 (mod 8) for which the fundamental unit of
 /// Q(√d) is 1 mod 2
+///
+/// Most d are decided by the cubic sieve, which lists the cubic fields of discriminant d and 4d.
+/// The rest are decided by a search for the unit in the infrastructure. `run` keeps the answers in
+/// a folder, the store, in blocks of 10^6 integers. Commands such as `count` read the store and
+/// compute what it lacks.
+///
+/// The paper is Breuer and Punch, Quadratic units and cubic fields (arXiv:2507.06579). As there,
+/// π_E(x) counts the Eisenstein d up to x, m(n) counts the real cubic fields of discriminant n, and
+/// h* is the order of the 3-torsion of the class group of Q(√d).
 #[derive(Parser)]
 #[command(name = "eisenstein", version, after_help = EXAMPLES, max_term_width = 100)]
 pub struct Cli {

@@ -7,7 +7,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-use eisenstein_engine::Event;
+use eisenstein_engine::{Event, Method};
 use indicatif::{FormattedDuration, ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 /// The pause between the lines of a log doubles from the first to the longest.
@@ -76,7 +76,14 @@ impl Reporter {
                 kernel,
                 ..
             } => {
-                let choice = format!("method {method}, kernel {kernel}, on {backend}");
+                let in_words = match method {
+                    Method::Cubic => {
+                        "deciding d by cubic fields, and the rest by a search for the unit"
+                    }
+                    _ => "deciding each d by a search for the unit",
+                };
+                // Scripts wait for the line that begins with `method`.
+                let choice = format!("{in_words}\nmethod {method}, kernel {kernel}, on {backend}");
                 if std::mem::replace(&mut self.state().last_choice, choice.clone()) != choice {
                     self.note(choice);
                 }

@@ -23,7 +23,7 @@ fn a_run_rounds_outward_prints_the_exact_range_and_extends() {
     assert_eq!(info["gaps"], json!([[3_000_000, 5_000_000]]));
 
     let log = sandbox.stderr("run 7e6", 0);
-    assert_says(&log, "classified 4 blocks in");
+    assert_says(&log, "classified 4 blocks of");
     assert_says(&log, "3 blocks already stored");
     assert_says(&sandbox.stderr("run 7e6", 0), "nothing to compute");
     assert_eq!(sandbox.stderr("run 8e6 --quiet", 0), "");

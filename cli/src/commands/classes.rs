@@ -13,10 +13,10 @@ use list_reader::number;
 
 use crate::{args::RangeArgs, context::Context, exit::Usage};
 
-/// Count the d of a range in each residue class mod M, as CSV
+/// Count the Eisenstein d of a range in each class mod M, as CSV
 ///
-/// There is a row for each class that holds a squarefree d ≡ 5 (mod 8). The verdicts come from the
-/// stored bits, and are computed where the store has none.
+/// There is a row for each class that holds a squarefree d ≡ 5 (mod 8). A store made with
+/// --counts-only lacks the answers for single d, so they are then computed again.
 #[derive(Args)]
 #[command(after_help = "\
 Examples:
@@ -29,8 +29,8 @@ pub struct Classes {
     /// The modulus, from 1 to 10^6
     #[arg(long = "mod", value_name = "M", value_parser = number::parse)]
     modulus: u64,
-    /// Add the Eisenstein d that cubic fields predict, the remainder and its 95% margin. The cubic
-    /// sieve then runs over the whole range, even under --stored-only
+    /// Add the count that cubic fields predict, the true count less that, and its 95% margin. The
+    /// cubic fields of the whole range are then listed again, even under --stored-only
     #[arg(long)]
     predicted: bool,
     /// Also draw the Eisenstein share of each class against 1/3, as SVG; the file is replaced

@@ -18,7 +18,8 @@ use crate::{context::Context, exit::Usage};
 /// Prints d, the residue and `eisenstein` or `not-eisenstein`, with tabs between. With
 /// ω = (1+√d)/2, the residue is 0 for a unit that is 1 mod 2, 1 for ω, and 2 for ω+1.
 ///
-/// A list is read exactly or refused. With no D and no --file, it is read from a pipe.
+/// A list that could be read in two ways is refused, with advice. With no D and no --file, the list
+/// is read from a pipe.
 #[derive(Args)]
 #[command(after_help = "\
 Examples:
@@ -29,7 +30,8 @@ Examples:
 pub struct Classify {
     #[command(flatten)]
     wanted: Wanted,
-    /// Add h*, δ(d) and the cubic fields of discriminant d and 4d, for d up to 10^14
+    /// Add the cubic fields of discriminant d and 4d, their numbers m(d) and m(4d), the order h* of
+    /// the class group's 3-torsion, and the paper's δ(d). For d up to 10^14
     #[arg(long)]
     explain: bool,
 }

@@ -6,7 +6,10 @@ use eisenstein_engine::analysis;
 
 use crate::context::Context;
 
-/// Compute the proved coefficients of x^(5/6) from their Euler products
+/// Compute the proved coefficients of x^(5/6) in the counts of cubic fields
+///
+/// They are the Euler products of the paper's Theorems 2.2 and 2.3, which apply Theorem 1.3 of
+/// Bhargava, Taniguchi and Thorne (arXiv:2107.12819).
 #[derive(Args)]
 #[command(after_help = "\
 Examples:

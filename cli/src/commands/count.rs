@@ -11,7 +11,7 @@ use crate::{args::RangeArgs, context::Context};
 #[command(after_help = "\
 Examples:
   eisenstein count 1e9                   π_E(10^9)
-  eisenstein count 1e11-1e8 1e11 --json  every count of a range
+  eisenstein count 1e11-1e8 1e11 --json  also the squarefree d and the primes
   eisenstein count 1e8 --primes --stored-only")]
 pub struct Count {
     #[command(flatten)]

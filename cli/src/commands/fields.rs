@@ -10,11 +10,14 @@ use serde::Serialize;
 
 use crate::{args::RangeArgs, context::Context};
 
-/// List each squarefree d of a range with its h*, splitting and verdict, as CSV
+/// List the fields Q(√d) of a range with the 3-torsion of their class groups, as CSV
 ///
-/// h* is the size of the 3-torsion of the class group, and a d splits when there is a cubic field
-/// of discriminant 4d. No store holds these for single d, so the cubic sieve runs again, even under
-/// --stored-only, on the blocks of 10^6 whose stored tallies do not rule out a match.
+/// The column h3 is h*, the order of that 3-torsion. The column split is 1 if there is a cubic
+/// field of discriminant 4d.
+///
+/// A store does not hold these for single d, so the cubic fields are listed again, even under
+/// --stored-only. A block of 10^6 integers is skipped if its stored counts show that no d there
+/// matches.
 #[derive(Args)]
 #[command(after_help = "\
 Examples:
@@ -36,10 +39,10 @@ pub struct Fields {
     /// Take only the composite d
     #[arg(long, conflicts_with = "primes")]
     composites: bool,
-    /// Take only the d with m(4d) > 0, all of which are Eisenstein
+    /// Take only the d with a cubic field of discriminant 4d, all of which are Eisenstein
     #[arg(long)]
     split: bool,
-    /// Take only the d with m(4d) = 0
+    /// Take only the d with no cubic field of discriminant 4d
     #[arg(long, conflicts_with = "split")]
     not_split: bool,
     /// Take only the Eisenstein d

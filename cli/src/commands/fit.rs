@@ -10,7 +10,7 @@ use list_reader::number;
 
 use crate::{args::RangeArgs, context::Context, output::columns};
 
-/// Fit the x^(5/6) terms, and set them beside the published values
+/// Fit the x^(5/6) terms of π_E and the other counts, beside the published values
 #[derive(Args)]
 #[command(after_help = "\
 Examples:
@@ -20,7 +20,7 @@ Examples:
 pub struct Fit {
     #[command(flatten)]
     range: RangeArgs,
-    /// Cut the range at the multiples of W, itself a multiple of 10^6 [default: 100 bins a decade]
+    /// Fit the counts in bins of width W, a multiple of 10^6 [default: 100 bins a decade]
     #[arg(long, value_name = "W", value_parser = number::parse)]
     bin_width: Option<u64>,
 }

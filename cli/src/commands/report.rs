@@ -10,7 +10,7 @@ use serde_json::json;
 use super::fit::warn_of_no_cubic_tallies;
 use crate::{args::parse_stop, context::Context, exit::Usage};
 
-/// Write the whole analysis as a web page, with each figure also as SVG and CSV
+/// Write the paper's analysis as a web page, with each figure also as SVG and CSV
 #[derive(Args)]
 #[command(after_help = "\
 Examples:

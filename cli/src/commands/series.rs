@@ -13,7 +13,7 @@ use list_reader::number;
 
 use crate::{args::parse_stop, context::Context, output::Items};
 
-/// Print the counts up to each x of a grid, as CSV
+/// Print π_E(x) and the other counting functions at each x of a grid, as CSV
 #[derive(Args)]
 #[command(group = ArgGroup::new("grid").required(true), after_help = "\
 Examples:
@@ -31,16 +31,18 @@ pub struct Series {
     /// Take x = 10^(k/N) from 100 on, rounded to three digits; N is at most 100
     #[arg(long, group = "grid", value_name = "N", value_parser = number::parse)]
     per_decade: Option<u64>,
-    /// Add Σ m(d) and Σ m(4d), the counts of cubic fields
+    /// Add the counts of the cubic fields of discriminant d, and of discriminant 4d
     #[arg(long)]
     cubic: bool,
-    /// Add θ_χ = Σ χ(p) log p, where χ is 1 for Eisenstein primes and −1/2 for the others
+    /// Add θ_χ = Σ χ(p) log p over the primes p ≡ 5 (mod 8), where χ(p) is 1 if p is Eisenstein and
+    /// −1/2 if not
     #[arg(long)]
     theta: bool,
-    /// Add the Eisenstein d that cubic fields predict and the remainder, for all d and for primes
+    /// Add the count that cubic fields predict, and the true count less that, for all d and for
+    /// primes
     #[arg(long)]
     predicted: bool,
-    /// Print a row for each x and h*, with the counts by splitting and primality
+    /// Print a row for each x and each order h* of the class group's 3-torsion
     #[arg(long, conflicts_with_all = ["cubic", "theta", "predicted"])]
     by_h3: bool,
 }

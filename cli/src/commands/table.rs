@@ -6,10 +6,11 @@ use eisenstein_engine::analysis::{self, OpenRow, OpenTable, Prediction, TableRow
 
 use crate::{args::RangeArgs, context::Context, output::columns};
 
-/// Print the paper's Table 1 for a range: how often its sequence (1) splits, by h*
+/// Print the paper's Table 1: how many Eisenstein d have a cubic field of discriminant 4d
 ///
-/// h* is the size of the 3-torsion of the class group. The sequence splits for an Eisenstein d
-/// when there is a cubic field of discriminant 4d, which is predicted to have probability 1/h*.
+/// Such d are called split, because Cl(Z[√d]) → Cl(Q(√d)) splits for them. There is a row for each
+/// order h* of the 3-torsion of Cl(Q(√d)). The paper's heuristic expects a share of 1/h* to be
+/// split.
 #[derive(Args)]
 #[command(after_help = "\
 Examples:
@@ -22,7 +23,8 @@ pub struct Table {
     /// Print a LaTeX tabular, which needs no package
     #[arg(long)]
     latex: bool,
-    /// Tabulate the d with m(4d) = 0 instead: how many are Eisenstein, beside the predicted share
+    /// Tabulate instead all d with no cubic field of discriminant 4d: the share that is Eisenstein,
+    /// beside the predicted share
     #[arg(long)]
     open: bool,
 }

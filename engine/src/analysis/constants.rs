@@ -1,7 +1,7 @@
 //! The coefficients of x^{5/6} in the counts of cubic fields, from their Euler products.
 //!
 //! The formulas are from Section 2 of Breuer and Punch, who specialise Theorem 1.3 of
-//! Bhargava, Taniguchi and Thorner.
+//! Bhargava, Taniguchi and Thorne (arXiv:2107.12819).
 
 use std::f64::consts::PI;
 

@@ -11,15 +11,15 @@ use crate::context::Context;
 
 #[derive(Subcommand)]
 pub enum HardwareCommand {
-    /// List the CPU and the NVIDIA GPUs, or say why there are none
+    /// List the CPU and the NVIDIA GPUs, or say why no GPU can be used
     #[command(after_help = "Examples:\n  eisenstein devices\n  eisenstein devices --json")]
     Devices,
-    /// Check every kernel against known answers, on the GPUs or else the CPU
+    /// Check each implementation of the search against known answers, on the GPUs or else the CPU
     #[command(
         after_help = "Examples:\n  eisenstein selftest\n  eisenstein selftest --backend cuda --device 1"
     )]
     Selftest,
-    /// Time the kernel variants and whole runs by each route, and check that they agree
+    /// Time the search by each --kernel and whole runs by each --route, and check that they agree
     #[command(after_help = bench::EXAMPLES)]
     Bench(bench::Bench),
 }

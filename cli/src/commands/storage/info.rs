@@ -15,7 +15,7 @@ use crate::{
     exit::advice,
 };
 
-/// Show what the store holds, how it was made, and the digest of its verdicts
+/// Show what the store holds, how it was made, and a hash by which to compare runs
 #[derive(Args)]
 #[command(after_help = "\
 Examples:

@@ -28,7 +28,8 @@ pub struct Merge {
     /// The stores to copy from
     #[arg(value_name = "SOURCE", required = true, value_hint = ValueHint::DirPath)]
     sources: Vec<PathBuf>,
-    /// Copy each block's counts and hashes, but not its bits. Bits that the store has are kept
+    /// Copy the counts of each block, but not the answer for each d. Nothing is removed from the
+    /// store
     #[arg(long)]
     counts_only: bool,
 }

@@ -9,16 +9,17 @@ use eisenstein_engine::upkeep::{self, Additions, Shard};
 use super::{blocks_are_kept, counted, own_range, plan, resumable};
 use crate::{args::RangeArgs, commands::count, context::Context};
 
-/// Classify a range into the store, and print its counts
+/// Classify every d of a range, store the answers, and print the counts
 ///
-/// The store holds whole blocks of 10^6 integers, so the range is rounded outward. Stored blocks are
-/// skipped, unless they lack their bits, or what --residues or --method cubic would add.
+/// The store holds whole blocks of 10^6 integers, so the range is rounded outward. Each block keeps
+/// its counts, and one bit for each d. A stored block is skipped, unless this run would add to it:
+/// its bits, its residues (--residues) or its counts of cubic fields (--method cubic).
 #[derive(Args)]
 #[command(after_help = "\
 Examples:
   eisenstein run 1e9                    start, resume or extend ./eisenstein.db
-  eisenstein run 1e8 --residues         keep all three residues, in twice the space
-  eisenstein run 1e12 --counts-only     in 200 MB, and not 16 GB
+  eisenstein run 1e8 --residues         keep each unit's class mod 2, in twice the space
+  eisenstein run 1e12 --counts-only     take 200 MB of disk in place of 16 GB
   eisenstein run 1e13 --plan            what that would cost on this machine
   eisenstein run 1e12 --shard 3/16 --store shard-3.db")]
 pub struct Run {
@@ -27,11 +28,11 @@ pub struct Run {
     /// Do only part I, counted from 0, of N parts of about equal cost
     #[arg(long, value_name = "I/N")]
     shard: Option<Shard>,
-    /// Keep each block's counts and a hash of its bits, but not the bits: 1/85 of the space. Counts up
-    /// to any x still work, since a query computes again the blocks that it cuts
+    /// Keep the counts of each block, but not the answer for each d: 1/85 of the space. `count`
+    /// still takes any x, and computes again the block that holds x
     #[arg(long)]
     counts_only: bool,
-    /// Write nothing, but estimate the time, memory and disk still needed, from short timings
+    /// Write nothing, but estimate the time, memory and disk that the run would need
     #[arg(long)]
     plan: bool,
 }
@@ -63,7 +64,7 @@ fn account(added: u64, skipped: u64, elapsed: Duration) -> String {
     let work = match added {
         0 => "nothing to compute".into(),
         _ => format!(
-            "classified {} in {seconds:.2} s, {rate:.2} million candidates/s",
+            "classified {} of 10^6 integers in {seconds:.2} s, {rate:.2} million candidates/s",
             counted(added, "block")
         ),
     };
@@ -81,7 +82,8 @@ mod tests {
     fn stored_blocks_do_not_raise_the_rate() {
         assert_eq!(
             account(80, 920, Duration::from_secs(4)),
-            "classified 80 blocks in 4.00 s, 2.50 million candidates/s; 920 blocks already stored"
+            "classified 80 blocks of 10^6 integers in 4.00 s, 2.50 million candidates/s; \
+             920 blocks already stored"
         );
         assert_eq!(
             account(0, 1, Duration::ZERO),

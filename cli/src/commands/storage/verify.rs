@@ -19,9 +19,9 @@ use crate::{
 
 /// Check that the store is right, and name the ranges where it is not
 ///
-/// Checks every checksum, recounts every block against its record and the index, compares with a
-/// Möbius sum and with published figures, and recomputes a sample with another kernel. An
-/// interrupted check or repair goes on where it stopped when the command is repeated.
+/// It tests every checksum, and adds up the stored counts again from the answers for single d. It
+/// compares the totals with a Möbius sum and with published figures. It also recomputes a sample of
+/// d by another algorithm. To resume an interrupted check or repair, repeat the command.
 #[derive(Args)]
 #[command(after_help = "\
 Examples:
@@ -37,16 +37,18 @@ pub struct Verify {
     /// Check only part I of N of the range, as `run --shard` cuts it
     #[arg(long, value_name = "I/N", requires = "ends")]
     shard: Option<Shard>,
-    /// How many d to recompute; where the store has no bits, a whole block for each 1000 [default: 10000]
+    /// How many d to recompute. Where only counts are stored, one whole block of 10^6 integers is
+    /// recomputed for each 1000 [default: 10000]
     #[arg(long, value_name = "N", value_parser = number::parse)]
     sample: Option<u64>,
-    /// Recompute every d, and the cubic tallies
+    /// Recompute every d, and the counts of cubic fields
     #[arg(long, conflicts_with = "sample")]
     full: bool,
-    /// Decides which d are in the sample
+    /// The seed of the random sample
     #[arg(long, value_name = "N", default_value = "0", value_parser = number::parse)]
     seed: u64,
-    /// Do not sieve and count every block again, as after a merge of stores that have each passed
+    /// Do not add up the counts again, which is most of the work. This suits a merge of stores that
+    /// have each passed
     #[arg(long, conflicts_with = "full")]
     no_recount: bool,
     /// Recompute the damaged ranges; this needs room for a second copy of the store

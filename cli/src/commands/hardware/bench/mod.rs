@@ -19,8 +19,8 @@ use crate::{args::route_names, context::Context};
 
 pub const EXAMPLES: &str = "\
 Examples:
-  eisenstein bench --json                 all that there is to know of this machine's GPUs
-  eisenstein bench --backend cpu          the variants on one thread of the CPU, and a run on all
+  eisenstein bench --json                 a full report on this machine's GPUs
+  eisenstein bench --backend cpu          each kernel on one thread, and a run on all cores
   eisenstein bench 1e12-1e6 1e12 --kernels paper,tuned
   eisenstein bench 1e13-1e10 1e13 --routes device-sieve,host-sieve";
 
@@ -40,19 +40,20 @@ const NARROWEST_RUN: u64 = 1_000_000;
 
 #[derive(Args)]
 pub struct Bench {
-    /// The range; for the variants at most 10^9 wide [default: some that end at 10^11 and above]
+    /// The range to time, at most 10^9 wide for the kernels [default: a range just below 10^11, and
+    /// with a GPU also higher ones]
     #[arg(value_name = "[START] STOP", num_args = 0..=2, action = clap::ArgAction::Set, value_parser = End::parse)]
     ends: Vec<End>,
-    /// Time only these variants [default: all]
+    /// Time only these kernels [default: all]
     #[arg(long, value_name = "NAME[,NAME]", value_delimiter = ',')]
     kernels: Vec<Kernel>,
     /// Time only whole runs by these routes, each into a temporary store [default: all]
     #[arg(long, value_name = "NAME[,NAME]", value_delimiter = ',', value_parser = route_names())]
     routes: Vec<Route>,
-    /// The threads in a block to try on a GPU
+    /// The numbers of threads in a CUDA block to try on a GPU
     #[arg(long, value_name = "N[,N]", value_delimiter = ',', default_values_t = Plan::default().block_sizes)]
     block_sizes: Vec<u32>,
-    /// The timed runs of each variant, after one to warm up; the median is shown
+    /// How often to time each kernel, after one run to warm up; the median is shown
     #[arg(long, value_name = "N", default_value_t = Plan::default().repeats)]
     repeats: NonZeroU32,
 }
