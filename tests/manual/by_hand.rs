@@ -69,7 +69,7 @@ fn only_field(fields: &[CubicForm]) -> (String, i64) {
     let polynomial = fields[0].to_string().replace('*', "").replace('-', "−");
     (
         polynomial.replace("^3", "³").replace("^2", "²"),
-        Form { a, b, c, e }.discriminant() as i64,
+        Form { a, b, c, e }.discriminant(),
     )
 }
 
