@@ -53,7 +53,7 @@ macro_rules! searches {
 
 impl Unfinished {
     /// Whether the search met no unit, or lost its distances to a product that `f32` could not hold.
-    fn is_lost(&self) -> bool {
+    pub fn is_lost(&self) -> bool {
         self.nearer_unit == 0.0 || self.nearer_unit.is_nan()
     }
 
@@ -134,15 +134,18 @@ impl<'a> Chain<'a> {
     }
 
     /// Runs Lenstra's search or its variant for squares, and returns what is unfinished. A lost d gets
-    /// a second try, whose other stride leads through other ideals.
-    fn near_estimates(
+    /// a second try, whose other stride leads through other ideals, and a third in `f64`, which loses
+    /// no distances.
+    pub fn near_estimates(
         &mut self,
         search: fn(&mut Self, &Plan, &[Task]),
         tasks: &[Task],
         deviation: f32,
     ) -> Vec<Unfinished> {
         let entries = |estimate| sizes::lenstra_entries(estimate, deviation);
-        let mut attempt = |tasks: &[Task], margin| {
+        let usual = self.precision;
+        let mut attempt = |tasks: &[Task], margin, precision| {
+            self.precision = precision;
             sizes::for_each_run(tasks, entries, |entries, tasks| {
                 // Five standard deviations of the estimate, and of the ladder's aim.
                 let spread = 5.0 * deviation + 1.5 / entries as f32;
@@ -155,10 +158,13 @@ impl<'a> Chain<'a> {
             });
             take(&mut self.results.unfinished)
         };
-        let mut unfinished = attempt(tasks, 2);
-        let lost = unfinished.extract_if(.., |one| one.is_lost());
-        let lost = Sorted::of(&lost.map(|one| one.task).collect::<Vec<_>>());
-        unfinished.extend(attempt(lost.all(), 3));
+        let mut unfinished = attempt(tasks, 2, usual);
+        for (margin, precision) in [(3, usual), (1, Precision::Double)] {
+            let lost = unfinished.extract_if(.., |one| one.is_lost());
+            let lost = Sorted::of(&lost.map(|one| one.task).collect::<Vec<_>>());
+            unfinished.extend(attempt(lost.all(), margin, precision));
+        }
+        self.precision = usual;
         unfinished
     }
 

@@ -60,6 +60,10 @@ macro_rules! stages {
 stages! {
     /// Listing cubic forms.
     ListForms,
+    /// Putting the mark of each form on a list.
+    FileMarks,
+    /// Adding up the lists of one block.
+    AddMarks,
     /// Sieving for squares and primes, reading the marks of cubic fields, and picking the d to search.
     PickDiscriminants,
     /// Estimating h·R.

@@ -82,6 +82,35 @@ fn the_chains_match_the_continued_fraction_on_both_sides_of_the_f32_limit() {
 }
 
 #[test]
+fn a_d_that_loses_its_distances_in_f32_keeps_them_in_f64() {
+    // Next to a square, many squarings are too large for `f32`, whatever the stride.
+    let near_squares = (1..200).flat_map(|k| below((F32_LIMIT.isqrt() - 2 * k + 1).pow(2) + 64, 8));
+    let (discriminants, level) = (Vec::from_iter(near_squares), Level::available()[0]);
+    let tasks = estimate::tasks(level, &discriminants, 1, 1000);
+    let mut found = vec![Residue::Zero; discriminants.len()];
+    let mut chain = Chain::new(level, F32_LIMIT - 1, &mut found);
+    let mut lost = tasks.all().to_vec();
+    for margin in [2, 3] {
+        let (entries, spread) = (64, 0.08);
+        chain.lenstra(
+            &Plan {
+                entries,
+                margin,
+                spread,
+            },
+            &lost,
+        );
+        let unfinished = chain.results.unfinished.drain(..);
+        lost = Vec::from_iter(unfinished.filter(|one| one.is_lost()).map(|one| one.task));
+    }
+    assert!(lost.len() > 100, "{}", lost.len());
+    let left = chain.near_estimates(Chain::lenstra, sizes::Sorted::of(&lost).all(), 0.02);
+    let left = left.iter().filter(|one| one.is_lost()).count();
+    assert!(20 * left < lost.len(), "{left} of {}", lost.len());
+    assert_eq!(chain.precision, chain::Precision::Single);
+}
+
+#[test]
 fn every_size_of_table_finds_the_same() {
     let discriminants = below(30_000_000_000, 300);
     let (expected, tasks) = (

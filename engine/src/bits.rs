@@ -125,21 +125,16 @@ impl Bits {
         target.truncate(len);
     }
 
-    /// Those set bits for which the matching one of `values` is `chosen`.
+    /// `len` bits, of which some are given with their indices, ascending. The others are zero.
     #[inline]
-    pub fn deposit<T: PartialEq>(&self, values: &[T], chosen: T) -> Self {
-        let (mut words, mut values) = (self.words.clone(), values.iter());
-        for word in &mut words {
-            let mut rest = std::mem::take(word);
-            for value in values.by_ref().take(rest.count_ones() as usize) {
-                *word |= rest & rest.wrapping_neg() & u64::from(*value == chosen).wrapping_neg();
-                rest &= rest - 1;
-            }
+    pub fn from_some(len: usize, bits: impl Iterator<Item = (usize, bool)>) -> Self {
+        let (mut words, mut word, mut last) = (vec![0; len.div_ceil(64)], 0, 0);
+        for (index, bit) in bits {
+            word &= u64::from(index / 64 == last).wrapping_neg();
+            word |= u64::from(bit) << (index % 64);
+            (words[index / 64], last) = (word, index / 64);
         }
-        Self {
-            words,
-            len: self.len,
-        }
+        Self::from_words(words, len)
     }
 
     /// The indices of the set bits, ascending.
@@ -174,6 +169,9 @@ mod tests {
             let slice = bits.slice(start..end);
             assert_eq!(slice.ones().collect::<Vec<_>>(), expected);
             assert_eq!(slice.count(), expected.len() as u64);
+            let some = (0..slice.len()).map(|i| (i, slice.get(i)));
+            let some = some.filter(|&(_, bit)| bit || rng.bool());
+            assert_eq!(Bits::from_some(slice.len(), some), slice);
         }
     }
 }

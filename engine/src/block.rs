@@ -77,15 +77,16 @@ pub(crate) fn tally(
 fn log_sum(range: Range, chosen: &Bits) -> f64 {
     const SCALE_BITS: i32 = 900;
     let scale = libm::scalbn(1.0, SCALE_BITS);
-    let first = range.candidates().start;
+    let mut discriminants = Vec::new();
+    chosen.append_ones(candidate(range.candidates().start), 8, &mut discriminants);
     let (mut product, mut rescalings) = (1.0, 0);
-    chosen.ones().for_each(|index| {
-        product *= candidate(first + index as u64) as i64 as f64;
+    for d in discriminants {
+        product *= d as i64 as f64;
         if product > scale {
             product /= scale;
             rescalings += 1;
         }
-    });
+    }
     libm::log(product) + f64::from(rescalings * SCALE_BITS) * std::f64::consts::LN_2
 }
 

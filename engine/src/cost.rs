@@ -87,7 +87,7 @@ impl Goal {
         match (cubic, self) {
             (false, _) => 1.0,
             (true, Self::Residue) => UNSPLIT,
-            (true, Self::Verdict | Self::OpenVerdict) => OPEN,
+            (true, Self::Verdict | Self::OpenVerdict | Self::OpenResidue) => OPEN,
         }
     }
 }

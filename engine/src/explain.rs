@@ -81,8 +81,11 @@ mod tests {
                 );
             }
             let range = Range::new(d, d).unwrap();
-            let segment = cubic::Segment::of(range, backend::simd_level().unwrap());
-            assert_eq!(segment.bytes(range), [(h3 - 1 + m4) as u8]);
+            let level = backend::simd_level().unwrap();
+            assert_eq!(
+                cubic::Segment::of(range, level).bytes(range, level),
+                [(h3 - 1 + m4) as u8]
+            );
             ranks.insert((h3, m4 > 0));
         }
         assert_eq!(ranks.len(), 8, "ranks 0 to 3, split and not");

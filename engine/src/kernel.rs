@@ -12,6 +12,9 @@ use crate::Error;
 pub(crate) enum Goal {
     /// The residue of the fundamental unit.
     Residue,
+    /// The residues of d that the cubic sieve left open, with the hint of `OpenVerdict`. Only the CPU
+    /// is asked for these.
+    OpenResidue,
     /// Only whether that residue is zero: 1 and 2 may stand for each other.
     Verdict,
     /// A verdict on d that the cubic sieve left open, so that 3 divides their class numbers. That is
@@ -116,7 +119,7 @@ impl Kernel {
     /// This variant, or the one that stands for it if it cannot reach `goal`.
     pub(crate) fn serving(self, goal: Goal) -> Self {
         match goal {
-            Goal::Residue => self.description().for_residues,
+            Goal::Residue | Goal::OpenResidue => self.description().for_residues,
             Goal::Verdict | Goal::OpenVerdict => self,
         }
     }
@@ -150,7 +153,7 @@ impl Goal {
     /// What is expected to divide the class number of each d.
     pub(crate) fn class_factor(self) -> u32 {
         match self {
-            Self::OpenVerdict => 3,
+            Self::OpenVerdict | Self::OpenResidue => 3,
             Self::Residue | Self::Verdict => 1,
         }
     }
@@ -158,7 +161,7 @@ impl Goal {
     /// Whether two answers say the same, as far as this goal cares.
     pub(crate) fn agrees(self, first: Residue, second: Residue) -> bool {
         match self {
-            Self::Residue => first == second,
+            Self::Residue | Self::OpenResidue => first == second,
             Self::Verdict | Self::OpenVerdict => first.is_eisenstein() == second.is_eisenstein(),
         }
     }

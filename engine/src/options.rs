@@ -4,9 +4,6 @@ use std::{env, fmt, num::NonZeroUsize, path::PathBuf, thread};
 
 use crate::{Error, Kernel, Result};
 
-/// The most candidates that the host marks in one segment.
-pub(crate) const LONGEST_SEGMENT: u64 = 1 << 37;
-
 /// The bytes that are set aside for the batch of each worker.
 pub(crate) const WORKER_MEMORY: u64 = 16 << 20;
 
@@ -94,7 +91,7 @@ pub struct Options {
     pub devices: Vec<u32>,
     /// A PTX file to load in place of the embedded kernels.
     pub ptx: Option<PathBuf>,
-    /// The kernel variant; the back end's fastest if `None`.
+    /// The kernel variant; [`Kernel::Lenstra`] if `None`.
     pub kernel: Option<Kernel>,
     /// The CPU threads that compute; if `None`, one per core, and at most `SLURM_CPUS_PER_TASK`.
     pub threads: Option<NonZeroUsize>,
@@ -135,19 +132,20 @@ impl Options {
         }
     }
 
-    pub(crate) fn thread_count(&self) -> usize {
+    /// The threads that compute: [`Options::threads`], or its default.
+    pub fn thread_count(&self) -> usize {
         let default =
             || within_allocation(cores(), env::var("SLURM_CPUS_PER_TASK").ok().as_deref());
         self.threads.map_or_else(default, NonZeroUsize::get)
     }
 
-    /// The most candidates in one of the two segments that exist at a time, beside `workers` threads.
-    pub(crate) fn segment_limit(&self, workers: usize) -> u64 {
+    /// The bytes that the host's segments may take together, beside `workers` threads.
+    pub(crate) fn segment_memory(&self, workers: usize) -> u64 {
         /// The memory that is kept back from the segments for the program and its store.
         const RESERVE: u64 = 96 << 20;
         let budget = self.memory_budget();
         let reserve = (RESERVE + WORKER_MEMORY * workers as u64).min(budget / 2);
-        ((budget - reserve) / 2).min(LONGEST_SEGMENT)
+        budget - reserve
     }
 
     pub(crate) fn memory_budget(&self) -> u64 {

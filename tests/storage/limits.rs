@@ -1,5 +1,7 @@
 //! Limits on memory, threads and open files: a command works, or it says which limit to raise.
 
+use std::{fs, process::Stdio, thread, time::Duration};
+
 use super::{Sandbox, assert_says};
 use crate::support::{failure, stdout};
 
@@ -68,4 +70,22 @@ fn a_store_of_more_files_than_may_be_open_is_merged_and_verified() {
         1,
     );
     assert_says(&message, "raise `ulimit -n`");
+}
+
+#[test]
+fn a_segment_that_fills_the_memory_is_gone_before_the_next_begins() {
+    // This holds 108 million candidates in 100 MB. No d here has such a class group, so none is searched.
+    let line = "fields 1e11-2.5e9 1e11 --h3 2187 --no-store --memory 200MB --threads 2 --quiet";
+    let sandbox = Sandbox::new();
+    let mut child = sandbox.command(line).stdout(Stdio::null()).spawn().unwrap();
+    let (status, mut peak) = (format!("/proc/{}/status", child.id()), 0);
+    while child.try_wait().unwrap().is_none() {
+        let text = fs::read_to_string(&status).unwrap_or_default();
+        let line = text.lines().find_map(|line| line.strip_prefix("VmHWM:"));
+        let kilobytes = line.and_then(|line| line.trim_end_matches("kB").trim().parse().ok());
+        peak = kilobytes.unwrap_or(peak);
+        thread::sleep(Duration::from_millis(10));
+    }
+    assert!(child.wait().unwrap().success());
+    assert!((90_000..160_000).contains(&peak), "{peak} kB");
 }

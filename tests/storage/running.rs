@@ -42,7 +42,7 @@ fn residues_and_cubic_tallies_are_added_on_request_and_leave_the_digest_alone() 
 
     // From James Punch's notebook.
     assert_eq!(
-        sandbox.json("run 3e6 --residues")["residues"],
+        sandbox.json("run 3e6 --residues --method infrastructure")["residues"],
         json!([94_641, 104_747, 104_571])
     );
     sandbox.succeed("run 2e6 4e6 --method cubic");
@@ -60,6 +60,25 @@ fn residues_and_cubic_tallies_are_added_on_request_and_leave_the_digest_alone() 
 
     sandbox.succeed("run 4e6 --method cubic --store cubic.db");
     assert_eq!(sandbox.digest("cubic.db"), before["digest"]);
+}
+
+#[test]
+fn a_run_for_residues_sieves_and_takes_one_pass() {
+    let sandbox = Sandbox::new();
+    sandbox.succeed("run 6e6 --residues --method infrastructure");
+    let searched = sandbox.json("info");
+    assert_eq!(searched["cubic"], json!([]));
+    for (store, method) in [("auto.db", "auto"), ("cubic.db", "cubic")] {
+        let line = format!("run 6e6 --residues --method {method} --store {store}");
+        let notes = sandbox.stderr(&line, 0);
+        assert_eq!(notes.matches("method ").count(), 1, "{notes}");
+        assert_says(&notes, "method cubic");
+        let sieved = sandbox.json(&format!("info --store {store}"));
+        assert_eq!(sieved["cubic"], json!([[0, 6_000_000]]));
+        assert_eq!(sieved["digest"], searched["digest"]);
+        let list = "fields 6e6 --residues";
+        assert!(sandbox.succeed(&format!("{list} --store {store}")) == sandbox.succeed(list));
+    }
 }
 
 #[test]

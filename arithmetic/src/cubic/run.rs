@@ -198,12 +198,19 @@ impl RunFinder {
     /// that is not too large has one that is too small. This takes a third of the time.
     #[inline(always)]
     pub fn may_have_forms<M: Roots>(&self, c: f64) -> bool {
-        let Bracket {
-            u_zero,
-            near_squared,
-            far,
-            ..
-        } = self.bracket::<M>(c);
+        self.may_reach::<M>(self.bounds_on_u::<M>(c))
+    }
+
+    /// The first half of [`Self::may_have_forms`]. A CPU overlaps short loops better than a long one.
+    #[inline(always)]
+    pub fn bounds_on_u<M: Roots>(&self, c: f64) -> [f64; 3] {
+        let bracket = self.bracket::<M>(c);
+        [bracket.u_zero, bracket.near_squared, bracket.far]
+    }
+
+    /// The second half. `docs/cubic-sieve.md` shows that rounding loses no form here.
+    #[inline(always)]
+    pub fn may_reach<M: Roots>(&self, [u_zero, near_squared, far]: [f64; 3]) -> bool {
         let u_zero = if self.negative { -u_zero } else { u_zero };
         let u = u_zero + M::floor((far - u_zero) * self.per_u) * (self.scale * self.e_step);
         u * u >= near_squared

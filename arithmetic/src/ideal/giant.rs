@@ -1,5 +1,8 @@
 //! The giant step: Shanks's NUCOMP, with no special case for common factors or small norms.
-//! The names are those of `docs/arithmetic.md`, which bounds every value below.
+//! See Shanks, *On Gauss and composition* (1989), and Jacobson and van der Poorten, *Computational
+//! aspects of NUCOMP* (2002).
+//!
+//! `docs/arithmetic.md` bounds every value below. It writes b₊, b₋ and κ for `h`, `n` and `k`.
 
 use super::{
     Field, Ideal,
@@ -48,7 +51,7 @@ struct Product<L> {
     h: L,
     n: L,
     k: L,
-    /// L, where the partial Euclidean algorithm stops.
+    /// B, where the partial Euclidean algorithm stops.
     bound: L,
 }
 
@@ -228,6 +231,9 @@ fn is_single<L: Lanes>() -> bool {
 
 /// The lanes, if any, in which a value passes the size up to which the giant step is proved exact
 /// in `f32`: 1.5·2^22 for k, 2^20 for M₁ and M₂, and under 2^23 for the `others`.
+///
+/// A NaN would pass, but none comes here. Only distances can be NaN. These values come from the exact
+/// a, b and c of the factors, by sums, products, and quotients whose divisors are at least 1.
 #[inline(always)]
 fn oversized<L: Lanes>(k: L, [m1, m2]: [L; 2], others: [L; 3]) -> Option<L::Mask> {
     // Every value is below 10·s, which for `f64` is nowhere near the corresponding sizes.

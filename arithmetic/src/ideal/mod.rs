@@ -166,7 +166,7 @@ impl<L: Lanes> Field<L> {
         ideal.a = self.cofactor(ideal.half_b, a, recip_a);
         ideal.c = a;
         ideal.residue = half_residue(ideal.half_b).mul_add(L::splat(2.0), ideal.residue);
-        // In two parts, because b may be close to −√d.
+        // In two parts, because b may be close to −√d. They never nearly cancel, as b is not −s − 1.
         (ideal.half_b + self.half_s + self.root_rest) * recip_a
     }
 

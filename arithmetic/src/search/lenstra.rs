@@ -157,6 +157,7 @@ impl<L: Lanes> Lenstra<L> {
             drift(reach.top, table.entries(), reach.top + L::splat(OVERSHOOT)) * L::splat(2.0);
         let (ideal, error) = ladder::climb::<L, G>(field, table, &stride, target, first_error);
         // Counting from α leaves out the errors of the ladder, which are the same in α³ thrice over.
+        // A lost α is still principal. Its NaN lives on in `goal` and `drift`, so no miss will count.
         let alpha = Ideal {
             distance: L::splat(0.0),
             ..ideal

@@ -2,11 +2,13 @@
 
 use std::{
     num::Wrapping,
-    ops::{Add, Mul},
+    ops::{Add, Div, Mul, Rem},
 };
 
 /// An integer modulo 2^32 or 2^64.
-pub trait Index: Copy + Add<Output = Self> + Mul<Output = Self> {
+pub trait Index:
+    Copy + Ord + Add<Output = Self> + Mul<Output = Self> + Div<Output = Self> + Rem<Output = Self>
+{
     fn new(value: i64) -> Self;
     fn get(self) -> usize;
 }

@@ -1,69 +1,83 @@
-//! Adding each listed form to the byte of its d.
+//! Turning each listed form into a mark for its d.
 
-use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
-
-use arithmetic::cubic::{Share, Target};
+use arithmetic::cubic::{Multiple, Share, Target};
 
 use super::{
     index::{Index, Narrow, Wide},
+    lists::{Addressed, LIST_LEN, Lists, NoMemory},
     runs::Runs,
 };
 use crate::{Level, stage};
 
-/// Indices are gathered, so that the cache misses of adding them can overlap.
-const GATHERED: usize = 4096;
-
-/// How far ahead of the addition a byte is fetched.
-const LOOKAHEAD: usize = 64;
+/// Indices are gathered, so that their lists can be worked out a vector at a time.
+const GATHERED: usize = Addressed::MOST - BURST;
 
 /// The indices of a run are written this many at a time, so that short runs need no branch.
 const BURST: usize = 8;
 
-/// Adds the forms of one share to `cells`, which has a byte for each candidate of the target. Unless
-/// `contended`, no other thread may add to them meanwhile, or marks are lost.
-pub fn mark(level: Level, target: Target, share: Share, cells: &[AtomicU8], contended: bool) {
-    if cells.len() as u64 <= Target::MAX_LEN {
-        mark_with::<Narrow>(level, target, share, cells, contended);
+/// A d that one of these divides gets no marks. It needs none, and it would take 30% of them.
+const SQUARES: [u64; 3] = [9, 25, 49];
+
+/// Whether the mark of `d` counts its forms. That is so for every squarefree d.
+pub fn is_marked(d: u64) -> bool {
+    !SQUARES.iter().any(|&square| d.is_multiple_of(square))
+}
+
+/// Puts the marks of one share of the forms on the `lists`. After an error some are missing.
+pub fn mark(level: Level, share: Share, lists: &mut Lists) -> Result<(), NoMemory> {
+    if lists.candidates.end - lists.candidates.start <= Target::MAX_LEN {
+        mark_with::<Narrow>(level, share, lists)
     } else {
-        mark_with::<Wide>(level, target, share, cells, contended);
+        mark_with::<Wide>(level, share, lists)
     }
 }
 
 pub(super) fn mark_with<I: Index>(
     level: Level,
-    target: Target,
     share: Share,
-    cells: &[AtomicU8],
-    contended: bool,
-) {
-    let mut marker = Marker {
-        cells,
-        contended,
-        weight: target.multiple.weight(),
-        indices: [I::new(0); _],
-        len: 0,
-    };
-    level.compiled(
-        stage::ListForms,
-        #[inline(always)]
-        || {
-            Runs::for_each(
-                target,
-                target.rows(share),
-                #[inline(always)]
-                |runs| marker.gather(runs, target),
-            )
-        },
-    );
-    marker.flush();
+    lists: &mut Lists,
+) -> Result<(), NoMemory> {
+    Multiple::ALL.into_iter().try_for_each(|multiple| {
+        let target = Target::new(multiple, &lists.candidates);
+        let mut marker = Marker {
+            level,
+            multiple,
+            lists,
+            outcome: Ok(()),
+            indices: [I::new(0); _],
+            len: 0,
+            addressed: Addressed {
+                lists: [0; _],
+                places: [0; _],
+                kept: [0; _],
+            },
+        };
+        level.compiled(
+            stage::ListForms,
+            #[inline(always)]
+            || {
+                Runs::for_each(
+                    target,
+                    target.rows(share),
+                    #[inline(always)]
+                    |runs| marker.gather(runs, target),
+                )
+            },
+        );
+        marker.flush();
+        marker.outcome
+    })
 }
 
 struct Marker<'a, I> {
-    cells: &'a [AtomicU8],
-    contended: bool,
-    weight: u8,
-    indices: [I; GATHERED + BURST + LOOKAHEAD],
+    level: Level,
+    multiple: Multiple,
+    lists: &'a mut Lists,
+    /// The first error, after which nothing is filed.
+    outcome: Result<(), NoMemory>,
+    indices: [I; GATHERED + BURST],
     len: usize,
+    addressed: Addressed,
 }
 
 impl<I: Index> Marker<'_, I> {
@@ -117,43 +131,36 @@ impl<I: Index> Marker<'_, I> {
 
     #[inline(never)]
     fn flush(&mut self) {
-        let weight = self.weight;
-        if self.contended {
-            self.add_each(|cell| _ = cell.fetch_add(weight, Relaxed));
-        } else {
-            self.add_each(|cell| cell.store(cell.load(Relaxed).wrapping_add(weight), Relaxed));
+        if self.outcome.is_ok() {
+            self.outcome = self.level.compiled(
+                stage::FileMarks,
+                #[inline(always)]
+                || self.file(),
+            );
         }
         self.len = 0;
     }
 
     #[inline(always)]
-    fn add_each(&self, add: impl Fn(&AtomicU8)) {
-        let cells = self.cells;
-        let fetch = |index: I| prefetch(cells.as_ptr().wrapping_add(index.get()));
-        self.indices[..LOOKAHEAD].iter().copied().for_each(fetch);
-        for (&index, &ahead) in self.indices[..self.len]
-            .iter()
-            .zip(&self.indices[LOOKAHEAD..])
-        {
-            fetch(ahead);
-            if let Some(cell) = cells.get(index.get()) {
-                add(cell);
+    fn file(&mut self) -> Result<(), NoMemory> {
+        let new = |value: u64| I::new(value as i64);
+        let (first, end) = (self.lists.candidates.start, self.lists.candidates.end);
+        let (last, list_len) = (new(end - first - 1), new(LIST_LEN.into()));
+        // An odd square q is 1 mod 8, so it divides 8k+5 where k ≡ ⌊5q/8⌋ (mod q).
+        let shifts = SQUARES.map(|square| new((first + square - 5 * square / 8) % square));
+        let phase = new(first % u64::from(LIST_LEN));
+        let marks = &mut self.addressed;
+        for mark in 0..self.len.next_multiple_of(BURST).min(Addressed::MOST) {
+            // A run may have a form too many, whose index is out of range.
+            let index = self.indices[mark].min(last);
+            let mut is_kept = index == self.indices[mark];
+            for (shift, square) in shifts.into_iter().zip(SQUARES) {
+                is_kept &= (index + shift) % new(square) != new(0);
             }
+            marks.lists[mark] = ((index + phase) / list_len).get() as u32;
+            marks.places[mark] = ((index + phase) % list_len).get() as u16;
+            marks.kept[mark] = is_kept.into();
         }
+        self.lists.append(self.multiple, marks, self.len)
     }
-}
-
-#[inline(always)]
-fn prefetch(address: *const AtomicU8) {
-    #[cfg(target_arch = "x86_64")]
-    // SAFETY: a prefetch reads nothing and cannot fault, and SSE is in the baseline.
-    unsafe {
-        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(address.cast());
-    }
-    #[cfg(target_arch = "aarch64")]
-    // SAFETY: a prefetch reads nothing and cannot fault.
-    unsafe {
-        std::arch::asm!("prfm pstl1keep, [{}]", in(reg) address, options(nostack, readonly, preserves_flags));
-    }
-    let _ = address;
 }

@@ -3,7 +3,7 @@
 use arithmetic::cubic::{Form, Roots, Row, Run, RunFinder, Target};
 
 use super::index::Index;
-use crate::{table::pop, vector::lanes_where};
+use crate::table::pop;
 
 /// The values of c that are worked on at once.
 const WIDTH: usize = 128;
@@ -42,6 +42,52 @@ pub struct Runs<I> {
     pub ties: [u32; WIDTH],
     c: [f64; WIDTH],
     first_e: [f64; WIDTH],
+    /// Room for [`RunFinder::bounds_on_u`] of a stretch.
+    bounds: [[f64; STRETCH]; 3],
+}
+
+/// How far each c of a stretch lies from the stretch's start, in steps of its row.
+struct Steps {
+    each: [f64; STRETCH],
+    /// From one stretch to the next.
+    span: i64,
+}
+
+impl Steps {
+    /// Those that are not `skipped` modulo 3. So 3 skips none.
+    const fn without(skipped: usize) -> Self {
+        let span = STRETCH * if skipped < 3 { 3 } else { 2 } / 2;
+        let (mut each, mut len, mut step) = ([0.0; STRETCH], 0, 0);
+        while step < span {
+            if step % 3 != skipped {
+                (each[len], len) = (step as f64, len + 1);
+            }
+            step += 1;
+        }
+        Self {
+            each,
+            span: span as i64,
+        }
+    }
+}
+
+/// The values of c that are worth trying, and their number. Let 3 divide b. Then 9 divides
+/// D = b²c² − 4ac³ − 4b³e − 27a²e² + 18abce if it divides a, or if 3 divides c.
+#[inline(always)]
+fn steps_of_c(row: &Row) -> (&'static Steps, usize) {
+    static STEPS: [Steps; 4] = [
+        Steps::without(0),
+        Steps::without(1),
+        Steps::without(2),
+        Steps::without(3),
+    ];
+    if row.b % 3 != 0 {
+        return (&STEPS[3], row.len);
+    }
+    // The step is its own inverse modulo 3.
+    let skipped = (-row.c.first * row.c.step).rem_euclid(3) as usize;
+    let len = row.len - (row.len + 2 - skipped) / 3;
+    (&STEPS[skipped], if row.a % 9 == 0 { 0 } else { len })
 }
 
 /// Whether so few of the row's runs hold a form that it pays to rule the others out first.
@@ -54,7 +100,8 @@ fn is_sparse(row: &Row, target: Target) -> bool {
 }
 
 impl<I: Index> Runs<I> {
-    /// Calls `visit` with all the runs of the rows that hold a form, and with some that do not.
+    /// Calls `visit` with the runs of the rows that hold a form, and with some that do not. It may
+    /// leave out a run in which 9 divides every discriminant.
     #[inline(always)]
     pub fn for_each(
         target: Target,
@@ -72,16 +119,18 @@ impl<I: Index> Runs<I> {
             ties: zeros,
             c: floats,
             first_e: floats,
+            bounds: [[0.0; STRETCH]; 3],
         };
         for row in std::iter::once(row).chain(rows) {
             runs.row = row;
+            let (steps, len) = steps_of_c(&row);
             let is_sparse = is_sparse(&row, target);
             for &side in row.sides() {
                 let finder = RunFinder::new(target, &row, side);
-                for done in (0..row.len).step_by(STRETCH) {
-                    let first_c = (row.c.first + done as i64 * row.c.step) as f64;
-                    runs.add(&finder, first_c, STRETCH.min(row.len - done), is_sparse);
-                    if runs.count > WIDTH - STRETCH || done + STRETCH >= row.len {
+                for (stretch, done) in (0..len).step_by(STRETCH).enumerate() {
+                    let first_c = (row.c.first + stretch as i64 * steps.span * row.c.step) as f64;
+                    runs.add(&finder, first_c, steps, STRETCH.min(len - done), is_sparse);
+                    if runs.count > WIDTH - STRETCH || done + STRETCH >= len {
                         runs.solve(&finder);
                         visit(&runs);
                         runs.count = 0;
@@ -104,9 +153,16 @@ impl<I: Index> Runs<I> {
 
     /// Takes up `len` values of c, or if `is_sparse` those of them that may have forms.
     #[inline(always)]
-    fn add(&mut self, finder: &RunFinder, first_c: f64, len: usize, is_sparse: bool) {
+    fn add(
+        &mut self,
+        finder: &RunFinder,
+        first_c: f64,
+        steps: &Steps,
+        len: usize,
+        is_sparse: bool,
+    ) {
         let step = self.row.c.step as f64;
-        let c = |index: usize| first_c + f64::from(index as i32) * step;
+        let c = |index: usize| first_c + steps.each[index] * step;
         if !is_sparse {
             for (index, value) in self.c[self.count..][..STRETCH].iter_mut().enumerate() {
                 *value = c(index);
@@ -114,11 +170,17 @@ impl<I: Index> Runs<I> {
             self.count += len;
             return;
         }
-        let mut flags = [0; STRETCH];
-        for (index, flag) in flags.iter_mut().enumerate() {
-            *flag = finder.may_have_forms::<Native>(c(index)).into();
+        let [zeros, nears, fars] = &mut self.bounds;
+        let whole = len.next_multiple_of(VECTOR).min(STRETCH);
+        for index in 0..whole {
+            [zeros[index], nears[index], fars[index]] = finder.bounds_on_u::<Native>(c(index));
         }
-        let mut kept = lanes_where(&flags) & u64::MAX >> (STRETCH - len);
+        let mut kept = 0;
+        for index in 0..whole {
+            let bounds = [zeros[index], nears[index], fars[index]];
+            kept |= u64::from(finder.may_reach::<Native>(bounds)) << index;
+        }
+        kept &= u64::MAX >> (STRETCH - len);
         while let Some(index) = pop(&mut kept) {
             self.c[self.count] = c(index);
             self.count += 1;

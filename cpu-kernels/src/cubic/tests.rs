@@ -1,6 +1,4 @@
-use std::sync::atomic::AtomicU8;
-
-use arithmetic::cubic::Multiple;
+use arithmetic::cubic::{Multiple, Row};
 
 use super::{
     index::{Index, Narrow, Wide},
@@ -13,21 +11,61 @@ fn runs_are_exact_at_the_limit_of_ranges_and_of_narrow_indices() {
     check_runs::<Wide>(4 * Target::MAX_LEN);
 }
 
+/// The marks of every form of the rows, added to one array in exact integers.
+fn plain_marks(candidates: &Range<u64>) -> Vec<u8> {
+    let mut marks = vec![0_u8; candidates.clone().count()];
+    for multiple in Multiple::ALL {
+        let target = Target::new(multiple, candidates);
+        for row in target.rows(Share { index: 0, count: 1 }) {
+            let Row { a, b, .. } = row;
+            for c in (0..row.len as i64).map(|n| row.c.first + n * row.c.step) {
+                let p = b * b - 3 * a * c;
+                let values = (b * c - p).div_euclid(9 * a)..=(b * c + p).div_euclid(9 * a);
+                for e in values.filter(|e| (e - row.e.first) % row.e.step == 0) {
+                    let form = Form { a, b, c, e };
+                    let discriminant = form.discriminant();
+                    if (target.lowest..=target.highest).contains(&discriminant)
+                        && form.is_reduced()
+                        && is_marked(discriminant as u64 / multiple as u64)
+                    {
+                        let mark = &mut marks[target.index_of(discriminant) as usize];
+                        *mark = mark.wrapping_add(multiple.weight());
+                    }
+                }
+            }
+        }
+    }
+    marks
+}
+
 #[test]
-fn wide_indices_mark_as_narrow_ones_do() {
-    let (target, share) = (
-        Target::new(Multiple::FourD, &(1_000_000..1_500_000)),
-        Share { index: 0, count: 1 },
-    );
-    let [narrow, wide] = [marker::mark_with::<Narrow>, marker::mark_with::<Wide>].map(|mark| {
-        let cells: Vec<AtomicU8> = (0..500_000).map(|_| AtomicU8::new(0)).collect();
-        mark(Level::available()[0], target, share, &cells, false);
-        cells
-            .into_iter()
-            .map(AtomicU8::into_inner)
-            .collect::<Vec<_>>()
-    });
-    assert!(narrow == wide && narrow.iter().filter(|&&mark| mark > 0).count() > 100_000);
+fn lists_add_up_to_the_plain_marks_with_either_index_and_any_threads() {
+    let (mut rng, list) = (fastrand::Rng::with_seed(7), u64::from(LIST_LEN));
+    for segment in [
+        0..8 * list,
+        3 * list - 1..9 * list + 1,
+        1_000_003..1_500_000,
+    ] {
+        let expected = plain_marks(&segment);
+        assert!(expected.iter().filter(|&&mark| mark > 0).count() > 50_000);
+        for mark in [marker::mark_with::<Narrow>, marker::mark_with::<Wide>] {
+            for (level, threads) in Level::available().into_iter().cycle().zip([1, 2, 9]) {
+                let new = |_| Lists::new(segment.clone(), threads).unwrap();
+                let mut all = Vec::from_iter((0..threads).map(new));
+                for index in 0..20 {
+                    let share = Share { index, count: 20 };
+                    mark(level, share, &mut all[rng.usize(..threads)]).unwrap();
+                }
+                assert!(marks_of(level, &all, &segment) == expected);
+                for _ in 0..20 {
+                    let first = rng.usize(..expected.len());
+                    let end = expected.len().min(first + (1 << rng.u32(..19)));
+                    let part = segment.start + first as u64..segment.start + end as u64;
+                    assert!(marks_of(level, &all, &part) == expected[first..end]);
+                }
+            }
+        }
+    }
 }
 
 /// Every form that a share should give in the last `len` candidates, found without floats, is listed.
@@ -83,6 +121,9 @@ fn check_runs<I: Index>(len: u64) {
                     form.is_reduced()
                         && (target.lowest..=target.highest).contains(&form.discriminant())
                 }));
+            }
+            for forms in [&mut expected, &mut found] {
+                forms.retain(|form| form.discriminant() % 9 != 0);
             }
             expected.sort();
             expected.dedup();

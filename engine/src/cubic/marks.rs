@@ -1,63 +1,93 @@
-//! One byte for each candidate of a segment: 2 for each field of discriminant d, and 1 for each of 4d.
+//! The marks of a segment: 2 for each field of discriminant d, and 1 for each of 4d.
 
-use std::sync::atomic::{AtomicU8, AtomicU32, Ordering::Relaxed};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use arithmetic::cubic::{Multiple, Share, Target};
-use cpu_kernels::Level;
-use memmap2::MmapMut;
+use arithmetic::cubic::Share;
+use cpu_kernels::{
+    Level,
+    cubic::{self, Lists, NoMemory},
+};
 
-use crate::{Error, Range, Result, range::Candidates};
+use crate::{
+    Error, Options, Range, Result,
+    range::{BLOCK_CANDIDATES, Candidates},
+};
+
+const _: () = assert!(BLOCK_CANDIDATES == 2 * cubic::LIST_LEN as usize);
 
 /// A segment that threads are still marking.
 pub(crate) struct Marks {
     candidates: Candidates,
-    bytes: memmap2::MmapRaw,
-    /// Whether several threads may mark at once, which needs the slower atomic addition.
-    contended: bool,
-    shares_added: AtomicU32,
+    threads: usize,
+    shelf: Mutex<Shelf>,
 }
 
-/// A segment with all its marks. A byte may have wrapped.
-pub(crate) struct Segment(Marks);
+/// A thread takes some lists for one share, and puts them back afterwards.
+#[derive(Default)]
+struct Shelf {
+    lists: Vec<Lists>,
+    shares_added: u32,
+}
+
+/// A segment with all its marks.
+pub(crate) struct Segment {
+    candidates: Candidates,
+    lists: Vec<Lists>,
+}
+
+fn out_of_memory(NoMemory { bytes, cause }: NoMemory) -> Error {
+    Error::OutOfMemory { bytes, cause }
+}
 
 impl Marks {
     /// The most candidates in a segment. A wider one gains nothing even at the end of the range.
     pub const MAX_LEN: u64 = 1 << 37;
 
+    /// The least `--memory` for the cubic sieve: room for the marks of two blocks, and as much again.
+    pub const LEAST_MEMORY: u64 = 4 * BLOCK_CANDIDATES as u64;
+
+    /// The most candidates whose marks the host may hold at a time, when `threads` threads make them.
+    pub fn room(options: &Options, threads: usize) -> u64 {
+        if options.memory_budget() < Self::LEAST_MEMORY {
+            return 0;
+        }
+        let fitting = options.segment_memory(threads) as f64 / Lists::bytes_per_candidate(threads);
+        (fitting as u64).clamp(2 * BLOCK_CANDIDATES as u64, Self::MAX_LEN)
+    }
+
     /// Blank marks for a range with candidates in it, for `threads` threads to fill.
-    pub fn new(range: Range, threads: usize) -> Result<Self> {
+    pub fn new(range: Range, threads: usize) -> Self {
         assert!((1..=Self::MAX_LEN).contains(&range.candidate_count()));
-        let len = range.candidate_count() as usize;
-        let bytes =
-            MmapMut::map_anon(len).map_err(|cause| Error::OutOfMemory { bytes: len, cause })?;
-        // Random writes to small pages are mostly TLB misses. Without huge pages it is only slower.
-        #[cfg(target_os = "linux")]
-        let _ = bytes.advise(memmap2::Advice::HugePage);
-        Ok(Self {
+        Self {
             candidates: range.candidates(),
-            bytes: bytes.into(),
-            contended: threads > 1,
-            shares_added: AtomicU32::new(0),
-        })
+            threads,
+            shelf: Mutex::default(),
+        }
     }
 
     /// Marks the fields of one share.
-    pub fn add(&self, share: Share, level: Level) {
-        for multiple in Multiple::ALL {
-            let target = Target::new(multiple, &self.candidates);
-            cpu_kernels::cubic::mark(level, target, share, self.cells(), self.contended);
-        }
-        self.shares_added.fetch_add(1, Relaxed);
+    pub fn add(&self, share: Share, level: Level) -> Result<()> {
+        let idle = self.shelf().lists.pop();
+        let blank = || Lists::new(self.candidates.clone(), self.threads);
+        let mut lists = idle.map_or_else(blank, Ok).map_err(out_of_memory)?;
+        cubic::mark(level, share, &mut lists).map_err(out_of_memory)?;
+        let mut shelf = self.shelf();
+        shelf.lists.push(lists);
+        shelf.shares_added += 1;
+        Ok(())
     }
 
-    /// The segment, unless one of its `shares` was never added.
+    /// The segment, unless one of its `shares` was never added in full.
     pub fn finish(self, shares: u32) -> Option<Segment> {
-        (self.shares_added.load(Relaxed) == shares).then_some(Segment(self))
+        let shelf = std::mem::take(&mut *self.shelf());
+        (shelf.shares_added == shares).then_some(Segment {
+            candidates: self.candidates,
+            lists: shelf.lists,
+        })
     }
 
-    fn cells(&self) -> &[AtomicU8] {
-        // SAFETY: the mapping is private to this value, and is only reached as atomics until `finish`.
-        unsafe { std::slice::from_raw_parts(self.bytes.as_ptr().cast(), self.bytes.len()) }
+    fn shelf(&self) -> MutexGuard<'_, Shelf> {
+        self.shelf.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
@@ -65,19 +95,19 @@ impl Segment {
     /// Marks `range` on this thread.
     #[cfg(test)]
     pub fn of(range: Range, level: Level) -> Self {
-        let marks = Marks::new(range, 1).unwrap();
-        marks.add(Share { index: 0, count: 1 }, level);
-        Self(marks)
+        let marks = Marks::new(range, 1);
+        marks.add(Share { index: 0, count: 1 }, level).unwrap();
+        marks.finish(1).unwrap()
     }
 
-    /// The bytes of a part of the segment.
-    pub fn bytes(&self, part: Range) -> &[u8] {
-        let Marks {
-            candidates, bytes, ..
-        } = &self.0;
-        // SAFETY: `finish` took the marks by value, so nothing writes to the mapping any more.
-        let all = unsafe { std::slice::from_raw_parts(bytes.as_ptr(), bytes.len()) };
-        &all[(part.candidates().start - candidates.start) as usize..]
-            [..part.candidate_count() as usize]
+    /// The mark of each candidate in a part of the segment, modulo 256. A d with a square factor may
+    /// get 0 instead.
+    pub fn bytes(&self, part: Range, level: Level) -> Vec<u8> {
+        let part = part.candidates();
+        assert!(self.candidates.start <= part.start && part.end <= self.candidates.end);
+        if part.is_empty() {
+            return Vec::new();
+        }
+        cubic::marks_of(level, &self.lists, &part)
     }
 }

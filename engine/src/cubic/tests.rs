@@ -5,17 +5,19 @@ use super::*;
 use crate::{Range, range::candidate};
 
 fn marks(range: Range, shares: u32, level: Level) -> Vec<u8> {
-    let marks = Marks::new(range, shares as usize).unwrap();
+    let marks = Marks::new(range, shares as usize);
     (0..shares).for_each(|index| {
-        marks.add(
-            Share {
-                index,
-                count: shares,
-            },
-            level,
-        )
+        marks
+            .add(
+                Share {
+                    index,
+                    count: shares,
+                },
+                level,
+            )
+            .unwrap()
     });
-    marks.finish(shares).unwrap().bytes(range).to_vec()
+    marks.finish(shares).unwrap().bytes(range, level)
 }
 
 fn squarefree_only(range: Range, marks: &[u8]) -> Vec<(u64, u8)> {
@@ -72,8 +74,10 @@ fn marks_match_a_search_of_all_small_forms() {
 
 #[test]
 fn a_segment_with_a_share_missing_is_withheld() {
-    let marks = Marks::new(Range::new(0, 1000).unwrap(), 1).unwrap();
-    marks.add(Share { index: 0, count: 2 }, Level::available()[0]);
+    let marks = Marks::new(Range::new(0, 1000).unwrap(), 1);
+    marks
+        .add(Share { index: 0, count: 2 }, Level::available()[0])
+        .unwrap();
     assert!(marks.finish(2).is_none());
 }
 

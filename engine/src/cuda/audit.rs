@@ -119,7 +119,7 @@ pub(super) fn disagreement(
     expected: Residue,
 ) -> Option<String> {
     let describe = |residue: Residue| match goal {
-        Goal::Residue => format!("residue {}", residue as u8),
+        Goal::Residue | Goal::OpenResidue => format!("residue {}", residue as u8),
         Goal::Verdict | Goal::OpenVerdict if residue.is_eisenstein() => "Eisenstein".into(),
         Goal::Verdict | Goal::OpenVerdict => "not Eisenstein".into(),
     };

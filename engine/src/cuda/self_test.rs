@@ -4,6 +4,8 @@ use std::sync::{Arc, PoisonError};
 
 use arithmetic::cubic::Share;
 
+use cpu_kernels::cubic::is_marked;
+
 use super::{DeviceMarks, Gpu, Variant, audit::disagreement};
 use crate::{
     Kernel, Method, Range, Residue, Result,
@@ -123,7 +125,7 @@ impl Gpu {
         }
     }
 
-    /// Marks a thin share of the rows of a segment that ends at `height`, compares every byte with the
+    /// Marks a thin share of the rows of a segment that ends at `height`, compares each mark with the
     /// CPU's, and returns the number of candidates that got a mark.
     pub fn test_marking(self: &Arc<Self>, height: u64) -> Result<usize> {
         /// So many more shares than values of b that each share has only a few of them for each a.
@@ -139,14 +141,16 @@ impl Gpu {
         };
         let mut on_device = DeviceMarks::new(self, range, [range].into_iter())?;
         on_device.add(share)?;
-        let on_host = Marks::new(range, 1)?;
-        on_host.add(share, backend::simd_level()?);
+        let (on_host, level) = (Marks::new(range, 1), backend::simd_level()?);
+        on_host.add(share, level)?;
         let on_host = on_host.finish(1).expect("its one share was added");
-        let (found, expected) = (on_device.download()?, on_host.bytes(range));
-        match found.iter().zip(expected).position(|(x, y)| x != y) {
+        let (found, expected) = (on_device.download()?, on_host.bytes(range, level));
+        let d_at = |index: usize| candidate(range.candidates().start + index as u64);
+        let differs = |&index: &usize| found[index] != expected[index] && is_marked(d_at(index));
+        match (0..expected.len()).find(differs) {
             None => Ok(expected.iter().filter(|&&mark| mark != 0).count()),
             Some(index) => {
-                let d = candidate(range.candidates().start + index as u64);
+                let d = d_at(index);
                 let finding = format!(
                     "it marked d = {d} with {}, and the CPU with {}",
                     found[index], expected[index]

@@ -86,7 +86,7 @@ pub(crate) fn measure(
     let cores = speeds.cores as usize;
     speeds.cpu_search = search_on_cpu(subject, cpu, cores, go_on)?;
     speeds.cpu_marking = if subject.cubic {
-        mark_on_cpu(subject, options.segment_limit(1), cores, go_on)?
+        mark_on_cpu(subject, Marks::room(options, cores), cores, go_on)?
     } else {
         speeds.cpu_search
     };
@@ -243,13 +243,8 @@ fn mark(
 
 fn mark_on_cpu(subject: Subject, limit: u64, cores: usize, go_on: GoOn<'_>) -> Result<f64> {
     let range = subject.last(limit.clamp(1, SEGMENT));
-    let (marks, level) = (Marks::new(range, cores)?, backend::simd_level()?);
-    let add = |share| {
-        processor_time(|| {
-            marks.add(share, level);
-            Ok(())
-        })
-    };
+    let (marks, level) = (Marks::new(range, cores), backend::simd_level()?);
+    let add = |share| processor_time(|| marks.add(share, level));
     on_all(cores, || mark(subject, range, go_on, add))
 }
 

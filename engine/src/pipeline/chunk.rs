@@ -4,7 +4,7 @@ use cpu_kernels::stage;
 
 use super::{chunking::Chunk, draft::Draft, job::Job, marking::Sieved, plan::Way};
 use crate::{
-    Result, Route,
+    Method, Residue, Result, Route,
     backend::{Goal, spot_check},
     block::Block,
     cubic::{self, Multiplicities},
@@ -68,16 +68,42 @@ pub(super) fn answer(
     // The sample is too small to fill a GPU.
     spot_check::search_again(job.backend(Route::Cpu), sample, Goal::Residue)?
         .try_for_each(|((d, eisenstein), found)| cubic::check_settled(d, eisenstein, found))?;
-    let found = job.search(route, &batch, goal)?;
-    let mut found = &found[..];
+    let found = if (goal, method, route) == (Goal::Residue, Method::Cubic, Route::Cpu) {
+        residues_with_hints(job, &drafts, &batch)?
+    } else {
+        job.search(route, &batch, goal)?
+    };
+    let (mut batch, mut found) = (&batch[..], &found[..]);
     for draft in &mut drafts {
         job.level.compiled(
             stage::Tally,
             #[inline(always)]
-            || draft.take_answers(goal, &mut found),
+            || draft.take_answers(goal, &mut batch, &mut found),
         )?;
     }
     Ok(drafts)
+}
+
+/// The residues of a `batch` from these drafts. Its open d are searched apart, since knowing that 3
+/// divides h shortens their search. On a GPU the second launch would cost more than that saves.
+fn residues_with_hints(job: &Job<'_>, drafts: &[Draft], batch: &[u64]) -> Result<Vec<Residue>> {
+    let (mut open, mut others) = (Vec::new(), Vec::new());
+    for draft in drafts {
+        let known = draft.multiplicities.as_ref().expect("the method is cubic");
+        let (wanted, first) = (draft.wanted(Goal::Residue), draft.d_at(0));
+        wanted.and(&known.open).append_ones(first, 8, &mut open);
+        wanted
+            .and_not(&known.open)
+            .append_ones(first, 8, &mut others);
+    }
+    let of_open = job.search(Route::Cpu, &open, Goal::OpenResidue)?;
+    let mut of_open = open.iter().zip(of_open).peekable();
+    let mut of_others = job.search(Route::Cpu, &others, Goal::Residue)?.into_iter();
+    let residue = |d| match of_open.next_if(|&(open, _)| open == d) {
+        Some((_, residue)) => residue,
+        None => of_others.next().expect("each d is in one of the two"),
+    };
+    Ok(batch.iter().map(residue).collect())
 }
 
 #[inline(always)]
@@ -90,7 +116,7 @@ fn sieve(job: &Job<'_>, sieved: &Sieved, chunk: &Chunk) -> Result<Vec<Draft>> {
         let multiplicities = match sieved {
             Sieved::Host(segment) => Some(Multiplicities::read(
                 range,
-                segment.bytes(range),
+                &segment.bytes(range, job.level),
                 &family.squarefree,
                 recount,
             )?),

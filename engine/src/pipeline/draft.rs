@@ -89,24 +89,34 @@ impl Draft {
         }
     }
 
-    /// Takes the answers for the wanted d from the front of `found`.
+    /// Takes the wanted d from the front of `batch`, and their answers from the front of `found`.
     #[inline(always)]
-    pub(super) fn take_answers(&mut self, goal: Goal, found: &mut &[Residue]) -> Result<()> {
-        let wanted = self.wanted(goal);
-        let mine = found.split_off(..wanted.count() as usize);
-        let mine = mine.expect("one residue for each d");
-        let zeros = wanted.deposit(mine, Residue::Zero);
+    pub(super) fn take_answers(
+        &mut self,
+        goal: Goal,
+        batch: &mut &[u64],
+        found: &mut &[Residue],
+    ) -> Result<()> {
+        let (wanted, first) = (self.wanted(goal), self.d_at(0));
+        let count = wanted.count() as usize;
+        let mine = batch.split_off(..count).zip(found.split_off(..count));
+        let (discriminants, residues) = mine.expect("one residue for each d");
+        let with = |chosen: Residue| {
+            let bit = |(&d, &residue): (&u64, _)| ((d - first) as usize / 8, chosen == residue);
+            Bits::from_some(wanted.len(), discriminants.iter().zip(residues).map(bit))
+        };
+        let zeros = with(Residue::Zero);
         // Where residues are wanted, d that are known not to be Eisenstein were searched too.
         self.refuse_any(
             &zeros.and_not(&self.undecided),
             "the search finds residue 0, against the cubic sieve or the store",
         )?;
         if self.lacks_residues(goal) {
-            self.residue_two = Some(wanted.deposit(mine, Residue::Two));
+            self.residue_two = Some(with(Residue::Two));
         }
         self.eisenstein = self.eisenstein.or(&zeros);
         self.undecided = self.undecided.and_not(&wanted);
-        self.searched += mine.len();
+        self.searched += count;
         Ok(())
     }
 

@@ -2,9 +2,16 @@
 
 use std::time::Duration;
 
-use super::{Setting, job::Job, method, plan};
+use cpu_kernels::cubic::Lists;
+
+use super::{
+    Setting,
+    job::Job,
+    method,
+    plan::{self, Stage},
+};
 use crate::{
-    Range, Result, Route,
+    Range, Result,
     hardware::{self, Subject},
 };
 
@@ -51,11 +58,13 @@ pub(crate) fn forecast(
         forecast.core_seconds += 1e-9 * time.processor * *candidates as f64;
         forecast.seconds += 1e-9 * time.clock * *candidates as f64;
     }
-    let segments = stages()
-        .filter(|stage| stage.work.cubic && stage.way.route != Route::DeviceSieve)
-        .map(|stage| stage.hull.candidate_count());
-    // Two segments exist at a time.
-    let (_, marks) = segments.fold((0, 0), |(last, most), len| (len, most.max(last + len)));
-    forecast.bytes = marks + BYTES_PER_WORKER * job.workers as u64;
+    // Two segments exist at a time if there is room.
+    let (mut last, mut most) = (0, 0);
+    for len in stages().map(Stage::marked_on_host) {
+        let both = Some(last + len).filter(|&both| both <= job.segment_room);
+        (last, most) = (len, both.unwrap_or(len).max(most));
+    }
+    let marks = most as f64 * Lists::bytes_per_candidate(job.workers);
+    forecast.bytes = marks as u64 + BYTES_PER_WORKER * job.workers as u64;
     Ok(forecast)
 }

@@ -15,6 +15,7 @@ use crate::{
     Error, Method, Options, Range, Residue, Result, Route,
     backend::{self, Backend, Goal},
     block::Provenance,
+    cubic::Marks,
     cuda::{Gpu, Gpus},
     event::Caller,
     hardware::{Assignment, BATCHES_PER_GPU, Hardware, Request},
@@ -49,8 +50,8 @@ pub(super) struct Job<'a> {
     pub workers: usize,
     /// The most chunks that are dealt and wait to be delivered.
     pub backlog: usize,
-    /// The most candidates in a segment on the host.
-    pub segment_limit: u64,
+    /// The most candidates in all the segments on the host.
+    pub segment_room: u64,
     /// Set once no one is waiting for the results.
     abandoned: AtomicBool,
     /// The first error of a task that has no one to report to.
@@ -115,7 +116,7 @@ impl<'a> Job<'a> {
             level: backend::simd_level()?,
             workers,
             backlog: 4 * workers,
-            segment_limit: setting.options.segment_limit(workers),
+            segment_room: Marks::room(setting.options, workers),
             abandoned: AtomicBool::new(false),
             failure: Mutex::new(None),
         })

@@ -27,7 +27,7 @@ impl Marking {
         let (route, hull) = (stage.way.route, stage.hull);
         let Some(gpus) = job.sieving_gpus(route) else {
             return Ok((
-                Self::Host(Marks::new(hull, job.workers)?),
+                Self::Host(Marks::new(hull, job.workers)),
                 cost::shares(hull, job.workers),
             ));
         };
@@ -57,7 +57,7 @@ impl Marking {
     pub fn add(&self, job: &Job<'_>, copy: usize, share: Share) -> Result<()> {
         job.check_wanted()?;
         match self {
-            Self::Host(marks) => marks.add(share, job.level),
+            Self::Host(marks) => marks.add(share, job.level)?,
             Self::Devices(all) => {
                 if let (Some(marks), Some(gpus)) = (&all[copy], job.gpus(Route::DeviceSieve)) {
                     gpus.guarded(|| marks.add(share))?;

@@ -12,11 +12,8 @@ use crate::{
     cubic::Marks,
     cuda::Gpus,
     hardware::Request,
-    options::LONGEST_SEGMENT,
     range::BLOCK_CANDIDATES,
 };
-
-const _: () = assert!(LONGEST_SEGMENT <= Marks::MAX_LEN);
 
 /// How long the segments of one route may be, in candidates.
 #[derive(Clone, Copy)]
@@ -28,10 +25,11 @@ pub(super) struct SegmentSizes {
 }
 
 impl SegmentSizes {
-    /// On the `gpus` if they sieve, and otherwise on the host.
-    pub fn of(job: &Job<'_>, gpus: Option<&Gpus>) -> Self {
-        let Some(gpus) = gpus else {
-            let limit = job.segment_limit;
+    /// On the `gpus` if they sieve on `route`, and otherwise on the host.
+    pub fn of(job: &Job<'_>, route: Route, gpus: Option<&Gpus>) -> Self {
+        let Some(gpus) = gpus.filter(|_| route == Route::DeviceSieve) else {
+            // A GPU would wait while a lone segment is marked, but the cores have that to do.
+            let limit = job.segment_room / if route == Route::Cpu { 1 } else { 2 };
             return Self { limit, gpus: 0 };
         };
         let limits = gpus.members.iter().map(|gpu| gpu.limits.segment);
@@ -98,10 +96,9 @@ pub(super) fn job_for<'a>(setting: Setting<'a>, ranges: &[Range]) -> Result<(Job
         |sizes: SegmentSizes| setting.options.method == Method::Cubic && !sizes.hold_a_block();
     let widest = ranges.iter().map(|range| range.candidate_count()).max();
     let ways = |route, gpus: &Gpus, height| {
-        let on_device = route == Route::DeviceSieve;
-        let sizes = SegmentSizes::of(&on_cpu, on_device.then_some(gpus));
+        let sizes = SegmentSizes::of(&on_cpu, route, Some(gpus));
         // A filter reads the marks, so the host must have them.
-        if is_cramped(sizes) || on_device && setting.filter.is_some() {
+        if is_cramped(sizes) || route == Route::DeviceSieve && setting.filter.is_some() {
             return Vec::new();
         }
         let len = sizes
@@ -125,7 +122,7 @@ pub(super) fn job_for<'a>(setting: Setting<'a>, ranges: &[Range]) -> Result<(Job
     };
     let job = Job::new(setting, &request)?;
     if is_cramped(job.segment_sizes(job.assignment.route)) {
-        let (least, budget) = (4 * BLOCK_CANDIDATES, setting.options.memory_budget());
+        let (least, budget) = (Marks::LEAST_MEMORY, setting.options.memory_budget());
         return Err(Error::BadOption(format!(
             "the cubic sieve needs {least} bytes of memory or more, not {budget}"
         )));
@@ -135,7 +132,7 @@ pub(super) fn job_for<'a>(setting: Setting<'a>, ranges: &[Range]) -> Result<(Job
 
 impl Job<'_> {
     pub(super) fn segment_sizes(&self, route: Route) -> SegmentSizes {
-        SegmentSizes::of(self, self.sieving_gpus(route))
+        SegmentSizes::of(self, route, self.gpus(route))
     }
 
     /// The faster method for a stage that has these `candidates` within `hull`, and its work.
@@ -175,7 +172,7 @@ impl Job<'_> {
         let searching = cost(Method::Infrastructure, sizes.limit);
         let is_cramped =
             !sizes.hold_a_block() || LOSS * cost(Method::Cubic, sizes.limit) > searching;
-        let would_pay = searching > LOSS * cost(Method::Cubic, LONGEST_SEGMENT);
+        let would_pay = searching > LOSS * cost(Method::Cubic, Marks::MAX_LEN);
         (options.method == Method::Auto && is_cramped && would_pay).then(|| {
             let advice = match options.memory {
                 Some(_) => ". Give --memory a size with its unit, such as 2GiB",

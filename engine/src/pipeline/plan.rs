@@ -22,6 +22,14 @@ pub(super) struct Stage {
     pub work: Work,
 }
 
+impl Stage {
+    /// The candidates whose marks the host holds for it.
+    pub fn marked_on_host(&self) -> u64 {
+        let is_marked = self.way.method == Method::Cubic && self.way.route != Route::DeviceSieve;
+        u64::from(is_marked) * self.hull.candidate_count()
+    }
+}
+
 /// The stages of a job, made as they are needed.
 pub(super) struct Stages<'a> {
     job: &'a Job<'a>,

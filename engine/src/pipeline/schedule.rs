@@ -1,5 +1,5 @@
 //! The order of tasks. The next segment is marked while the present one is searched, so that the back
-//! end never waits for the sieve, and at most two segments exist at a time.
+//! end never waits for the sieve. At most two segments exist at a time, and only one if two would not fit.
 
 use std::{sync::Arc, time::Duration};
 
@@ -95,6 +95,7 @@ pub(super) fn deal<T>(
     let (mut way, mut may_warn, mut turns) = (None, true, Turns::default());
     // The users of the segment before the present one, and those of the present one.
     let (mut earlier, mut present) = (WaitGroup::new(), WaitGroup::new());
+    let mut held = 0;
     while let Some(stage) = stages.next_stage()? {
         // A stage that is far shorter than the memory allows is short for another reason.
         let limit = job.segment_sizes(stage.way.route).limit;
@@ -118,6 +119,11 @@ pub(super) fn deal<T>(
         });
         if dealer.ready.is_none() {
             dealer.announce(choice.take())?;
+        }
+        if std::mem::replace(&mut held, stage.marked_on_host()) + held > job.segment_room {
+            dealer.deal_chunks(usize::MAX)?;
+            dealer.ready = None;
+            std::mem::take(&mut present).wait();
         }
         let quarter = dealer.chunks_left().div_ceil(4);
         dealer.deal_chunks(quarter)?;

@@ -1,12 +1,12 @@
 use std::{
     num::NonZeroUsize,
-    sync::{Arc, atomic::Ordering},
+    sync::{Arc, Mutex, atomic::Ordering},
 };
 
 use super::*;
 use crate::{
     BackendChoice, Engine, Event, Kernel, Method, Options, Residue, Route,
-    backend::{Backend, Goal},
+    backend::{Backend, Cpu, Goal},
     bits::Bits,
     cost,
     range::{BLOCK_CANDIDATES, BlockIndex},
@@ -131,6 +131,7 @@ fn auto_sieves_wide_ranges_and_searches_narrow_ones() {
 
 #[test]
 fn segments_keep_within_the_memory() {
+    // The threads get half of this, and the rest holds the marks of 145 million candidates.
     let engine = engine(Method::Cubic, 2, 1 << 28, false);
     let ranges = [range(999_000_000_001, 1_010_000_000_000)];
     let stages: Vec<_> = stages(&engine, &ranges)
@@ -140,7 +141,7 @@ fn segments_keep_within_the_memory() {
     assert!(
         stages
             .iter()
-            .all(|hull| (1 << 25..=1 << 26).contains(&hull.candidate_count()))
+            .all(|hull| (1 << 27..=145_000_000).contains(&hull.candidate_count()))
     );
     assert!(
         stages
@@ -240,6 +241,40 @@ impl Backend for Liar {
     fn search(&self, discriminants: &[u64], _: Goal) -> Result<Vec<Residue>> {
         Ok(vec![Residue::Zero; discriminants.len()])
     }
+}
+
+/// The CPU's search, which notes the goal of each d.
+struct Witness(Cpu, Mutex<Vec<(u64, Goal)>>);
+
+impl Backend for Witness {
+    fn name(&self) -> String {
+        self.0.name()
+    }
+    fn kernel(&self, goal: Goal) -> Kernel {
+        self.0.kernel(goal)
+    }
+    fn batch_size(&self, height: u64) -> usize {
+        self.0.batch_size(height)
+    }
+    fn waiting_threads(&self) -> usize {
+        0
+    }
+    fn search(&self, discriminants: &[u64], goal: Goal) -> Result<Vec<Residue>> {
+        let goals = discriminants.iter().map(|&d| (d, goal));
+        self.1.lock().unwrap().extend(goals);
+        self.0.search(discriminants, goal)
+    }
+}
+
+#[test]
+fn the_search_for_residues_is_told_which_d_are_open() {
+    let witness = Arc::new(Witness(Cpu::new(None).unwrap(), Mutex::default()));
+    let engine = engine(Method::Cubic, 1, 1 << 30, true).with_backend(witness.clone());
+    engine.tally(range(0, 1000)).unwrap();
+    let searched = witness.1.lock().unwrap();
+    let hinted = searched.iter().filter(|(_, goal)| goal.class_factor() == 3);
+    // The d below 1000 whose class numbers are multiples of 3. None of them is split.
+    assert_eq!(Vec::from_iter(hinted.map(|one| one.0)), [229, 469, 733]);
 }
 
 #[test]

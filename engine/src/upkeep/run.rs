@@ -71,18 +71,21 @@ pub(super) fn passes(
     engine: &Engine,
     wanted: &Coverage,
     held: &Coverage,
-) -> [(Engine, BlockSet); 3] {
+) -> [(Engine, BlockSet); 4] {
     let missing = |part| wanted[part].difference(&held[part]);
     let cubic = missing(Part::Cubic);
     let residues = missing(Part::Residues).union(&missing(Part::ResidueBits));
-    // The first two passes bring the verdicts with them.
+    // The other passes bring the verdicts with them.
     let rest =
         (missing(Part::Verdicts).union(&missing(Part::Bits))).difference(&cubic.union(&residues));
+    let cubic_alone = cubic.difference(&residues);
+    let (both, method) = (cubic.difference(&cubic_alone), engine.options().method);
     let by = |method, residues| engine.with_method(method).with_residues(residues);
     [
-        (by(Method::Cubic, false), cubic),
-        (by(Method::Infrastructure, true), residues),
-        (by(engine.options().method, false), rest),
+        (by(Method::Cubic, false), cubic_alone),
+        (by(Method::Cubic, true), both),
+        (by(method, true), residues.difference(&cubic)),
+        (by(method, false), rest),
     ]
 }
 

@@ -1,6 +1,6 @@
 //! The d to classify, gathered from arguments, files and pipes.
 
-use std::{num::NonZeroUsize, path::PathBuf, thread};
+use std::{num::NonZeroUsize, path::PathBuf};
 
 use anyhow::{Result, bail, ensure};
 use clap::{Args, ValueHint};
@@ -139,8 +139,8 @@ impl Wanted {
         if list.values.is_empty() {
             context.warn(format_args!("{source} holds no numbers"));
         }
-        let cores = || thread::available_parallelism().unwrap_or(NonZeroUsize::MIN);
-        let threads = context.options().threads.unwrap_or_else(cores);
+        let threads = NonZeroUsize::new(context.options().thread_count());
+        let threads = threads.unwrap_or(NonZeroUsize::MIN);
         let members = family::members(&list.values, self.skip_invalid, threads)
             .map_err(|outsider| refusal(list.refusal(outsider.position, &outsider.reason)))?;
         gathered.discriminants.extend(members);

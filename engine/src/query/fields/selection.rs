@@ -118,13 +118,10 @@ mod tests {
     use crate::{Engine, Method, Options, Range, backend, cubic::Segment, range::BlockIndex};
 
     fn select(range: Range, stored: StoredBlock) -> Result<Draft> {
-        let (family, segment) = (
-            Family::of(range),
-            Segment::of(range, backend::simd_level()?),
-        );
+        let (family, level) = (Family::of(range), backend::simd_level()?);
+        let marks = Segment::of(range, level).bytes(range, level);
         let recount = |d| panic!("no rank near {d} needs a recount");
-        let shapes =
-            Multiplicities::read(range, segment.bytes(range), &family.squarefree, recount)?;
+        let shapes = Multiplicities::read(range, &marks, &family.squarefree, recount)?;
         let mut draft = Draft::new(range, family, Some(shapes));
         adopt(&mut draft, &stored).map(|()| draft)
     }
