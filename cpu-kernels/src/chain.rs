@@ -11,7 +11,7 @@ use crate::{
     Level,
     level::with_vectors,
     pool::{self, Results, Unfinished},
-    search::{Lenstra, OddPower, Plan, Shanks, ShortShanks, Task},
+    search::{Lenstra, Plan, Shanks, ShortShanks, Task},
     sizes::{self, Sorted},
     vector::Bundle,
 };
@@ -20,7 +20,7 @@ use crate::{
 pub const LENSTRA_FROM: f32 = 2.5e3;
 
 /// Below this one, it is the quickest way to a residue.
-pub const ODD_POWER_FROM: f32 = 3e4;
+pub const ODD_POWER_FROM: f32 = 8e3;
 
 /// This proves nearly every step of Shanks's search, and costs the table little.
 fn margin(entries: usize) -> u32 {
@@ -31,6 +31,13 @@ fn margin(entries: usize) -> u32 {
 pub enum Precision {
     Single,
     Double,
+}
+
+/// What a search must find out.
+#[derive(Clone, Copy)]
+pub enum Wanted {
+    Verdict,
+    Residue,
 }
 
 pub struct Chain<'a> {
@@ -53,7 +60,7 @@ macro_rules! searches {
 
 impl Unfinished {
     /// Whether the search met no unit, or lost its distances to a product that `f32` could not hold.
-    pub fn is_lost(&self) -> bool {
+    fn is_lost(&self) -> bool {
         self.nearer_unit == 0.0 || self.nearer_unit.is_nan()
     }
 
@@ -86,7 +93,7 @@ impl<'a> Chain<'a> {
         }
     }
 
-    searches!(shanks: Shanks, short_shanks: ShortShanks, lenstra: Lenstra, odd_power: OddPower);
+    searches!(shanks: Shanks, short_shanks: ShortShanks, lenstra: Lenstra);
 
     fn take_unfinished(&mut self) -> Vec<Task> {
         self.results
@@ -133,36 +140,41 @@ impl<'a> Chain<'a> {
         }
     }
 
-    /// Runs Lenstra's search or its variant for squares, and returns what is unfinished. A lost d gets
-    /// a second try, whose other stride leads through other ideals, and a third in `f64`, which loses
-    /// no distances.
+    /// Runs a search that looks near the estimates, and returns what is unfinished. A lost d gets a
+    /// second try, whose other stride leads through other ideals, and a third in `f64`, which loses no
+    /// distances.
     pub fn near_estimates(
         &mut self,
-        search: fn(&mut Self, &Plan, &[Task]),
+        wanted: Wanted,
         tasks: &[Task],
         deviation: f32,
     ) -> Vec<Unfinished> {
-        let entries = |estimate| sizes::lenstra_entries(estimate, deviation);
+        let entries = |estimate| match wanted {
+            Wanted::Verdict => sizes::lenstra_entries(estimate, deviation),
+            Wanted::Residue => sizes::short_shanks_entries(estimate),
+        };
         let usual = self.precision;
-        let mut attempt = |tasks: &[Task], margin, precision| {
+        let mut attempt = |tasks: &[Task], earlier_tries: u32, precision| {
             self.precision = precision;
             sizes::for_each_run(tasks, entries, |entries, tasks| {
-                // Five standard deviations of the estimate, and of the ladder's aim.
-                let spread = 5.0 * deviation + 1.5 / entries as f32;
-                let plan = Plan {
+                let plan = |least_margin: u32| Plan {
                     entries,
-                    margin,
-                    spread,
+                    margin: least_margin + earlier_tries,
+                    // Five standard deviations of the estimate, and of the ladder's aim.
+                    spread: 5.0 * deviation + 1.5 / entries as f32,
                 };
-                search(self, &plan, tasks);
+                match wanted {
+                    Wanted::Verdict => self.lenstra(&plan(2), tasks),
+                    Wanted::Residue => self.short_shanks(&plan(margin(entries)), tasks),
+                }
             });
             take(&mut self.results.unfinished)
         };
-        let mut unfinished = attempt(tasks, 2, usual);
-        for (margin, precision) in [(3, usual), (1, Precision::Double)] {
+        let mut unfinished = attempt(tasks, 0, usual);
+        for (earlier_tries, precision) in [(1, usual), (2, Precision::Double)] {
             let lost = unfinished.extract_if(.., |one| one.is_lost());
             let lost = Sorted::of(&lost.map(|one| one.task).collect::<Vec<_>>());
-            unfinished.extend(attempt(lost.all(), margin, precision));
+            unfinished.extend(attempt(lost.all(), earlier_tries, precision));
         }
         self.precision = usual;
         unfinished
@@ -177,7 +189,7 @@ impl<'a> Chain<'a> {
             let (small, large) = sorted.split(LENSTRA_FROM);
             for_shanks.extend_from_slice(small);
             let mut tasks = Vec::new();
-            for unfinished in self.near_estimates(Self::lenstra, large, take(&mut deviation)) {
+            for unfinished in self.near_estimates(Wanted::Verdict, large, take(&mut deviation)) {
                 match unfinished.restarted(0.5) {
                     Some(task) => tasks.push(task),
                     None => for_shanks.push(unfinished.task),
@@ -190,29 +202,16 @@ impl<'a> Chain<'a> {
 
     /// Finds the residue of each task, with estimates as for [`Chain::verdicts`].
     pub fn residues(&mut self, mut sorted: Sorted, mut deviation: f32) {
-        let (mut for_shanks, mut odd_powers) = (Vec::new(), Vec::new());
+        let mut for_shanks = Vec::new();
         // Each round shrinks the estimates by a quarter or more.
         while !sorted.all().is_empty() {
             let (small, large) = sorted.split(ODD_POWER_FROM);
             for_shanks.extend_from_slice(small);
             let mut tasks = Vec::new();
             let mut zeros = Vec::new();
-            for unfinished in self.near_estimates(Self::odd_power, large, take(&mut deviation)) {
-                let residue = *self.residue(&unfinished.task);
-                let Unfinished {
-                    task,
-                    proved,
-                    nearer_unit,
-                } = unfinished;
-                if proved {
-                    odd_powers.push((
-                        Task {
-                            estimate: nearer_unit,
-                            ..task
-                        },
-                        residue,
-                    ));
-                } else if nearer_unit > 0.0 && residue == Residue::Zero {
+            for unfinished in self.near_estimates(Wanted::Residue, large, take(&mut deviation)) {
+                let task = unfinished.task;
+                if unfinished.nearer_unit > 0.0 && *self.residue(&task) == Residue::Zero {
                     zeros.push(unfinished.restarted(2.0).unwrap_or(task));
                 } else if let Some(root) = unfinished.restarted(0.75) {
                     tasks.push(root);
@@ -229,28 +228,6 @@ impl<'a> Chain<'a> {
             }));
             sorted = Sorted::of(&tasks);
         }
-
-        let tasks = Sorted::new(odd_powers.iter().map(|&(task, _)| task));
-        sizes::for_each_run(
-            tasks.all(),
-            sizes::short_shanks_entries,
-            |entries, tasks| {
-                self.short_shanks(
-                    &Plan {
-                        entries,
-                        margin: margin(entries),
-                        spread: 0.0,
-                    },
-                    tasks,
-                );
-            },
-        );
-        for (task, residue) in odd_powers {
-            if *self.residue(&task) == Residue::Zero {
-                *self.residue(&task) = residue;
-            }
-        }
-        for_shanks.extend(self.take_unfinished());
         self.by_shanks(Sorted::of(&for_shanks).all());
     }
 }

@@ -14,8 +14,47 @@ use crate::{
     vector::{InstructionSet, ROW, Vector, portable::F64},
 };
 
+/// What the lanes of one vector need to probe their tables.
+pub struct Prober<'a, V> {
+    pub tables: &'a Tables<V>,
+    /// Where each lane has its table.
+    pub slots: &'a [Slot; 64],
+    pub prefilter: Option<&'a Prefilter>,
+    /// Room to work in.
+    pub room: &'a mut (Visited<V>, [u64; 64]),
+}
+
+impl<V: Vector> Prober<'_, V> {
+    /// Probes at `ideal`, and leaves it at the probe's end. Only the `busy` lanes can hit. Unless
+    /// `measured`, the ideal keeps its distance, and a unit gets none.
+    #[inline(always)]
+    pub fn probe(
+        &mut self,
+        field: &Field<V>,
+        ideal: &mut Ideal<V>,
+        busy: u64,
+        measured: bool,
+    ) -> Probe<V> {
+        let (visited, entries) = &mut self.room;
+        visited.walk(field, ideal, measured);
+        let matches = Matches::new(
+            self.tables,
+            self.slots,
+            visited,
+            busy,
+            self.prefilter,
+            entries,
+        );
+        if measured {
+            matches.compare_together(field)
+        } else {
+            matches.compare_singly()
+        }
+    }
+}
+
 /// The entries that have the tag of an ideal that their lane has visited.
-pub struct Matches<'a, V> {
+struct Matches<'a, V> {
     tables: &'a Tables<V>,
     slots: &'a [Slot; 64],
     visited: &'a Visited<V>,
@@ -28,7 +67,7 @@ pub struct Matches<'a, V> {
 impl<'a, V: Vector> Matches<'a, V> {
     /// Scans the tags of the `busy` lanes, with `entries` as room to work in.
     #[inline(always)]
-    pub fn new(
+    fn new(
         tables: &'a Tables<V>,
         slots: &'a [Slot; 64],
         visited: &'a Visited<V>,
@@ -82,7 +121,7 @@ impl<'a, V: Vector> Matches<'a, V> {
 
     /// Compares them exactly, in all lanes at once. That suits a search in which many probes hit.
     #[inline(always)]
-    pub fn compare_together(&self, field: &Field<V>) -> Probe<V> {
+    fn compare_together(&self, field: &Field<V>) -> Probe<V> {
         let (mut found, mut from, mut suspects) = (blank(), [0_u16; 64], self.suspects);
         loop {
             let mut fetched = 0;
@@ -103,7 +142,7 @@ impl<'a, V: Vector> Matches<'a, V> {
 
     /// Compares them lane by lane, which suits a search in which few do. The units have no distances.
     #[inline(always)]
-    pub fn compare_singly(&self) -> Probe<V> {
+    fn compare_singly(&self) -> Probe<V> {
         let (zero, mut suspects) = (V::splat(0.0), self.suspects);
         let (mut hits, mut residue) = (zero, zero);
         while let Some(lane) = pop(&mut suspects) {

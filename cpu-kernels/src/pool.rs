@@ -25,7 +25,7 @@ use arithmetic::{
 };
 
 use crate::{
-    look_up::Matches,
+    look_up::Prober,
     prefilter::Prefilter,
     probe::Visited,
     search::{Plan, Search, Task, fields},
@@ -44,8 +44,6 @@ pub struct Results<'a> {
 /// A task that needs another search.
 pub struct Unfinished {
     pub task: Task,
-    /// Whether a search that [is partial](Search::IS_PARTIAL) proved its part.
-    pub proved: bool,
     /// The distance of a unit that was met, or zero.
     pub nearer_unit: f32,
 }
@@ -73,8 +71,7 @@ struct Pool<'a, 'b, V> {
     tables: Tables<V>,
     groups: Vec<Group>,
     finished_groups: Vec<usize>,
-    visited: Visited<V>,
-    matches: [u64; 64],
+    room: (Visited<V>, [u64; 64]),
     results: &'a mut Results<'b>,
 }
 
@@ -94,8 +91,7 @@ pub fn run<V: Vector, S: Search<V>>(plan: &Plan, tasks: &[Task], results: &mut R
                 tables: Tables::new(plan.entries),
                 groups: Vec::new(),
                 finished_groups: Vec::new(),
-                visited: Visited::blank(&fields(tasks)),
-                matches: [0; 64],
+                room: (Visited::blank(&fields(tasks)), [0; 64]),
                 results,
             };
             pool.drain::<S>();
@@ -195,12 +191,18 @@ impl<V: Vector> Pool<'_, '_, V> {
                 if searches.busy == 0 {
                     self.finished_groups.push(group);
                 }
-                searches.state.0 = field;
-                searches.state.1 =
-                    S::start(self.plan, tasks, &field, &self.tables.group(group, &field));
                 for (lane, slot) in searches.slots[..V::WIDTH].iter_mut().enumerate() {
                     *slot = (group * V::WIDTH + lane) as Slot;
                 }
+                let prober = Prober {
+                    tables: &self.tables,
+                    slots: &searches.slots,
+                    prefilter: None,
+                    room: &mut self.room,
+                };
+                let table = self.tables.group(group, &field);
+                searches.state.0 = field;
+                searches.state.1 = S::start(self.plan, tasks, &field, &table, prober);
                 self.probe(searches, None);
             },
         );
@@ -222,29 +224,16 @@ impl<V: Vector> Pool<'_, '_, V> {
                     slots,
                     busy,
                 } = searches;
-                self.visited
-                    .walk(field, search.moving(), S::MEASURES_PROBES);
-                let matches = Matches::new(
-                    &self.tables,
+                let mut prober = Prober {
+                    tables: &self.tables,
                     slots,
-                    &self.visited,
-                    *busy,
                     prefilter,
-                    &mut self.matches,
-                );
-                let probe = if S::MEASURES_PROBES {
-                    matches.compare_together(field)
-                } else {
-                    matches.compare_singly()
+                    room: &mut self.room,
                 };
+                let probe = prober.probe(field, search.moving(), *busy, S::MEASURES_PROBES);
                 let conclusion = search.conclude(&probe);
                 let mut finished = *busy & !V::bits(conclusion.continues);
-                let proved = V::bits(conclusion.proved);
-                let mut unfinished = if S::IS_PARTIAL {
-                    finished
-                } else {
-                    finished & !proved
-                };
+                let mut unfinished = finished & !V::bits(conclusion.proved);
                 *busy &= !finished;
                 let task_of = |groups: &[Group], slot: Slot| {
                     self.tasks
@@ -254,7 +243,6 @@ impl<V: Vector> Pool<'_, '_, V> {
                     let nearer_unit = conclusion.nearer_unit.get(lane) as f32;
                     self.results.unfinished.push(Unfinished {
                         task: task_of(&self.groups, slots[lane]),
-                        proved: proved >> lane & 1 == 1,
                         nearer_unit,
                     });
                 }

@@ -2,11 +2,12 @@
 
 use arithmetic::{
     ideal::{Field, Ideal, root_and_rest},
-    lanes::Lanewise,
-    search::{self, Anchor, Conclusion, GiantSteps, Probe, Walk},
+    lanes::{Lanewise, Mask},
+    search::{self, Anchor, Conclusion, GiantSteps, OddPower, Probe, Walk},
 };
 
 use crate::{
+    look_up::Prober,
     stage,
     table::{GroupTable, Tables},
     vector::{Float, InstructionSet, Vector},
@@ -37,13 +38,17 @@ pub struct Plan {
 pub trait Search<V: Vector>: Copy + Lanewise<V> {
     /// Whether a probe must add its length to the distance, and give the distance of a unit.
     const MEASURES_PROBES: bool;
-    /// Whether even a proved result needs a further search.
-    const IS_PARTIAL: bool = false;
 
     /// Takes the baby steps. Returns the lanes that need giant steps, and the residues of the others.
     fn fill(plan: &Plan, field: &Field<V>, tables: &mut Tables<V>, group: usize) -> (u64, V);
     /// The search, ready for its first probe.
-    fn start(plan: &Plan, tasks: &[Task], field: &Field<V>, table: &GroupTable<V>) -> Self;
+    fn start(
+        plan: &Plan,
+        tasks: &[Task],
+        field: &Field<V>,
+        table: &GroupTable<V>,
+        prober: Prober<V>,
+    ) -> Self;
     fn advance(&mut self, field: &Field<V>);
     fn moving(&mut self) -> &mut Ideal<V>;
     fn conclude(&mut self, probe: &Probe<V>) -> Conclusion<V>;
@@ -85,7 +90,13 @@ impl<V: Vector> Search<V> for Shanks<V> {
     }
 
     #[inline(always)]
-    fn start(plan: &Plan, _: &[Task], field: &Field<V>, table: &GroupTable<V>) -> Self {
+    fn start(
+        plan: &Plan,
+        _: &[Task],
+        field: &Field<V>,
+        table: &GroupTable<V>,
+        _: Prober<V>,
+    ) -> Self {
         Self::start::<Shared>(field, table, plan.margin)
     }
 
@@ -134,7 +145,13 @@ impl<V: Vector> Search<V> for Lenstra<V> {
     }
 
     #[inline(always)]
-    fn start(plan: &Plan, tasks: &[Task], field: &Field<V>, table: &GroupTable<V>) -> Self {
+    fn start(
+        plan: &Plan,
+        tasks: &[Task],
+        field: &Field<V>,
+        table: &GroupTable<V>,
+        _: Prober<V>,
+    ) -> Self {
         search::Lenstra::start::<Shared>(field, table, plan.margin, estimates(tasks), plan.spread)
     }
 
@@ -154,52 +171,44 @@ impl<V: Vector> Search<V> for Lenstra<V> {
     }
 }
 
-pub type OddPower<V> = search::OddPower<V>;
-
-impl<V: Vector> Search<V> for OddPower<V> {
-    const MEASURES_PROBES: bool = true;
-    const IS_PARTIAL: bool = true;
-
-    #[inline(always)]
-    fn fill(plan: &Plan, field: &Field<V>, tables: &mut Tables<V>, group: usize) -> (u64, V) {
-        Lenstra::fill(plan, field, tables, group)
-    }
-
-    #[inline(always)]
-    fn start(plan: &Plan, tasks: &[Task], field: &Field<V>, table: &GroupTable<V>) -> Self {
-        Self::start::<Shared>(field, table, plan.margin, estimates(tasks), plan.spread)
-    }
-
-    #[inline(always)]
-    fn advance(&mut self, field: &Field<V>) {
-        self.search.advance::<Shared>(field);
-    }
-
-    #[inline(always)]
-    fn moving(&mut self) -> &mut Ideal<V> {
-        &mut self.search.moving
-    }
-
-    #[inline(always)]
-    fn conclude(&mut self, probe: &Probe<V>) -> Conclusion<V> {
-        Self::conclude(self, probe)
-    }
-}
-
-/// The estimate of each task must be the bound that [`OddPower`] proved.
 pub type ShortShanks<V> = search::ShortShanks<V>;
 
 impl<V: Vector> Search<V> for ShortShanks<V> {
     const MEASURES_PROBES: bool = false;
 
     #[inline(always)]
-    fn fill(_: &Plan, field: &Field<V>, tables: &mut Tables<V>, group: usize) -> (u64, V) {
-        fill_until_symmetry(field, tables, group, usize::MAX)
+    fn fill(plan: &Plan, field: &Field<V>, tables: &mut Tables<V>, group: usize) -> (u64, V) {
+        Lenstra::fill(plan, field, tables, group)
     }
 
+    /// First the whole [`OddPower`]. With so large a table it needs only a few probes, so the lanes
+    /// wait for each other.
     #[inline(always)]
-    fn start(plan: &Plan, tasks: &[Task], field: &Field<V>, table: &GroupTable<V>) -> Self {
-        Self::start::<Shared>(field, table, plan.margin, estimates(tasks))
+    fn start(
+        plan: &Plan,
+        tasks: &[Task],
+        field: &Field<V>,
+        table: &GroupTable<V>,
+        mut prober: Prober<V>,
+    ) -> Self {
+        let mut power =
+            OddPower::start::<Shared>(field, table, plan.margin, estimates(tasks), plan.spread);
+        let mut so_far = Conclusion::undecided();
+        loop {
+            V::Set::compiled(
+                stage::Probes,
+                #[inline(always)]
+                || {
+                    let busy = V::bits(so_far.continues);
+                    let probe = prober.probe(field, &mut power.search.moving, busy, true);
+                    so_far = so_far.followed_by(&power.conclude(&probe));
+                },
+            );
+            if !so_far.continues.any() {
+                return Self::after(&power, &so_far);
+            }
+            power.search.advance::<Shared>(field);
+        }
     }
 
     #[inline(always)]

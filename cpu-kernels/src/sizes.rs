@@ -137,9 +137,9 @@ pub fn shanks_entries(estimate: f32) -> usize {
     cheapest(|entries| entries + step_cost(entries, 7.0) * 0.5 * estimate / stride_bits(entries))
 }
 
-/// For a search that stops at a fifth of `highest`, unless it has found ε.
-pub fn short_shanks_entries(highest: f32) -> usize {
-    shanks_entries(0.35 * highest)
+/// For a search that stops at a fifth of `estimate`, unless it has found ε.
+pub fn short_shanks_entries(estimate: f32) -> usize {
+    shanks_entries(0.35 * estimate)
 }
 
 /// For Lenstra's search, with an estimate that is wrong by about `deviation` times itself.

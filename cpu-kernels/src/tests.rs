@@ -83,13 +83,16 @@ fn the_chains_match_the_continued_fraction_on_both_sides_of_the_f32_limit() {
 
 #[test]
 fn a_d_that_loses_its_distances_in_f32_keeps_them_in_f64() {
-    // Next to a square, many squarings are too large for `f32`, whatever the stride.
-    let near_squares = (1..200).flat_map(|k| below((F32_LIMIT.isqrt() - 2 * k + 1).pow(2) + 64, 8));
-    let (discriminants, level) = (Vec::from_iter(near_squares), Level::available()[0]);
-    let tasks = estimate::tasks(level, &discriminants, 1, 1000);
+    let (discriminants, level) = (below(F32_LIMIT, 20_000), Level::available()[0]);
+    let tasks = estimate::tasks(level, &discriminants, 1, 2000);
     let mut found = vec![Residue::Zero; discriminants.len()];
     let mut chain = Chain::new(level, F32_LIMIT - 1, &mut found);
-    let mut lost = tasks.all().to_vec();
+    let lost = |unfinished: &[pool::Unfinished]| {
+        let lost = unfinished.iter().filter(|one| one.nearer_unit.is_nan());
+        Vec::from_iter(lost.map(|one| one.task))
+    };
+    // Some d are lost whatever the stride.
+    let mut always = tasks.all().to_vec();
     for margin in [2, 3] {
         let (entries, spread) = (64, 0.08);
         chain.lenstra(
@@ -98,16 +101,15 @@ fn a_d_that_loses_its_distances_in_f32_keeps_them_in_f64() {
                 margin,
                 spread,
             },
-            &lost,
+            &always,
         );
-        let unfinished = chain.results.unfinished.drain(..);
-        lost = Vec::from_iter(unfinished.filter(|one| one.is_lost()).map(|one| one.task));
+        always = lost(&std::mem::take(&mut chain.results.unfinished));
     }
-    assert!(lost.len() > 100, "{}", lost.len());
-    let left = chain.near_estimates(Chain::lenstra, sizes::Sorted::of(&lost).all(), 0.02);
-    let left = left.iter().filter(|one| one.is_lost()).count();
-    assert!(20 * left < lost.len(), "{left} of {}", lost.len());
-    assert_eq!(chain.precision, chain::Precision::Single);
+    assert!(always.len() > 50, "{}", always.len());
+    for wanted in [chain::Wanted::Verdict, chain::Wanted::Residue] {
+        assert!(lost(&chain.near_estimates(wanted, tasks.all(), 0.01)).is_empty());
+        assert_eq!(chain.precision, chain::Precision::Single);
+    }
 }
 
 #[test]
@@ -143,6 +145,11 @@ fn every_size_of_table_finds_the_same() {
                 given_up(level, &expected, same_verdict, |chain| chain
                     .lenstra(&plan, &tasks))
                     < 0.5
+            );
+            assert!(
+                given_up(level, &expected, Residue::eq, |chain| chain
+                    .short_shanks(&plan, &tasks))
+                    < 0.9
             );
         }
     }

@@ -1,7 +1,7 @@
 //! The one model of what work costs, in nanoseconds on one fast core. It chooses methods and routes,
 //! sizes batches and segments, and gives progress and forecasts. It never bears on a result.
 //!
-//! The constants are a third of the times in `docs/performance.md`, and `cargo bench --bench costs`
+//! The constants are half of the times in `docs/performance.md`, and `cargo bench --bench costs`
 //! measures them again. At run time, [`Speeds`](crate::hardware::Speeds) scale them to the hardware.
 
 use arithmetic::lanes::F32_LIMIT;
@@ -24,23 +24,23 @@ const UNSPLIT: f64 = 0.70;
 /// Searching one d near `height`.
 pub(crate) fn search(kernel: Kernel, height: u64) -> f64 {
     let x = height as f64 / 1e11;
-    let lanes = if height < F32_LIMIT { 1.0 } else { 1.8 };
+    let lanes = if height < F32_LIMIT { 1.0 } else { 2.0 };
     match kernel.algorithm() {
-        Algorithm::ContinuedFraction => 20.0 + 6.5e4 * x.sqrt(),
-        Algorithm::Paper => 300.0 + 1e4 * x.powf(0.25),
-        Algorithm::Shanks => lanes * (30.0 + 570.0 * x.powf(0.22)),
-        Algorithm::Lenstra => lanes * (105.0 + 105.0 * x.powf(0.25)),
+        Algorithm::ContinuedFraction => 20.0 + 8.3e4 * x.sqrt(),
+        Algorithm::Paper => 300.0 + 1.1e4 * x.powf(0.25),
+        Algorithm::Shanks => lanes * (40.0 + 450.0 * x.powf(0.22)),
+        Algorithm::Lenstra => lanes * (110.0 + 90.0 * x.powf(0.25)),
     }
 }
 
 /// Walking the triples (a, b, c) of one segment that ends at `height`, however narrow it is.
 pub(crate) fn segment(height: u64) -> f64 {
     let x = height as f64;
-    0.25 * x.powf(0.75) + 100.0 * x.sqrt()
+    0.15 * x.powf(0.75) + 50.0 * x.sqrt()
 }
 
 /// Marking and reading one candidate of a segment.
-pub(crate) const MARKING: f64 = 3.0;
+pub(crate) const MARKING: f64 = 2.0;
 
 /// Sieving one candidate for squares and primes, and tallying it.
 pub(crate) const SIFTING: f64 = 2.0;
@@ -70,7 +70,7 @@ pub(crate) fn marking(range: Range) -> f64 {
 /// The candidates in a segment near `height`: as many as pay, and at most `limit`.
 pub(crate) fn segment_len(height: u64, limit: u64) -> u64 {
     /// Segments stop growing once their fixed cost is this many nanoseconds per candidate.
-    const NEGLIGIBLE: f64 = 0.235;
+    const NEGLIGIBLE: f64 = 0.13;
     ((segment(height.max(100_000_000)) / NEGLIGIBLE) as u64).min(limit)
 }
 

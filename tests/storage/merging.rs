@@ -46,7 +46,7 @@ fn a_merge_gathers_the_parts_of_a_block() {
     let sandbox = Sandbox::new();
     sandbox.succeed("run 3e6 --method infrastructure");
     sandbox.succeed("run 2e6 --method cubic --store cubic");
-    sandbox.succeed("run 1e6 4e6 --residues --store residues");
+    sandbox.succeed("run 1e6 4e6 --residues --method infrastructure --store residues");
     sandbox.succeed("merge cubic residues");
     let info = sandbox.json("info");
     assert_eq!(info["cubic"], json!([[0, 2_000_000]]));

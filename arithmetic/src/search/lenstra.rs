@@ -103,7 +103,6 @@ impl<L: Lanes> Anchor<L> {
 /// The lanes in each state of a check, after one probe.
 pub(super) struct Check<L: Lanes> {
     pub was_under_way: L::Mask,
-    pub begins: L::Mask,
     /// Where the search goes on, whether it seeks or checks.
     pub continues: L::Mask,
     /// Where the probe has missed at a place that covers the root's.
@@ -312,14 +311,13 @@ impl<L: Lanes> Lenstra<L> {
         self.window = L::select(begins, L::splat(CHECKING), self.window);
         Check {
             was_under_way: checking,
-            begins,
             continues,
             has_no_root,
         }
     }
 
-    /// Shanks's search with the same stride, for a d that was given up. Its table must come from a
-    /// [`Walk`](super::Walk) that met no point of symmetry.
+    /// Shanks's search with the same stride, for a d that was given up. Its table must not reach a
+    /// point of symmetry: a [`Walk`](super::Walk) can show that, and so does any probe that misses.
     #[inline(always)]
     pub fn into_shanks(self, anchor: &Anchor<L>) -> Shanks<L> {
         Shanks::with_stride(self.stride, anchor.reach)

@@ -85,6 +85,31 @@ pub struct Conclusion<L: Lanes> {
     pub nearer_unit: L,
 }
 
+impl<L: Lanes> Conclusion<L> {
+    /// Before the first probe.
+    #[inline(always)]
+    pub fn undecided() -> Self {
+        let zero = L::splat(0.0);
+        Self {
+            continues: zero.less(L::splat(1.0)),
+            proved: zero.less(zero),
+            residue: zero,
+            nearer_unit: zero,
+        }
+    }
+
+    /// `next` where the search went on, and this conclusion where it had ended.
+    #[inline(always)]
+    pub fn followed_by(&self, next: &Self) -> Self {
+        Self {
+            continues: self.continues & next.continues,
+            proved: self.proved | self.continues & next.proved,
+            residue: L::select(self.continues, next.residue, self.residue),
+            nearer_unit: L::select(self.continues, next.nearer_unit, self.nearer_unit),
+        }
+    }
+}
+
 /// The factor by which a search moves: the square of the entry that is `margin` short of the last.
 #[inline(always)]
 fn stride<L: Lanes, G: GiantSteps<L>>(

@@ -146,59 +146,93 @@ fn shanks_accepts_only_steps_that_clear_both_ends_by_the_slack() {
     assert!(!accepts(f32::NAN));
 }
 
-#[test]
-fn an_odd_power_has_an_exponent_prime_to_six_and_lies_within_its_bound() {
-    let mut proofs = 0;
-    for cycle in cycles() {
-        let table = Plain::new(cycle.d, 40);
-        for k in 1..=12 {
-            let estimate = Worst((k as f64 * cycle.unit.1) as f32);
-            let mut odd = OddPower::start::<Inlined>(&table.0, &table, 2, estimate, 0.04);
-            let conclusion = loop {
-                let probe = table.probe(&mut odd.search.moving);
-                match odd.conclude(&probe) {
-                    conclusion if conclusion.continues => odd.search.advance::<Inlined>(&table.0),
-                    conclusion => break conclusion,
-                }
-            };
-            if conclusion.proved {
-                let (found, excess) = cycle.turns(conclusion.nearer_unit.0.into());
-                assert!(
-                    found == k && k % 2 != 0 && k % 3 != 0 && excess >= 0.0,
-                    "{k}: {found}, {excess}"
-                );
-                assert_eq!((conclusion.residue.0 as i64 - k * cycle.unit.0) % 3, 0);
-                proofs += 1;
-            }
+/// The search for an odd power near `estimate`, and how it ends.
+fn odd_power(table: &Plain, estimate: f64) -> (OddPower<Worst>, Conclusion<Worst>) {
+    let mut odd = OddPower::start::<Inlined>(&table.0, table, 6, Worst(estimate as f32), 0.04);
+    loop {
+        let probe = table.probe(&mut odd.search.moving);
+        match odd.conclude(&probe) {
+            conclusion if conclusion.continues => odd.search.advance::<Inlined>(&table.0),
+            conclusion => return (odd, conclusion),
         }
     }
-    assert!(proofs > 20, "{proofs}");
+}
+
+/// What the short search proves, if it must go as far as `bound`. Its claim for ε is then the false 7.
+fn short_search(table: &Plain, bound: f64) -> Option<i64> {
+    let claim = Conclusion {
+        continues: false,
+        proved: true,
+        residue: Worst(7.0),
+        nearer_unit: Worst(bound as f32),
+    };
+    let mut short = ShortShanks::after(&odd_power(table, 1e4).0, &claim);
+    loop {
+        let probe = table.probe(&mut short.search.moving);
+        match short.conclude(&probe) {
+            conclusion if conclusion.continues => short.search.advance::<Inlined>(&table.0),
+            conclusion => return conclusion.proved.then_some(conclusion.residue.0 as i64),
+        }
+    }
 }
 
 #[test]
-fn the_short_search_finds_a_unit_at_a_fifth_of_its_bound_and_stops_before_a_quarter() {
-    let mut pairs = 0;
-    for cycle in cycles().filter(|cycle| cycle.unit.0 % 3 != 0) {
+fn an_odd_power_is_bounded_at_a_fifth_and_the_root_of_an_even_one_at_a_half() {
+    let mut proofs = [0, 0];
+    for cycle in cycles() {
         let table = Plain::new(cycle.d, 40);
-        let finds = |turns: f64| {
-            let mut short = ShortShanks::start::<Inlined>(
-                &table.0,
-                &table,
-                6,
-                Worst((turns * cycle.unit.1) as f32),
-            );
-            loop {
-                let probe = table.probe(&mut short.search.moving);
-                match short.conclude(&probe) {
-                    conclusion if conclusion.continues => short.search.advance::<Inlined>(&table.0),
-                    conclusion => break conclusion.proved.then_some(conclusion.residue.0 != 0.0),
-                }
+        for k in 1..=12 {
+            let (_, conclusion) = odd_power(&table, k as f64 * cycle.unit.1);
+            if conclusion.proved {
+                let (exponent, divisor) = if k % 2 == 0 { (k / 2, 2.0) } else { (k, 5.0) };
+                let (found, excess) = cycle.turns(divisor * f64::from(conclusion.nearer_unit.0));
+                assert!(
+                    found == exponent && k % 3 != 0 && excess >= 0.0,
+                    "{k}: {found}, {excess}"
+                );
+                assert_eq!(
+                    (conclusion.residue.0 as i64 - exponent * cycle.unit.0) % 3,
+                    0
+                );
+                proofs[k as usize % 2] += 1;
             }
-        };
-        if let (Some(at_a_fifth), Some(at_a_quarter)) = (finds(5.0), finds(4.0)) {
-            assert!(at_a_fifth && !at_a_quarter, "{}", cycle.d);
+        }
+    }
+    assert!(proofs[0] > 20 && proofs[1] > 20, "{proofs:?}");
+}
+
+#[test]
+fn the_short_search_finds_a_unit_at_its_bound_and_stops_soon_after_that() {
+    let mut pairs = 0;
+    for cycle in cycles() {
+        let table = Plain::new(cycle.d, 40);
+        let [at, beyond] = [1.0, 0.8].map(|share| short_search(&table, share * cycle.unit.1));
+        if let (Some(at), Some(beyond)) = (at, beyond) {
+            assert!(
+                at != 7 && (at - cycle.unit.0) % 3 == 0 && beyond == 7,
+                "{}",
+                cycle.d
+            );
             pairs += 1;
         }
     }
     assert!(pairs > 5, "{pairs}");
+}
+
+#[test]
+fn the_short_search_gives_up_a_cycle_that_its_table_covers() {
+    let (mut covered, mut proved) = (0, 0);
+    for cycle in (0..400).map(|k| Cycle::of(1_000_005 + 8 * k)) {
+        let table = Plain::new(cycle.d, 40);
+        let found = short_search(&table, 1e4);
+        // The table spans the ideals from −156 to 157.
+        if cycle.ideals.len() <= 314 {
+            assert_eq!(found, None, "{}", cycle.d);
+            covered += 1;
+        } else if let Some(found) = found {
+            assert_eq!((found - cycle.unit.0) % 3, 0, "{}", cycle.d);
+            proved += 1;
+        }
+    }
+    assert!(covered > 100 && proved > 5, "{covered}, {proved}");
 }
