@@ -85,8 +85,30 @@ impl<V: Vector> Search<V> for Shanks<V> {
 
     #[inline(always)]
     fn fill(plan: &Plan, field: &Field<V>, tables: &mut Tables<V>, group: usize) -> (u64, V) {
-        // Beyond the margin, enough to show that the stride has left even a short table behind.
-        fill_until_symmetry(field, tables, group, 2 * plan.margin as usize + 6)
+        // Only the steps to so many last entries count fully: the margin, and beyond it enough to show
+        // that the stride has left even a short table behind.
+        let measured = 2 * plan.margin as usize + 6;
+        V::Set::compiled(
+            stage::BabySteps,
+            #[inline(always)]
+            || {
+                let (field, unmeasured) = (&{ *field }, tables.len().saturating_sub(measured));
+                let mut walk = Walk::new(field);
+                tables.fill(
+                    group,
+                    #[inline(always)]
+                    |index| {
+                        match index {
+                            0 => {}
+                            _ if index < unmeasured => walk.advance::<false>(field),
+                            _ => walk.advance::<true>(field),
+                        }
+                        walk.ideal
+                    },
+                );
+                (V::bits(walk.unfinished), walk.unit_residue())
+            },
+        )
     }
 
     #[inline(always)]
@@ -225,37 +247,6 @@ impl<V: Vector> Search<V> for ShortShanks<V> {
     fn conclude(&mut self, probe: &Probe<V>) -> Conclusion<V> {
         Self::conclude(self, probe)
     }
-}
-
-/// [`Search::fill`] for Shanks's search. Only the steps to the last `measured` entries count fully.
-#[inline(always)]
-fn fill_until_symmetry<V: Vector>(
-    field: &Field<V>,
-    tables: &mut Tables<V>,
-    group: usize,
-    measured: usize,
-) -> (u64, V) {
-    V::Set::compiled(
-        stage::BabySteps,
-        #[inline(always)]
-        || {
-            let (field, unmeasured) = (&{ *field }, tables.len().saturating_sub(measured));
-            let mut walk = Walk::new(field);
-            tables.fill(
-                group,
-                #[inline(always)]
-                |index| {
-                    match index {
-                        0 => {}
-                        _ if index < unmeasured => walk.advance::<false>(field),
-                        _ => walk.advance::<true>(field),
-                    }
-                    walk.ideal
-                },
-            );
-            (V::bits(walk.unfinished), walk.unit_residue())
-        },
-    )
 }
 
 /// The estimates of up to a vector of tasks; spare lanes repeat the first.

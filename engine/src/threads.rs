@@ -2,13 +2,18 @@
 
 use std::{
     panic,
-    sync::Mutex,
+    sync::{Mutex, MutexGuard, PoisonError},
     thread::{self, Scope, ScopedJoinHandle},
 };
 
 use crossbeam::channel::bounded;
 
 use crate::{Error, Result};
+
+/// Locks `mutex` even if a thread has panicked with it. Joining that thread passes the panic on.
+pub(crate) fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
 
 /// Starts one of the `wanted` threads of a task.
 pub(crate) fn spawn<'scope, T: Send + 'scope>(

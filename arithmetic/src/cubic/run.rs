@@ -194,21 +194,16 @@ impl RunFinder {
         }
     }
 
-    /// False only if the [`run`](Self::run) for `c` has no form in range: the e with the largest |U|
-    /// that is not too large has one that is too small. This takes a third of the time.
-    #[inline(always)]
-    pub fn may_have_forms<M: Roots>(&self, c: f64) -> bool {
-        self.may_reach::<M>(self.bounds_on_u::<M>(c))
-    }
-
-    /// The first half of [`Self::may_have_forms`]. A CPU overlaps short loops better than a long one.
+    /// What [`Self::may_reach`] needs for `c`. A CPU overlaps two short loops better than a long one.
     #[inline(always)]
     pub fn bounds_on_u<M: Roots>(&self, c: f64) -> [f64; 3] {
         let bracket = self.bracket::<M>(c);
         [bracket.u_zero, bracket.near_squared, bracket.far]
     }
 
-    /// The second half. `docs/cubic-sieve.md` shows that rounding loses no form here.
+    /// False only if the [`run`](Self::run) with these bounds has no form in range: the e with the
+    /// largest |U| that is not too large has one that is too small. The test takes a third of the time
+    /// of a run, and `docs/cubic-sieve.md` shows that its rounding loses no form.
     #[inline(always)]
     pub fn may_reach<M: Roots>(&self, [u_zero, near_squared, far]: [f64; 3]) -> bool {
         let u_zero = if self.negative { -u_zero } else { u_zero };

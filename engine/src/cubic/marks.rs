@@ -1,6 +1,6 @@
 //! The marks of a segment: 2 for each field of discriminant d, and 1 for each of 4d.
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::Mutex;
 
 use arithmetic::cubic::Share;
 use cpu_kernels::{
@@ -11,6 +11,7 @@ use cpu_kernels::{
 use crate::{
     Error, Options, Range, Result,
     range::{BLOCK_CANDIDATES, Candidates},
+    threads::locked,
 };
 
 const _: () = assert!(BLOCK_CANDIDATES == 2 * cubic::LIST_LEN as usize);
@@ -67,11 +68,11 @@ impl Marks {
 
     /// Marks the fields of one share.
     pub fn add(&self, share: Share, level: Level) -> Result<()> {
-        let idle = self.shelf().lists.pop();
+        let idle = locked(&self.shelf).lists.pop();
         let blank = || Lists::new(self.candidates.clone(), self.threads);
         let mut lists = idle.map_or_else(blank, Ok).map_err(out_of_memory)?;
         cubic::mark(level, share, &mut lists).map_err(out_of_memory)?;
-        let mut shelf = self.shelf();
+        let mut shelf = locked(&self.shelf);
         shelf.lists.push(lists);
         shelf.shares_added += 1;
         Ok(())
@@ -79,15 +80,11 @@ impl Marks {
 
     /// The segment, unless one of its `shares` was never added in full.
     pub fn finish(self, shares: u32) -> Option<Segment> {
-        let shelf = std::mem::take(&mut *self.shelf());
+        let shelf = std::mem::take(&mut *locked(&self.shelf));
         (shelf.shares_added == shares).then_some(Segment {
             candidates: self.candidates,
             lists: shelf.lists,
         })
-    }
-
-    fn shelf(&self) -> MutexGuard<'_, Shelf> {
-        self.shelf.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 

@@ -85,7 +85,7 @@ pub(super) fn answer(
 }
 
 /// The residues of a `batch` from these drafts. Its open d are searched apart, since knowing that 3
-/// divides h shortens their search. On a GPU the second launch would cost more than that saves.
+/// divides h shortens their search. A GPU keeps one list, since each launch ends with idle threads.
 fn residues_with_hints(job: &Job<'_>, drafts: &[Draft], batch: &[u64]) -> Result<Vec<Residue>> {
     let (mut open, mut others) = (Vec::new(), Vec::new());
     for draft in drafts {

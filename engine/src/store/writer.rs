@@ -3,7 +3,7 @@
 use std::{
     iter, panic,
     path::{Path, PathBuf},
-    sync::{Arc, Mutex, MutexGuard, PoisonError},
+    sync::{Arc, Mutex},
     thread::{self, JoinHandle},
     time::{Duration, Instant},
 };
@@ -21,7 +21,7 @@ use super::{
     syncer::Syncer,
     view::Source,
 };
-use crate::{Error, Result, range::BlockIndex, threads};
+use crate::{Error, Result, range::BlockIndex, threads, threads::locked};
 
 /// The threads that prepare batches. Each writes about a gigabyte a second of its time, so that together
 /// they keep up with a fast disk, and each holds up to 32 MB.
@@ -224,10 +224,6 @@ impl Drop for Writer {
         self.queue.close();
         let _ = self.committing.take().map(JoinHandle::join);
     }
-}
-
-fn locked(held: &Mutex<Coverage>) -> MutexGuard<'_, Coverage> {
-    held.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// Closes the queue when it is dropped, so that no one waits for a thread that has failed.

@@ -4,9 +4,9 @@
 //! bits at a time to a ring of one-byte counts, and empties the ring into the totals before a byte
 //! could overflow.
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::Mutex;
 
-use crate::bits::Bits;
+use crate::{bits::Bits, threads::locked};
 
 /// A short period is repeated until the ring has this many cells. The ring then fits the first cache,
 /// and is emptied only once in a million candidates.
@@ -53,7 +53,7 @@ impl Counter {
     /// Counts k = `first` + i for each set bit i.
     pub fn add(&self, first: u64, bits: &Bits) {
         let round = SHORTEST_RING.next_multiple_of(self.period);
-        let idle = lock(&self.idle).pop();
+        let idle = locked(&self.idle).pop();
         let mut ring = idle.unwrap_or_else(|| Ring {
             cells: vec![0; round + WORD],
             laps: 0,
@@ -68,24 +68,24 @@ impl Counter {
             ring.add_lap(position, lap);
             position = (position + WORD * lap.len()) % round;
         }
-        lock(&self.idle).push(ring);
+        locked(&self.idle).push(ring);
     }
 
     /// Counts one k.
     pub fn add_one(&self, k: u64) {
-        lock(&self.totals)[(k % self.period as u64) as usize] += 1;
+        locked(&self.totals)[(k % self.period as u64) as usize] += 1;
     }
 
     /// The count for each k below the period.
     pub fn finish(self) -> Vec<u64> {
-        lock(&self.idle)
+        locked(&self.idle)
             .drain(..)
             .for_each(|mut ring| self.empty(&mut ring));
-        std::mem::take(&mut lock(&self.totals))
+        std::mem::take(&mut locked(&self.totals))
     }
 
     fn empty(&self, ring: &mut Ring) {
-        let mut totals = lock(&self.totals);
+        let mut totals = locked(&self.totals);
         for cells in ring.cells.chunks_mut(self.period) {
             for (total, cell) in totals.iter_mut().zip(cells) {
                 *total += u64::from(std::mem::take(cell));
@@ -105,11 +105,6 @@ impl Ring {
             }
         }
     }
-}
-
-/// A thread that panics fails the whole query, so what it left is never read as a result.
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 #[cfg(test)]
