@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::{Error, Range};
+use crate::{Error, Range, store::holder};
 
 /// Why a store could not be used.
 #[derive(Debug, thiserror::Error)]
@@ -18,7 +18,10 @@ pub enum StoreError {
          a newer eisenstein"
     )]
     NewerFormat { path: PathBuf, found: u64 },
-    #[error("the store {path} is in use: another process or thread is writing to it")]
+    #[error(
+        "the store {path} is in use: {} is writing to it",
+        holder(path).unwrap_or("another process or thread".into())
+    )]
     InUse { path: PathBuf },
     #[error(
         "the store {path} is damaged{}: {reason}",

@@ -10,8 +10,8 @@ use super::{
     Coverage, Packed, Part, StoreError,
     database::{Database, Entry},
     files,
-    folder::Folder,
     index::Gains,
+    owner::Claim,
     settings::Column,
 };
 use crate::Result;
@@ -96,24 +96,25 @@ fn addition(database: &Database, block: Packed) -> Result<Option<Packed>> {
 /// The work that threads cannot share.
 pub(super) struct Committer<'a> {
     database: &'a Database,
-    folder: &'a Folder,
+    claim: &'a Claim,
     has_logged_bits: bool,
 }
 
 impl<'a> Committer<'a> {
-    pub fn new(database: &'a Database, folder: &'a Folder) -> Self {
+    pub fn new(database: &'a Database, claim: &'a Claim) -> Self {
         Self {
             database,
-            folder,
+            claim,
             has_logged_bits: false,
         }
     }
 
     pub fn commit(&mut self, batch: &mut Batch) -> Result<()> {
+        self.claim.confirm()?;
         let format = batch.coverage.format();
         if format > 1 {
             // From now on, a release that would take these records for damage must refuse the store.
-            self.folder.note_format(format)?;
+            self.claim.note_format(format)?;
         }
         for (column, table) in &batch.tables {
             // Logged bits from both sides of a table would make one that overlaps it, and RocksDB

@@ -1,7 +1,7 @@
 //! RocksDB: its settings, its errors, and reads and writes by integer key.
 
 use std::{
-    io, ops,
+    fs, io, ops,
     path::{Path, PathBuf},
 };
 
@@ -12,7 +12,7 @@ use rocksdb::{
 };
 
 use super::{
-    StoreError, limits,
+    StoreError, files, limits,
     settings::{Access, Column, database_options},
 };
 use crate::{Error, Range, Result};
@@ -23,6 +23,8 @@ pub(super) type Entry = (Column, u64, Vec<u8>);
 /// A table file that the manifest lists.
 pub(super) struct Table {
     pub path: PathBuf,
+    /// `None` if that is not known.
+    pub column: Option<Column>,
     /// From its first key to its last.
     pub keys: ops::RangeInclusive<u64>,
 }
@@ -75,9 +77,17 @@ impl Database {
         options.set_info_logger(InfoLogger::new_callback_logger(LogLevel::Warn, listener));
         DB::repair(&options, path).map_err(|e| StoreError::write(store, e))?;
         // It also passes over a file that it merely failed to read, and says so only to its logger.
-        complaints.try_iter().try_for_each(|complaint| {
-            let error = failure(store, None, &complaint, StoreError::read);
-            StoreError::tolerate_damage::<()>(Err(error)).map(drop)
+        let mut troubles = complaints.try_iter().filter_map(|text| trouble_in(&text));
+        troubles
+            .next()
+            .map_or(Ok(()), |reason| Err(StoreError::read(store, reason)))
+    }
+
+    /// Whether `path` holds a database with the columns of a store, and no others.
+    pub fn has_our_columns(path: &Path) -> bool {
+        DB::list_cf(&Options::default(), path).is_ok_and(|names| {
+            let is_named = |column: Column| names.iter().any(|name| name == column.name());
+            names.len() == Column::ALL.len() && Column::ALL.into_iter().all(is_named)
         })
     }
 
@@ -95,6 +105,7 @@ impl Database {
         let number = |key: Option<Vec<u8>>| Some(u64::from_be_bytes(key?.try_into().ok()?));
         let tables = listed.into_iter().map(|file| Table {
             path: self.path().join(file.name.trim_start_matches('/')),
+            column: (Column::ALL.into_iter()).find(|known| known.name() == file.column_family_name),
             keys: number(file.start_key).unwrap_or(0)..=number(file.end_key).unwrap_or(u64::MAX),
         });
         Ok(tables.collect())
@@ -181,9 +192,15 @@ impl Database {
     /// Moves such a table into the database, for good.
     pub fn adopt(&self, column: Column, table: &Path) -> Result<()> {
         let mut options = IngestExternalFileOptions::default();
-        options.set_move_files(true);
+        // RocksDB moves a file by linking it, and otherwise copies it.
+        let is_moved = files::can_link(table);
+        options.set_move_files(is_moved);
         let handle = self.handle(column);
-        self.written((self.db).ingest_external_file_cf_opts(handle, &options, vec![table]))
+        self.written((self.db).ingest_external_file_cf_opts(handle, &options, vec![table]))?;
+        if !is_moved {
+            fs::remove_file(table).map_err(|e| StoreError::write(&self.store, e))?;
+        }
+        Ok(())
     }
 
     /// Makes all that was written survive a power loss.
@@ -226,21 +243,67 @@ impl Database {
 fn failure(
     store: &Path,
     range: Option<Range>,
-    error: &impl ToString,
+    error: &rocksdb::Error,
     trouble: fn(&Path, String) -> Error,
 ) -> Error {
-    let message = error.to_string();
+    let message = error.as_ref();
+    match trouble_in(message) {
+        Some(reason) => trouble(store, reason),
+        None if shows_damage(error.kind(), message) => {
+            StoreError::damaged(store, range, format!("RocksDB reports \"{message}\""))
+        }
+        None => trouble(store, message.into()),
+    }
+}
+
+fn shows_damage(kind: ErrorKind, message: &str) -> bool {
+    match kind {
+        ErrorKind::Corruption | ErrorKind::NotFound => true,
+        // RocksDB has no kind for a lost file, or for a manifest that is cut before it names the columns.
+        ErrorKind::IOError => message.contains(LOST_FILE),
+        ErrorKind::InvalidArgument => {
+            message.contains("does not exist") || message.contains("Column family not found")
+        }
+        _ => false,
+    }
+}
+
+const LOST_FILE: &str = "No such file";
+
+/// The trouble that a message shows, whatever its kind: RocksDB wraps some in a corruption error.
+fn trouble_in(message: &str) -> Option<String> {
     let says = |sign| message.contains(sign);
     if says("not supported in this build") || says("not built-in") {
-        let reason = format!(
+        return Some(format!(
             "it is compressed, and this build lacks the method (RocksDB reports \"{message}\"). Build \
              this release with the RocksDB that wrote the store, and `merge` it into a new one"
-        );
-        return StoreError::read(store, reason);
+        ));
     }
-    // RocksDB wraps some IO errors in a corruption error.
-    if says("IO error") && !says("No such file") {
-        return trouble(store, message);
+    (says("IO error") && !says(LOST_FILE)).then(|| message.into())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_wrong_or_lost_data_is_damage() {
+        use ErrorKind::*;
+        for (kind, message, is_damage) in [
+            (Corruption, "Corruption: block checksum mismatch", true),
+            (Corruption, "Corruption: IO error: Stale file handle", false),
+            (IOError, "IO error: No such file or directory: 7.sst", true),
+            (IOError, "IO error: Permission denied", false),
+            (InvalidArgument, "Column family not found: records", true),
+            (InvalidArgument, "Column families not opened: later", false),
+            (NotSupported, "Not implemented: a future feature", false),
+            (Aborted, "Operation aborted: Memory limit reached", false),
+            (Busy, "Resource busy", false),
+            (TryAgain, "Operation failed. Try again.", false),
+            (ShutdownInProgress, "Shutdown in progress", false),
+        ] {
+            let found = trouble_in(message).is_none() && shows_damage(kind, message);
+            assert_eq!(found, is_damage, "{message}");
+        }
     }
-    StoreError::damaged(store, range, format!("RocksDB reports \"{message}\""))
 }

@@ -1,8 +1,9 @@
 //! What can be told from the files of a database without opening it.
 
 use std::{
-    fs, io,
-    os::unix::fs::MetadataExt,
+    fs::{self, File},
+    io::{self, ErrorKind, Write},
+    os::unix::{ffi::OsStrExt, fs::MetadataExt},
     path::{Path, PathBuf},
 };
 
@@ -21,7 +22,9 @@ impl Stamp {
     pub fn of(database: &Path) -> Self {
         let name = fs::read_to_string(database.join("CURRENT")).unwrap_or_default();
         let manifest = database.join(name.trim_end());
-        let file = fs::metadata(&manifest).ok().filter(fs::Metadata::is_file);
+        // NFS gives the size of a file that is not opened from a cache, which may be a minute old.
+        let file = File::open(&manifest).and_then(|file| file.metadata());
+        let file = file.ok().filter(fs::Metadata::is_file);
         Self(manifest, file.map_or(0, |file| file.len()))
     }
 }
@@ -29,7 +32,7 @@ impl Stamp {
 /// A folder or file that has just gone is no failure, but one that cannot be read must not seem absent.
 pub(super) fn unless_missing<T>(read: io::Result<T>) -> io::Result<Option<T>> {
     match read {
-        Err(e) if e.kind() == io::ErrorKind::NotFound => Ok(None),
+        Err(e) if e.kind() == ErrorKind::NotFound => Ok(None),
         read => read.map(Some),
     }
 }
@@ -41,7 +44,9 @@ fn with_extension(database: &Path, kinds: &[&str]) -> io::Result<Vec<PathBuf>> {
         .flatten()
     {
         let path = entry?.path();
-        if (path.extension()).is_some_and(|extension| kinds.iter().any(|&kind| extension == kind)) {
+        // On a FAT disk, a Mac leaves a hidden twin beside each file.
+        let is_hidden = (path.file_name()).is_some_and(|name| name.as_bytes().starts_with(b"."));
+        if !is_hidden && (kinds.iter()).any(|kind| path.extension() == Some(kind.as_ref())) {
             files.push(path);
         }
     }
@@ -91,6 +96,34 @@ pub(super) fn remove_drafts(database: &Path) -> io::Result<()> {
 
 pub(super) fn mark_closed(database: &Path) -> io::Result<()> {
     unless_missing(fs::remove_file(database.join(UNCLOSED))).map(drop)
+}
+
+/// Whether `file` can have a second name. FAT, exFAT and many FUSE mounts allow none.
+pub(super) fn can_link(file: &Path) -> bool {
+    let link = file.with_added_extension(DRAFT);
+    (fs::hard_link(file, &link).and_then(|()| fs::remove_file(&link))).is_ok()
+}
+
+pub(super) fn write_and_sync(path: &Path, text: &str) -> io::Result<()> {
+    let mut file = File::create(path)?;
+    file.write_all(text.as_bytes())?;
+    file.sync_all()
+}
+
+/// Deletes a file or a folder. NFS keeps a file that a reader has open, and so its folder, until the
+/// reader ends. Those are left for a later call.
+pub(super) fn remove_all(path: &Path) -> io::Result<()> {
+    let removed = fs::symlink_metadata(path).and_then(|file| {
+        if !file.is_dir() {
+            return fs::remove_file(path);
+        }
+        fs::read_dir(path)?.try_for_each(|entry| remove_all(&entry?.path()))?;
+        fs::remove_dir(path)
+    });
+    removed.or_else(|cause| match cause.kind() {
+        ErrorKind::NotFound | ErrorKind::ResourceBusy | ErrorKind::DirectoryNotEmpty => Ok(()),
+        _ => Err(cause),
+    })
 }
 
 /// Changes when a file that holds blocks is made, lost, copied or written to, but not when a writer

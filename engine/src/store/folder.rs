@@ -7,11 +7,11 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use super::{Coverage, FORMAT, Fingerprint, StoreError, files};
+use super::{Coverage, FORMAT, Fingerprint, StoreError, database::Database, files, owner::Claim};
 use crate::Result;
 
 /// The first file to be made, so a folder with other files but no marker is someone else's, unless
-/// a sound `COVERAGE` shows that the marker was lost.
+/// a sound `COVERAGE` or a database of ours shows that the marker was lost.
 pub(super) const MARKER: &str = "EISENSTEIN-FORMAT";
 const MARKER_PREFIX: &str = "eisenstein store format ";
 const COVERAGE: &str = "COVERAGE";
@@ -49,7 +49,7 @@ impl Folder {
             return Ok(State::Vacant);
         }
         if !names.iter().any(|name| name == MARKER) {
-            if self.has_sound_coverage() {
+            if self.has_lost_its_marker() {
                 return Ok(State::StoreWithDamagedMarker);
             }
             return Err(StoreError::NotAStore { path }.into());
@@ -82,24 +82,40 @@ impl Folder {
         }
     }
 
-    fn has_sound_coverage(&self) -> bool {
+    fn has_lost_its_marker(&self) -> bool {
         /// Room for a million separate ranges. A larger file is someone else's, and is not read.
         const LONGEST: u64 = 64 << 20;
-        let file = fs::metadata(self.0.join(COVERAGE));
-        file.is_ok_and(|file| file.is_file() && file.len() <= LONGEST) && self.coverage().is_ok()
+        let file = fs::metadata(self.0.join(COVERAGE)).ok();
+        if (file.as_ref()).is_some_and(|file| !file.is_file() || file.len() > LONGEST) {
+            return false;
+        }
+        let is_newer = |format: Option<u64>| format.is_some_and(|format| format > FORMAT);
+        matches!(self.coverage(), Ok(Some(_)))
+            || !self.number_in(COVERAGE, "format ").is_ok_and(is_newer)
+                && (self.database()).is_ok_and(|path| Database::has_our_columns(&path))
     }
 
     pub fn format(&self) -> io::Result<Option<u64>> {
+        self.number_in(MARKER, MARKER_PREFIX)
+    }
+
+    /// The number that follows `prefix` in the first line of a file.
+    fn number_in(&self, name: &str, prefix: &str) -> io::Result<Option<u64>> {
         let mut bytes = Vec::new();
-        File::open(self.0.join(MARKER))?
-            .take(100)
-            .read_to_end(&mut bytes)?;
+        (File::open(self.0.join(name))?.take(100)).read_to_end(&mut bytes)?;
         let text = String::from_utf8_lossy(&bytes);
-        let number = text
-            .lines()
-            .next()
-            .and_then(|line| line.strip_prefix(MARKER_PREFIX));
+        let number = (text.lines().next()).and_then(|line| line.strip_prefix(prefix));
         Ok(number.and_then(|number| number.parse().ok()))
+    }
+
+    /// Whether the marker names an older format than `COVERAGE` does, which no writer ever leaves.
+    pub fn understates_format(&self) -> bool {
+        let seems_to = || {
+            let needed = self.coverage().ok().flatten().map(|noted| noted.format());
+            (self.format().ok().flatten()).is_some_and(|named| Some(named) < needed)
+        };
+        // A writer may change both files between two reads.
+        seems_to() && seems_to()
     }
 
     pub fn names(&self) -> Result<Vec<OsString>> {
@@ -145,34 +161,6 @@ impl Folder {
         }
     }
 
-    /// Only the holder of the [`Lock`](super::Lock) may call this, and only with blocks that have been synced.
-    pub fn note_coverage(&self, coverage: &Coverage) -> Result<()> {
-        let draft = self.0.join(COVERAGE).with_extension("new");
-        write_and_sync(&draft, &coverage.to_text())
-            .and_then(|()| fs::rename(&draft, self.0.join(COVERAGE)))
-            .map_err(|e| StoreError::write(&self.0, e))
-    }
-
-    /// Makes the marker name `format`. Only the holder of the [`Lock`](super::Lock) may call this.
-    pub fn note_format(&self, format: u64) -> Result<()> {
-        if self.format().is_ok_and(|named| named == Some(format)) {
-            return Ok(());
-        }
-        let (path, text) = (self.0.join(MARKER), format!("{MARKER_PREFIX}{format}\n"));
-        // Written over in place, so that no reader finds it empty.
-        let file = File::options()
-            .create(true)
-            .write(true)
-            .truncate(false)
-            .open(path);
-        let written = file.and_then(|mut file| {
-            file.write_all(text.as_bytes())?;
-            file.set_len(text.len() as u64)?;
-            file.sync_all()
-        });
-        written.map_err(|e| StoreError::write(&self.0, e))
-    }
-
     /// The bytes in all its files. Files that a writer deletes meanwhile count for nothing.
     pub fn size(&self) -> u64 {
         let entries = fs::read_dir(&self.0).into_iter().flatten().flatten();
@@ -184,12 +172,40 @@ impl Folder {
     }
 }
 
-pub(super) fn generation(name: &OsString) -> Option<u32> {
-    name.to_str()?.strip_prefix(DATABASE_PREFIX)?.parse().ok()
+impl Claim {
+    /// Only for blocks that have been synced.
+    pub fn note_coverage(&self, coverage: &Coverage) -> Result<()> {
+        let (store, draft) = (self.folder.path(), self.draft());
+        let failed = |cause| StoreError::write(store, cause);
+        files::write_and_sync(&draft, &coverage.to_text()).map_err(failed)?;
+        self.confirm()
+            .inspect_err(|_| _ = fs::remove_file(&draft))?;
+        fs::rename(&draft, store.join(COVERAGE)).map_err(failed)
+    }
+
+    /// Makes the marker name `format`.
+    pub fn note_format(&self, format: u64) -> Result<()> {
+        let store = self.folder.path();
+        if (self.folder.format()).is_ok_and(|named| named == Some(format)) {
+            return Ok(());
+        }
+        self.confirm()?;
+        let text = format!("{MARKER_PREFIX}{format}\n");
+        // Written over in place, so that no reader finds it empty.
+        let file = File::options()
+            .create(true)
+            .write(true)
+            .truncate(false)
+            .open(store.join(MARKER));
+        let written = file.and_then(|mut file| {
+            file.write_all(text.as_bytes())?;
+            file.set_len(text.len() as u64)?;
+            file.sync_all()
+        });
+        written.map_err(|e| StoreError::write(store, e))
+    }
 }
 
-fn write_and_sync(path: &Path, text: &str) -> io::Result<()> {
-    let mut file = File::create(path)?;
-    file.write_all(text.as_bytes())?;
-    file.sync_all()
+pub(super) fn generation(name: &OsString) -> Option<u32> {
+    name.to_str()?.strip_prefix(DATABASE_PREFIX)?.parse().ok()
 }

@@ -8,8 +8,10 @@ use std::{
 
 use super::{
     Coverage, StoreError,
-    files::unless_missing,
+    files::remove_all,
     folder::{Folder, MARKER, State, generation},
+    owner::{self, Claim},
+    ticker::Ticker,
 };
 use crate::Result;
 
@@ -17,9 +19,12 @@ const LOCK: &str = "LOCK";
 /// Holds whatever is half made. Nothing in it belongs to the store.
 const SCRATCH: &str = "scratch";
 
-/// The right to write to a store. The system takes it back when the process ends, however it ends.
+/// The right to write to a store: the system's lock, which the first releases also heed, and a [`Claim`]
+/// for where that holds only within one node. Neither outlasts its process by more than a few seconds.
 pub(crate) struct Lock {
     pub(super) folder: Folder,
+    pub(super) claim: Claim,
+    _heartbeat: Ticker,
     _file: File,
 }
 
@@ -47,9 +52,7 @@ impl Lock {
             .map_err(|e| StoreError::write(path, e))?;
         match file.try_lock() {
             Ok(()) => {}
-            Err(TryLockError::WouldBlock) => {
-                return Err(StoreError::InUse { path: path.into() }.into());
-            }
+            Err(TryLockError::WouldBlock) => return Err(owner::in_use(path)),
             Err(TryLockError::Error(e)) => {
                 return Err(StoreError::write(
                     path,
@@ -57,12 +60,19 @@ impl Lock {
                 ));
             }
         }
+        // RocksDB finds its files by their paths, so a writer that wakes cannot reach a renamed database.
+        let claim = Claim::take(&folder, &file, |claim| match folder.last_generation()? {
+            Some(live) => publish(claim, &folder.generation_path(live.into())),
+            None => Ok(()),
+        })?;
         let lock = Self {
             folder,
+            _heartbeat: claim.keep_alive()?,
+            claim,
             _file: file,
         };
         if lock.folder.state()? == State::Vacant {
-            lock.folder.note_format(Coverage::default().format())?;
+            lock.claim.note_format(Coverage::default().format())?;
         }
         Ok(lock)
     }
@@ -84,10 +94,16 @@ impl Lock {
 
     /// Rewrites the files beside the database, for a store that ought to hold `coverage`.
     pub fn restore_notes(&self, coverage: &Coverage) -> Result<()> {
-        if self.folder.state()? == State::StoreWithDamagedMarker {
-            self.folder.note_format(coverage.format())?;
+        if self.folder.state()? == State::StoreWithDamagedMarker || coverage.format() > 1 {
+            self.claim.note_format(coverage.format())?;
         }
-        self.folder.note_coverage(coverage)
+        self.claim.note_coverage(coverage)
+    }
+
+    /// Clears up what a killed writer may have left in a sound store that holds `coverage`.
+    pub fn clear_up(&self, coverage: &Coverage) -> Result<()> {
+        self.claim.note_format(coverage.format())?;
+        self.tidy()
     }
 
     /// A place for unfinished work. It lasts until a writer next opens the live database.
@@ -97,7 +113,8 @@ impl Lock {
 
     /// An empty scratch folder for work of one `kind`. Earlier work of that kind is deleted.
     pub(super) fn fresh_scratch(&self, kind: &str, name: &str) -> Result<PathBuf> {
-        self.attempt(remove_if_present(&self.scratch(kind)))?;
+        self.claim.confirm()?;
+        self.attempt(remove_all(&self.scratch(kind)))?;
         let path = self.scratch(kind).join(name);
         self.attempt(fs::create_dir_all(&path))?;
         Ok(path)
@@ -112,25 +129,13 @@ impl Lock {
         self.scratch(name).exists()
     }
 
-    /// Makes the closed database in `built` the live one, by a single rename.
-    pub(super) fn publish(&self, built: &Path) -> Result<()> {
-        let next = self
-            .folder
-            .last_generation()?
-            .map_or(1, |last| u64::from(last) + 1);
-        self.attempt(fs::rename(built, self.folder.generation_path(next)))?;
-        self.attempt(sync_folder(self.path()))?;
-        // A new store's own name must survive a power loss too, but we may not be able to read its parent.
-        let _ = sync_folder(&self.path().join(".."));
-        Ok(())
-    }
-
     /// Deletes superseded databases and whatever was left half made.
     pub fn tidy(&self) -> Result<()> {
         let live = self.folder.last_generation()?;
+        self.claim.confirm()?;
         for name in self.folder.names()? {
-            if name == SCRATCH || generation(&name).is_some_and(|number| Some(number) != live) {
-                self.attempt(remove_if_present(&self.path().join(name)))?;
+            if name == SCRATCH || generation(&name).is_some_and(|number| Some(number) < live) {
+                self.attempt(remove_all(&self.path().join(name)))?;
             }
         }
         Ok(())
@@ -141,14 +146,18 @@ impl Lock {
     }
 }
 
-fn sync_folder(path: &Path) -> io::Result<()> {
-    if cfg!(unix) {
-        File::open(path)?.sync_all()
-    } else {
-        Ok(())
-    }
+/// Makes the closed database in `built` the live one, by a single rename.
+pub(super) fn publish(claim: &Claim, built: &Path) -> Result<()> {
+    let (folder, store) = (&claim.folder, claim.folder.path());
+    let next = (folder.last_generation()?).map_or(1, |last| u64::from(last) + 1);
+    claim.confirm()?;
+    (fs::rename(built, folder.generation_path(next)).and_then(|()| sync_folder(store)))
+        .map_err(|e| StoreError::write(store, e))?;
+    // A new store's own name must survive a power loss too, but we may not be able to read its parent.
+    let _ = sync_folder(&store.join(".."));
+    Ok(())
 }
 
-fn remove_if_present(path: &Path) -> io::Result<()> {
-    unless_missing(fs::remove_dir_all(path)).map(drop)
+fn sync_folder(path: &Path) -> io::Result<()> {
+    File::open(path)?.sync_all()
 }

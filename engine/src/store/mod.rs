@@ -18,6 +18,7 @@ mod index;
 mod inventory;
 mod limits;
 mod lock;
+mod owner;
 mod packed;
 mod part;
 mod queue;
@@ -30,9 +31,9 @@ mod salvage;
 mod settings;
 mod summary;
 mod survey;
-mod syncer;
 #[cfg(test)]
 pub(crate) mod tests;
+mod ticker;
 mod view;
 mod writer;
 
@@ -46,6 +47,7 @@ pub(crate) use files::Fingerprint;
 pub(crate) use index::{GROUP, IndexFaults};
 pub use inventory::Inventory;
 pub(crate) use lock::Lock;
+pub(crate) use owner::holder;
 pub(crate) use packed::Packed;
 pub use part::Part;
 pub use reader::Store;

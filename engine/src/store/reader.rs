@@ -16,10 +16,11 @@ use super::{
     settings::{Access, Column},
     view::{Attempts, Source, View},
 };
-use crate::{Range, Result, Tally, range::BlockIndex};
+use crate::{Error, Range, Result, Tally, range::BlockIndex};
 
-/// A store, open for reading. It takes no lock and writes nothing, so it works on a read-only folder
-/// and during a run. It sees at least the blocks that were stored when it was opened.
+/// A store, open for reading. It takes no lock and changes no block, so it works on a read-only folder
+/// and during a run. It sees at least the blocks that were stored when it was opened. Where it can, it
+/// writes and deletes the small files in which long checks note their progress.
 pub struct Store {
     pub(super) source: Source,
     view: RwLock<Arc<View>>,
@@ -182,7 +183,8 @@ impl Store {
     }
 
     /// Runs `read` on one view of the database. If it fails and a writer has been at work, a file
-    /// may only have been compacted away, so it runs again on a newer view.
+    /// may only have been compacted away, so it runs again on a newer view. A network file system
+    /// can hide that work for a while, so damage counts only once a second view shows it.
     pub(super) fn read<T>(&self, read: impl FnMut(&Database) -> Result<T>) -> Result<T> {
         self.read_afresh(read).inspect_err(|error| {
             if self.voids_notes {
@@ -195,13 +197,20 @@ impl Store {
         let mut attempts = Attempts::new(self.path());
         loop {
             let view = self.view();
+            let is_unconfirmed = |error: &Error| {
+                !view.is_second_look && matches!(error, Error::Store(StoreError::Damaged { .. }))
+            };
             match read(&view.database) {
-                Err(error) if !self.source.is_as_in(&view) => attempts.failed(error)?,
+                Err(error) if is_unconfirmed(&error) || !self.source.is_as_in(&view) => {
+                    attempts.failed(error)?;
+                }
                 result => return result,
             }
             let mut current = self.view.write().unwrap_or_else(PoisonError::into_inner);
             if Arc::ptr_eq(&current, &view) {
-                *current = Arc::new(self.source.view()?);
+                let mut fresh = self.source.view()?;
+                fresh.is_second_look = true;
+                *current = Arc::new(fresh);
             }
         }
     }

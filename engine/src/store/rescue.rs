@@ -43,6 +43,7 @@ impl<'a> Rescue<'a> {
         let views: Vec<&Store> = survey.store.iter().chain(&survey.superseded).collect();
         let unknown = |path: PathBuf| Table {
             path,
+            column: None,
             keys: 0..=u64::MAX,
         };
         let tables = |database: &Database| {

@@ -3,17 +3,17 @@
 use std::path::{Path, PathBuf};
 
 use super::{
-    BlockSet, Blocks, Checkpoint, Coverage, IndexFaults, Lock, Store, StoreError,
+    BlockSet, Blocks, Checkpoint, Coverage, IndexFaults, Lock, Part, Store, StoreError,
     block_set::ALL_BLOCKS,
     completeness::{LACKS_BLOCKS, LACKS_COVERAGE, lost_blocks},
     database::Database,
     files,
     folder::{Folder, MARKER_DAMAGE, State},
     index, salvage,
-    settings::Access,
+    settings::{Access, Column},
     view::Source,
 };
-use crate::Result;
+use crate::{Range, Result};
 
 /// The state of a store's files and index.
 #[derive(Default)]
@@ -39,8 +39,12 @@ impl Survey {
     pub fn of(path: &Path) -> Result<Self> {
         let folder = Folder::new(path);
         let mut survey = Self::default();
-        if folder.require_store()? == State::StoreWithDamagedMarker {
+        let lacks_marker = folder.require_store()? == State::StoreWithDamagedMarker;
+        if lacks_marker {
             survey.note_faults.push(MARKER_DAMAGE.into());
+        } else if folder.understates_format() {
+            let reason = "its file EISENSTEIN-FORMAT names an older format than COVERAGE does";
+            survey.note_faults.push(reason.into());
         }
         // Listed first, since a new store has its `COVERAGE` before its first table.
         let tables = files::tables(&folder.database().unwrap_or_default());
@@ -49,13 +53,9 @@ impl Survey {
         let noted = match StoreError::tolerate_damage(folder.coverage())? {
             // The first releases wrote it only a second after their first block.
             Ok(None) if has_tables => Err(LACKS_COVERAGE.into()),
-            // It might be a newer format, which a repair would destroy.
-            Err(reason) if !survey.note_faults.is_empty() => {
-                let reason = format!("{MARKER_DAMAGE} and {reason}, so its format is unknown");
-                return Err(StoreError::read(path, reason));
-            }
             noted => noted,
         };
+        let is_format_unknown = lacks_marker && noted.is_err();
         let noted = noted.unwrap_or_else(|reason| {
             survey.note_faults.push(reason);
             None
@@ -65,10 +65,30 @@ impl Survey {
             Some(held) => Some(held),
             None => survey.open(&folder, None, Access::ReadDamaged)?,
         };
+        // It might be a newer format, which a repair would destroy.
+        if is_format_unknown && !survey.reads_every_record()? {
+            let faults = survey.note_faults.join(", ");
+            let reason =
+                format!("{faults}, and its database is not whole, so its format is unknown");
+            return Err(StoreError::read(path, reason));
+        }
         if let Some(held) = held.filter(|_| survey.database_fault.is_none()) {
             survey.compare(noted.as_ref(), &held)?;
         }
         Ok(survey)
+    }
+
+    fn reads_every_record(&self) -> Result<bool> {
+        let Some(store) = self
+            .store
+            .as_ref()
+            .filter(|_| self.database_fault.is_none())
+        else {
+            return Ok(false);
+        };
+        let read =
+            (store.records(Range::of_blocks(ALL_BLOCKS))).try_for_each(|read| read.map(drop));
+        Ok(StoreError::tolerate_damage(read)?.is_ok())
     }
 
     /// Notes where the database, whose index lists `held`, falls short of `noted`.
@@ -162,6 +182,39 @@ fn has_used_log(database: &Database) -> Result<bool> {
 }
 
 impl Store {
+    /// Why a table fails its checksums, of those that reading the `expected` blocks does not read whole.
+    /// They hold outdated values, or bits whose record a kill has cut off, and a writer meets them
+    /// when RocksDB joins tables.
+    pub(crate) fn fault_in_unread_tables(&self, expected: &Coverage) -> Result<Option<String>> {
+        let outcome = self.read(|database| {
+            let tables = database.tables()?;
+            for column in Column::ALL {
+                let read = match column {
+                    Column::Index => &BlockSet::default(),
+                    Column::Records => &expected[Part::Verdicts],
+                    Column::Verdicts => &expected[Part::Bits],
+                    Column::Residues => &expected[Part::ResidueBits],
+                };
+                let (mut seen, mut unread) = (BlockSet::default(), BlockSet::default());
+                for table in tables.iter().filter(|table| table.column == Some(column)) {
+                    let keys = *table.keys.start()..table.keys.end().saturating_add(1);
+                    let twice: BlockSet = seen.within(keys.clone()).collect();
+                    let never = BlockSet::from(keys.clone()).difference(read);
+                    twice
+                        .runs()
+                        .chain(never.runs())
+                        .for_each(|run| unread.insert(run));
+                    seen.insert(keys);
+                }
+                for keys in unread.runs() {
+                    database.scan(column, keys, Range::of_blocks(ALL_BLOCKS), |_, _| Ok(()))?;
+                }
+            }
+            Ok(())
+        });
+        Ok(StoreError::tolerate_damage(outcome)?.err())
+    }
+
     /// Checks each node of the index that meets `blocks` against its children.
     pub(crate) fn index_faults(&self, blocks: &Blocks) -> Result<IndexFaults> {
         let check = |database: &Database| Ok(((), index::faults(database, blocks)?));

@@ -27,6 +27,8 @@ pub(super) struct Source {
 pub(super) struct View {
     pub database: Database,
     pub has_log: bool,
+    /// Whether it was opened to see if a failure of an earlier view comes back.
+    pub is_second_look: bool,
     /// From just before it was opened.
     stamp: Stamp,
 }
@@ -69,6 +71,7 @@ impl Source {
                     return Ok(View {
                         database,
                         has_log,
+                        is_second_look: false,
                         stamp,
                     });
                 }

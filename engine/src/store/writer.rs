@@ -13,12 +13,12 @@ use super::{
     batch::{Batch, Committer},
     checkpoint,
     database::Database,
-    files,
-    folder::Folder,
-    index, limits,
+    files, index, limits,
+    lock::publish,
+    owner::{self, Claim},
     queue::Queue,
     settings::Access,
-    syncer::Syncer,
+    ticker::Ticker,
     view::Source,
 };
 use crate::{Error, Result, range::BlockIndex, threads, threads::locked};
@@ -29,7 +29,7 @@ const PREPARERS: usize = 3;
 
 /// The one writer of a store.
 pub(crate) struct Writer {
-    syncer: Syncer,
+    syncer: Ticker,
     database: Arc<Database>,
     held: Arc<Mutex<Coverage>>,
     queue: Arc<Queue>,
@@ -52,15 +52,14 @@ impl Written {
 impl Writer {
     /// Lets `work` add to the store, which is created if need be. What it added is kept even if it fails.
     pub fn update<T>(lock: &Lock, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
-        Self::session(lock, Self::open_live(lock)?, work)
+        Self::live_session(lock, Self::open_live(lock), work)
     }
 
     /// Like [`Writer::update`], for a store that lacks blocks which none of its files holds.
     pub fn mend<T>(lock: &Lock, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         require_listed_tables(lock, None)?;
         lock.tidy()?;
-        let database = open_existing(lock, &lock.folder.database()?)?;
-        Self::session(lock, database, work)
+        Self::live_session(lock, open_existing(lock, &lock.folder.database()?), work)
     }
 
     /// Lets `work` copy blocks to a new database, which takes the old one's place once it succeeds.
@@ -71,7 +70,9 @@ impl Writer {
         work: impl FnOnce(&mut Self) -> Result<()>,
     ) -> Result<()> {
         const KIND: &str = "new";
-        let path = lock.scratch(KIND).join(attempt.to_string());
+        // The generation changes when a writer is ousted, so the two never share a copy.
+        let name = format!("{}-{attempt}", lock.folder.last_generation()?.unwrap_or(0));
+        let path = lock.scratch(KIND).join(&name);
         let begun = path.exists().then(|| {
             require_listed_tables(lock, Some(path.clone()))?;
             open_existing(lock, &path)
@@ -80,12 +81,12 @@ impl Writer {
         let database = match begun {
             Some(Ok(database)) => database,
             _ => {
-                lock.fresh_scratch(KIND, &attempt.to_string())?;
+                lock.fresh_scratch(KIND, &name)?;
                 Database::open(lock.path(), &path, Access::Create, true)?
             }
         };
         Self::session(lock, database, work)?;
-        lock.publish(&path)?;
+        publish(&lock.claim, &path)?;
         lock.tidy()
     }
 
@@ -97,32 +98,50 @@ impl Writer {
         let is_noted = Store::open_complete(lock.path())?.noted()?.is_some();
         let database = open_existing(lock, &lock.folder.database()?)?;
         if !is_noted {
-            lock.folder.note_coverage(&index::coverage(&database)?)?;
+            lock.claim.note_coverage(&index::coverage(&database)?)?;
         }
         // Only now, so that a writer which a damaged store turns away spares an unfinished repair.
         lock.tidy()?;
         Ok(database)
     }
 
+    fn live_session<T>(
+        lock: &Lock,
+        opened: Result<Database>,
+        work: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
+        let database = opened.or_else(|error| lock.claim.confirm().and(Err(error)))?;
+        let (value, written) = Self::session(lock, database, work)?;
+        // An older release heeds no claim, so success rests on what a reader now finds.
+        let found = open_to_read(lock, None)?.coverage()?;
+        if !written.lacking_from(&found).is_empty() {
+            return Err(owner::ousted(lock.path()));
+        }
+        // A store that has got all its bits is open to every release again.
+        (lock.claim).note_format(lock.noted_coverage()?.union(&found).format())?;
+        Ok(value)
+    }
+
+    /// What `work` gives, and all that the database then holds.
     fn session<T>(
         lock: &Lock,
         database: Database,
         work: impl FnOnce(&mut Self) -> Result<T>,
-    ) -> Result<T> {
+    ) -> Result<(T, Coverage)> {
         let path = database.path().to_owned();
-        let mut writer = Self::start(lock, database)?;
-        let outcome = work(&mut writer);
-        let (committed, synced) = (writer.stop_committing(), writer.syncer.stop());
-        let settled = (lock.attempt(files::remove_drafts(&path)))
-            .and_then(|()| writer.database.settle())
-            .and_then(|()| lock.attempt(files::mark_closed(&path)));
-        let outcome = outcome.and_then(|value| committed.and(synced).and(settled).map(|()| value));
-        if outcome.is_ok() && lock.folder.database().is_ok_and(|live| live == path) {
-            // A store that has got all its bits is open to every release again.
-            let all = lock.noted_coverage()?.union(&locked(&writer.held));
-            lock.folder.note_format(all.format())?;
-        }
-        outcome.inspect_err(|error| checkpoint::void_if_damage(lock.path(), error))
+        let outcome = Self::start(lock, database).and_then(|mut writer| {
+            let outcome = work(&mut writer);
+            let (committed, synced) = (writer.stop_committing(), writer.syncer.stop());
+            let settled = (lock.attempt(files::remove_drafts(&path)))
+                .and_then(|()| writer.database.settle())
+                .and_then(|()| lock.attempt(files::mark_closed(&path)));
+            let value = outcome?;
+            committed.and(synced).and(settled)?;
+            Ok((value, locked(&writer.held).clone()))
+        });
+        // To a writer that was ousted, its files seem to be damaged.
+        (lock.claim.confirm().and(outcome))
+            .inspect_err(|error| checkpoint::void_if_damage(lock.path(), error))
     }
 
     fn start(lock: &Lock, database: Database) -> Result<Self> {
@@ -130,12 +149,12 @@ impl Writer {
         let held = Arc::new(Mutex::new(index::coverage(&database)?));
         lock.attempt(files::remove_drafts(database.path()))?;
         lock.attempt(files::mark_unclosed(database.path()))?;
-        let folder = lock.folder.clone();
-        let syncer = Syncer::start(Arc::clone(&database), folder.clone(), Arc::clone(&held))?;
+        let claim = lock.claim.clone();
+        let syncer = keep_synced(Arc::clone(&database), claim.clone(), Arc::clone(&held))?;
         let shared = (Arc::clone(&queue), Arc::clone(&database), Arc::clone(&held));
         let committing = thread::Builder::new()
             .name("store-write".into())
-            .spawn(move || write_batches(&shared.0, &shared.1, &shared.2, &folder))
+            .spawn(move || write_batches(&shared.0, &shared.1, &shared.2, &claim))
             .map_err(|cause| StoreError::write(lock.path(), limits::no_thread(&cause)))?;
         Ok(Self {
             syncer,
@@ -241,13 +260,33 @@ impl Drop for Closing<'_> {
     }
 }
 
+/// Syncs at each tick, and then notes in the folder the blocks that were `written` before.
+fn keep_synced(
+    database: Arc<Database>,
+    claim: Claim,
+    written: Arc<Mutex<Coverage>>,
+) -> Result<Ticker> {
+    let (store, mut synced) = (database.store().to_owned(), Coverage::default());
+    Ticker::start("store-sync", &store, move |_| {
+        let held = locked(&written).clone();
+        if held != synced {
+            database.sync()?;
+            // Read each time: if an older release has got in, the loss of its blocks must show.
+            let noted = StoreError::tolerate_damage(claim.folder.coverage())?;
+            claim.note_coverage(&noted.ok().flatten().unwrap_or_default().union(&held))?;
+            synced = held;
+        }
+        Ok(())
+    })
+}
+
 fn write_batches(
     queue: &Queue,
     database: &Database,
     held: &Mutex<Coverage>,
-    folder: &Folder,
+    claim: &Claim,
 ) -> Result<()> {
-    let (mut committer, closing) = (Committer::new(database, folder), Closing(queue));
+    let (mut committer, closing) = (Committer::new(database, claim), Closing(queue));
     let prepare = |blocks| {
         let held = locked(held).clone();
         Batch::prepare(database, blocks, &held, queue.table_blocks())
@@ -268,11 +307,7 @@ fn write_batches(
 /// holds blocks. Both may lack some.
 fn require_listed_tables(lock: &Lock, substitute: Option<PathBuf>) -> Result<()> {
     let is_live = substitute.is_none();
-    let mut store = Store::from_source(Source {
-        folder: lock.folder.clone(),
-        substitute,
-        access: Access::Read,
-    })?;
+    let mut store = open_to_read(lock, substitute)?;
     if !is_live {
         // What an unfinished copy loses from its end is copied again.
         store.noted = Ok(Some(Coverage::default()));
@@ -280,7 +315,16 @@ fn require_listed_tables(lock: &Lock, substitute: Option<PathBuf>) -> Result<()>
     store.lost_blocks().map(drop)
 }
 
+fn open_to_read(lock: &Lock, substitute: Option<PathBuf>) -> Result<Store> {
+    Store::from_source(Source {
+        folder: lock.folder.clone(),
+        substitute,
+        access: Access::Read,
+    })
+}
+
 fn open_existing(lock: &Lock, path: &Path) -> Result<Database> {
+    lock.claim.confirm()?;
     let has_log = !files::logs(path).is_empty();
     Database::open(lock.path(), path, Access::Write, has_log)
 }

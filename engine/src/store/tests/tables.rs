@@ -54,7 +54,7 @@ fn only_the_bits_of_a_small_batch_pass_through_the_log_and_no_tables_overlap() {
     let folder = tempfile::tempdir().unwrap();
     let lock = Lock::acquire(folder.path()).unwrap();
     let database = open(&lock);
-    let mut committer = Committer::new(&database, &lock.folder);
+    let mut committer = Committer::new(&database, &lock.claim);
     for (indices, logged_vectors) in [(0..3, 6), (3..7, 0), (7..10, 6)] {
         committer.commit(&mut prepared(&database, indices)).unwrap();
         assert_eq!(log_bytes(database.path()) / 15_625, logged_vectors);
@@ -80,7 +80,7 @@ fn a_manifest_that_has_lost_a_table_of_logged_records_is_noticed() {
     let lock = Lock::acquire(folder.path()).unwrap();
     let database = open(&lock);
     let Stamp(manifest, length) = Stamp::of(database.path());
-    Committer::new(&database, &lock.folder)
+    Committer::new(&database, &lock.claim)
         .commit(&mut prepared(&database, 0..4))
         .unwrap();
     drop(database);

@@ -137,6 +137,12 @@ impl<'a> Examination<'a> {
         self.report_index_faults(&mut audit);
         mobius::compare(self.engine, store, &audit.sound(&self.blocks), &mut audit)?;
         published::compare(store, &audit.sound(&self.blocks), &mut audit)?;
+        if !audit.needs_new_database
+            && let Some(reason) = store.fault_in_unread_tables(&self.survey.expected)?
+        {
+            audit.needs_new_database = true;
+            audit.report(None, &reason);
+        }
         if audit.needs_new_database {
             self.save();
         }

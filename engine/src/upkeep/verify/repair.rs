@@ -74,6 +74,7 @@ pub fn repair(engine: &Engine, folder: &Path, checks: Checks) -> Result<Repair> 
     let before = Examination::new(engine, &survey, checks, &examined).run()?;
     if before.findings.is_empty() {
         examined.remove();
+        lock.clear_up(&survey.expected)?;
         return Ok(Repair {
             before,
             recomputed: Vec::new(),
