@@ -6,6 +6,7 @@ use gpu_kernels::sieve::{MarkRows, Step};
 
 use crate::{
     driver::{Function, SETTINGS, Traffic},
+    flips,
     memory::{Memory, Outcome},
     native::{self, Search},
     ptx::{Grid, Shape},
@@ -24,6 +25,8 @@ pub struct Launch {
     in_flight: usize,
     pub skipped: bool,
     corrupted: bool,
+    begun: bool,
+    flipped: u64,
 }
 
 impl Launch {
@@ -48,6 +51,8 @@ impl Launch {
             in_flight,
             skipped: number == SETTINGS.skip_launch || afflicted(&SETTINGS.skip_kernel),
             corrupted: afflicted(&SETTINGS.corrupt_kernel),
+            begun: false,
+            flipped: 0,
         }
     }
 
@@ -56,9 +61,16 @@ impl Launch {
         if self.number == SETTINGS.hang_launch {
             return Ok(false);
         }
+        let faulty = SETTINGS.is_faulty(self.device);
+        if !std::mem::replace(&mut self.begun, true) && faulty {
+            self.flipped += flips::before_pick(&self.grid, memory)?;
+        }
         let native = SETTINGS.native && !SETTINGS.interpret.contains(&self.grid.kernel.name);
         let over =
             native && native::run(&self.grid, memory)? || self.grid.run(memory, TIME_SLICE)?;
+        if over && faulty {
+            self.flipped += flips::after_search(&self.grid, memory)?;
+        }
         if over && self.corrupted {
             swap_neighbouring_bits(self.output(memory)?);
         }
@@ -115,6 +127,7 @@ impl Launch {
             ("all_uploaded", traffic.uploaded),
             ("all_downloaded", traffic.downloaded),
             ("count", self.searched()),
+            ("flipped", self.flipped),
             ("segment", self.segment_len().unwrap_or(0).into()),
             ("blocks", shape.blocks.into()),
             ("threads", shape.threads.into()),

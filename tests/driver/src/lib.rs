@@ -9,6 +9,7 @@
 mod api;
 mod driver;
 mod error;
+mod flips;
 #[cfg(test)]
 mod kernels;
 mod launch;

@@ -10,10 +10,16 @@ use crate::{
 /// Dozens of times what a native search takes.
 pub const THROTTLED: Duration = Duration::from_micros(10);
 
+/// The self-test of the sieves lies below this.
+pub const ABOVE_SELF_TEST: u64 = 4_000_000;
+
 #[derive(Clone, Debug)]
 pub struct Settings {
     /// `devices=N`.
     pub devices: usize,
+    /// `first-uuid=N`: device i is card N + i, whose UUID is `GPU-` and then, for card 10,
+    /// `0000000a-57a4-4d14-8e15-e45731400000`.
+    pub first_uuid: u32,
     /// `capability=75`: of each device, or with `first-capability`, of device 0 alone.
     pub capability: u32,
     pub first_capability: Option<u32>,
@@ -54,7 +60,7 @@ pub struct Settings {
     /// `load-error=CODE`: what loading a module returns.
     pub load_error: u32,
     /// `faulty-device=N`: the only device with `slowdown`, `open-error`, `load-error`,
-    /// `fail-allocation`, `skip-kernel` and `corrupt-kernel`. By default all have them.
+    /// `fail-allocation`, `skip-kernel`, `corrupt-kernel` and the flips. By default all have them.
     pub faulty_device: Option<usize>,
     /// `fail-allocation=N`: device allocations fail from the N-th on, counting from 1.
     pub fail_allocation: u64,
@@ -73,6 +79,19 @@ pub struct Settings {
     pub corrupt_kernel: Option<String>,
     /// `fault-from=N`: those two begin with the kernel's N-th launch on a device.
     pub fault_from: u64,
+    /// `flip-answers=N`: once a search has ended, about one of its answers in N becomes a valid
+    /// answer with the other verdict. Like every flip, it hits the same d for the same `seed`.
+    pub flip_answers: u64,
+    /// `flip-marks=N`: about one mark in N has a bit flipped just before `pick` reads it, which is
+    /// after the checksum.
+    pub flip_marks: u64,
+    /// `flip-squarefree=N`: so has about one bit in N of that plane.
+    pub flip_squarefree: u64,
+    /// `flip-primes=N`: and of that one.
+    pub flip_primes: u64,
+    /// `flip-above=D`: only larger d flip. The default spares the self-test of the sieves, and that
+    /// of the searches is always spared.
+    pub flip_above: u64,
     /// `own-time=FILE`: gets the nanoseconds of processor time spent inside the driver, at exit.
     pub own_time: Option<PathBuf>,
     /// `log=FILE`: gets a line of counts for each launch.
@@ -83,6 +102,7 @@ impl Default for Settings {
     fn default() -> Self {
         Self {
             devices: 1,
+            first_uuid: 0,
             capability: 89,
             first_capability: None,
             version: 12040,
@@ -112,6 +132,11 @@ impl Default for Settings {
             skip_kernel: None,
             corrupt_kernel: None,
             fault_from: 1,
+            flip_answers: 0,
+            flip_marks: 0,
+            flip_squarefree: 0,
+            flip_primes: 0,
+            flip_above: ABOVE_SELF_TEST,
             own_time: None,
             log: None,
         }
@@ -138,6 +163,7 @@ impl Settings {
         }
         match key {
             "devices" => self.devices = number(value)?,
+            "first-uuid" => self.first_uuid = number(value)?,
             "capability" => self.capability = number(value)?,
             "first-capability" => self.first_capability = Some(number(value)?),
             "version" => self.version = number(value)?,
@@ -167,6 +193,11 @@ impl Settings {
             "skip-kernel" => self.skip_kernel = Some(value.into()),
             "corrupt-kernel" => self.corrupt_kernel = Some(value.into()),
             "fault-from" => self.fault_from = number(value)?,
+            "flip-answers" => self.flip_answers = number(value)?,
+            "flip-marks" => self.flip_marks = number(value)?,
+            "flip-squarefree" => self.flip_squarefree = number(value)?,
+            "flip-primes" => self.flip_primes = number(value)?,
+            "flip-above" => self.flip_above = number(value)?,
             "own-time" => self.own_time = Some(value.into()),
             "log" => self.log = Some(value.into()),
             _ => return None,

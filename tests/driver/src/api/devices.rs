@@ -82,6 +82,12 @@ export! {
         Ok(())
     }
 
+    fn cuDeviceGetUuid(driver, uuid: &mut [u8; 16], device: i32) {
+        let card = SETTINGS.first_uuid + driver.context(device)?.device as u32;
+        *uuid = (u128::from(card) << 96 | 0x57a4_4d14_8e15_e457_3140_0000).to_be_bytes();
+        Ok(())
+    }
+
     fn cuDeviceTotalMem_v2(driver, bytes: &mut usize, device: i32) {
         driver.context(device)?;
         *bytes = SETTINGS.memory;
