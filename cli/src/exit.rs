@@ -58,15 +58,13 @@ pub fn advice(remedy: Option<Remedy>) -> String {
         }
         Some(Remedy::Fill(_)) => "; `eisenstein run` fills a store",
         Some(Remedy::Wait) => ". Wait for that to end, or choose another --store",
-        Some(Remedy::VerifyFully) => {
-            ". Run `eisenstein verify --full` on a store to see whether it is right"
-        }
         Some(Remedy::Repeat) => ". What it held is safe, and the same command will resume",
         Some(Remedy::LessMemory) => "; try a smaller --memory",
         Some(Remedy::FewerThreads) => {
             "; try a smaller --threads, or raise the limits that `ulimit -v` and `ulimit -u` show"
         }
         Some(Remedy::FreeGpu) => ", or use --backend cpu",
+        Some(Remedy::AvoidGpu) => ". To go on, name other GPUs with --device, or use --backend cpu",
         _ => "",
     };
     words.into()

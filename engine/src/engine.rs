@@ -3,13 +3,14 @@
 use std::{fmt, sync::Arc, time::Duration};
 
 use crate::{
-    BackendChoice, CancelFlag, Discriminant, Event, Method, Options, Range, Residue, Result, Route,
-    Tally,
+    BackendChoice, CancelFlag, Discriminant, Event, Kernel, Method, Options, Range, Residue,
+    Result, Route, Tally,
     backend::{Backend, Goal},
-    block::Block,
+    block::{Block, Provenance},
     cuda::Gpus,
     event::Caller,
     hardware::Hardware,
+    maker::{Maker, Witness},
     pipeline::{self, Draft, Filter, Forecast, Setting},
 };
 
@@ -41,13 +42,48 @@ impl Engine {
             caller: Caller {
                 observer: Arc::new(observer),
                 cancel,
+                witness: None,
             },
             verdicts_suffice: false,
         };
-        if engine.options.effective_backend()? == BackendChoice::Cuda {
-            engine.gpus()?;
-        }
+        engine.open_required_gpus()?;
         Ok(engine)
+    }
+
+    /// Fails if the options insist on GPUs that cannot serve.
+    pub(crate) fn open_required_gpus(&self) -> Result<()> {
+        if self.options.effective_backend()? == BackendChoice::Cuda {
+            self.gpus()?;
+        }
+        Ok(())
+    }
+
+    /// The same engine, without the GPUs that `witness` objects to. It is told of any that is caught.
+    pub(crate) fn heeding(&self, witness: impl Witness + 'static) -> Self {
+        let mut engine = match witness.objects_to_any() {
+            true => self.with_options(self.options.clone()),
+            false => self.clone(),
+        };
+        engine.caller.witness = Some(Arc::new(witness));
+        engine
+    }
+
+    /// The `outcome` of a job, unless a GPU has been caught. That counts before any other failure.
+    fn witnessed<T>(&self, mut outcome: Result<T>) -> Result<T> {
+        for gpu in self.hardware.opened_gpus() {
+            let Some((error, finding)) = gpu.caught.get() else {
+                continue;
+            };
+            for maker in Maker::named_in(&gpu.name) {
+                let noted =
+                    (self.caller.witness.as_ref()).map(|witness| witness.note(&maker, finding));
+                if let Some(Err(error)) = noted {
+                    self.notify(Event::Warning(error.to_string()));
+                }
+            }
+            outcome = Err(error.clone().into());
+        }
+        outcome
     }
 
     /// The same engine with another method.
@@ -83,7 +119,16 @@ impl Engine {
 
     /// The answer for each of some squarefree d ≡ 5 (mod 8), in order, as far as `goal` cares.
     pub(crate) fn search_list(&self, discriminants: &[u64], goal: Goal) -> Result<Vec<Residue>> {
-        pipeline::search_list(self.setting(), discriminants, goal)
+        Ok(self.search_traced(discriminants, goal)?.0)
+    }
+
+    /// Like [`Engine::search_list`], with the largest d of each ascending part and how that was searched.
+    pub(crate) fn search_traced(
+        &self,
+        discriminants: &[u64],
+        goal: Goal,
+    ) -> Result<(Vec<Residue>, Vec<(u64, Provenance)>)> {
+        self.witnessed(pipeline::search_list(self.setting(), discriminants, goal))
     }
 
     /// Classifies `range` and counts the result. No store is read or written.
@@ -112,7 +157,12 @@ impl Engine {
         prepare: impl Fn(Block) -> T + Sync,
         mut sink: impl FnMut(T) -> Result<()>,
     ) -> Result<()> {
-        pipeline::classify(self.setting(), ranges, &prepare, &mut sink)
+        self.witnessed(pipeline::classify(
+            self.setting(),
+            ranges,
+            &prepare,
+            &mut sink,
+        ))
     }
 
     /// Hands `sink` the blocks of `range` that `filter` keeps, ascending, on this thread. Each comes with
@@ -123,12 +173,8 @@ impl Engine {
         filter: &dyn Filter,
         mut sink: impl FnMut(Draft) -> Result<()>,
     ) -> Result<()> {
-        pipeline::select(
-            self.with_method(Method::Cubic).setting(),
-            range,
-            filter,
-            &mut sink,
-        )
+        let cubic = self.with_method(Method::Cubic);
+        self.witnessed(pipeline::select(cubic.setting(), range, filter, &mut sink))
     }
 
     /// What classifying `ranges` would take: on the GPUs if the options insist on them, and otherwise on
@@ -149,6 +195,14 @@ impl Engine {
     pub(crate) fn on_cpu(&self) -> Self {
         self.with_options(Options {
             backend: BackendChoice::Cpu,
+            ..self.options.clone()
+        })
+    }
+
+    /// The same engine with another kernel, for which its GPUs are opened and tested anew.
+    pub(crate) fn with_kernel(&self, kernel: Kernel) -> Self {
+        self.with_options(Options {
+            kernel: Some(kernel),
             ..self.options.clone()
         })
     }

@@ -5,7 +5,7 @@ use std::sync::{
     atomic::{AtomicBool, Ordering},
 };
 
-use crate::{Error, Kernel, Method, Result, Route};
+use crate::{Error, Kernel, Method, Result, Route, maker::Witness};
 
 /// Set it, from any thread or a signal handler, and work ends with [`Error::Interrupted`].
 pub type CancelFlag = Arc<AtomicBool>;
@@ -47,6 +47,8 @@ pub enum Event {
 pub(crate) struct Caller {
     pub observer: Arc<dyn Fn(Event) + Send + Sync>,
     pub cancel: CancelFlag,
+    /// That of the store which the work concerns, if there is one.
+    pub witness: Option<Arc<dyn Witness>>,
 }
 
 impl Caller {

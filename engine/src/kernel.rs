@@ -158,6 +158,23 @@ impl Goal {
         }
     }
 
+    /// An answer in words, as far as this goal cares.
+    pub(crate) fn describe(self, answer: Residue) -> String {
+        match self {
+            Self::Residue | Self::OpenResidue => format!("residue {}", answer as u8),
+            Self::Verdict | Self::OpenVerdict if answer.is_eisenstein() => "Eisenstein".into(),
+            Self::Verdict | Self::OpenVerdict => "not Eisenstein".into(),
+        }
+    }
+
+    /// How a kernel's `answer` for `d` is wrong, if it is.
+    pub(crate) fn disagreement(self, d: u64, answer: Residue, expected: Residue) -> Option<String> {
+        (!self.agrees(answer, expected)).then(|| {
+            let [answer, expected] = [answer, expected].map(|residue| self.describe(residue));
+            format!("for d = {d} it gave {answer}, where the answer is {expected}")
+        })
+    }
+
     /// Whether two answers say the same, as far as this goal cares.
     pub(crate) fn agrees(self, first: Residue, second: Residue) -> bool {
         match self {

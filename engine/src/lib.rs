@@ -29,6 +29,7 @@ mod event;
 mod explain;
 mod hardware;
 mod kernel;
+mod maker;
 mod memory;
 mod options;
 mod pipeline;

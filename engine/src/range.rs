@@ -146,6 +146,16 @@ impl fmt::Display for Range {
     }
 }
 
+/// The first few of `ranges`, for a message.
+pub(crate) fn summary(ranges: &[Range]) -> String {
+    const SHOWN: usize = 8;
+    let named: Vec<String> = ranges.iter().take(SHOWN).map(Range::to_string).collect();
+    match ranges.len() - named.len() {
+        0 => named.join(", "),
+        others => format!("{} and {others} more", named.join(", ")),
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -50,11 +50,11 @@ fn advice(remedy: Option<Remedy>) -> &'static str {
         }
         Some(Remedy::Fill(_)) => "; run() fills a store",
         Some(Remedy::Repair(_)) => ". Call its verify(repair=True)",
-        Some(Remedy::VerifyFully) => ". Its verify(full=True) tells whether it is right",
         Some(Remedy::Repeat) => ". What it held is safe, and the same call will resume",
         Some(Remedy::LessMemory) => "; method='infrastructure' does without it",
         Some(Remedy::FewerThreads) => "; pass a smaller `threads`",
         Some(Remedy::FreeGpu) => ", or pass backend='cpu'",
+        Some(Remedy::AvoidGpu) => ". To go on, name other GPUs in `devices`, or pass backend='cpu'",
         _ => "",
     }
 }

@@ -110,7 +110,8 @@ fn a_wrong_answer_is_fatal_even_beside_a_sound_gpu() {
         ));
         machine
             .exits(1, LONG_JOB)
-            .says("GPU 1 failed")
+            .says("GPU 1 (GPU-")
+            .says(") failed")
             .says("Do not trust");
     }
 }

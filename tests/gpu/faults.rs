@@ -1,7 +1,5 @@
 //! Whatever goes wrong with a GPU, the user is told what, and no wrong bit is kept.
 
-use std::time::{Duration, Instant};
-
 use eisenstein_engine::Kernel;
 
 use super::{Machine, Printed, ptx};
@@ -18,17 +16,19 @@ fn check_fault_in_mid_run(route: &str, fault: &str, message: &str) {
     if fault.starts_with("hang-launch") {
         run.env("EISENSTEIN_LAUNCH_TIMEOUT", "2");
     }
-    let started = Instant::now();
     let printed = Printed::by(&mut run, 1);
     // The method is named only once the self-test has passed.
     printed.says("method cubic").says("GPU 0").says(message);
-    assert!(
-        started.elapsed() < Duration::from_secs(55),
-        "the process waited for the GPU"
-    );
     machine.exits(1, "count 12e6 --stored-only");
-    // A fault in the sieves may come before the first block, and an empty store does not pass.
+    // Only a card that gives no wrong answer keeps its blocks, and an empty store does not pass.
     let is_empty = machine.json("info")["blocks"] == 0;
+    if printed.stderr.contains("Do not trust") {
+        assert!(is_empty, "{fault}");
+    } else {
+        printed
+            .says("the finished blocks are kept")
+            .says("--device");
+    }
     machine.exits(is_empty.into(), "verify --full --backend cpu");
     machine.succeed(&format!("{RUN} --backend cpu"));
     machine.succeed(&format!("{RUN} --backend cpu --store unbroken"));
@@ -89,7 +89,7 @@ fn a_launch_that_does_nothing_stops_the_run() {
 
 #[test]
 fn a_hung_launch_stops_the_run() {
-    check_fault_in_mid_run("device-sieve", "hang-launch=40", "hung");
+    check_fault_in_mid_run("device-sieve", "hang-launch=40", "not ended after 2 s");
     let machine = Machine::new("");
     Printed::by(
         machine

@@ -7,6 +7,7 @@ mod auto;
 mod commands;
 mod counts;
 mod faults;
+mod flips;
 mod races;
 mod routes;
 mod servers;

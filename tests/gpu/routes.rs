@@ -46,7 +46,7 @@ fn every_route_stores_the_bits_and_tallies_of_the_cpu_on_one_gpu_and_on_two() {
         let machine = Machine::new(&format!("devices={devices},seed={devices}"));
         let info = check_run(&machine, "2e6 --method cubic", route);
         assert!(
-            info.contains(["cuda (Stand-in", "cuda (2 × Stand-in"][devices - 1]),
+            info.contains("cuda (Stand-in PTX interpreter, GPU-"),
             "{info}"
         );
         assert_eq!(

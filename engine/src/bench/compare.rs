@@ -104,7 +104,7 @@ pub fn compare(options: &Options, plan: &Plan, notify: impl Fn(Event)) -> Result
             "a block size is a multiple of 32 up to 1024, and {size} is not"
         )));
     }
-    let gpus = cuda::open_each(options, &notify, &|_| Ok(()))?;
+    let gpus = cuda::open_each(options, &notify, None, &|_| Ok(()))?;
     let width = if gpus.is_empty() {
         DEFAULT_CPU_WIDTH
     } else {

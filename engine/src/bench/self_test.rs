@@ -49,7 +49,7 @@ pub fn self_test_all(
     options: &Options,
     notify: impl Fn(Event),
 ) -> Result<(Vec<Passed>, Vec<SievesPassed>)> {
-    let gpus = cuda::open_each(options, &notify, &|_| Ok(()))?;
+    let gpus = cuda::open_each(options, &notify, None, &|_| Ok(()))?;
     let kernels = kernels(&[], options, !gpus.is_empty());
     let (mut searches, mut sieves) = (Vec::new(), Vec::new());
     if gpus.is_empty() {

@@ -25,7 +25,7 @@ const SPOT_CHECK: &str = "the CPU's spot check";
 
 impl Gpu {
     /// Recomputes a sample of the answers for a list.
-    pub(super) fn audit_list(
+    pub fn audit_list(
         &self,
         variant: Variant,
         list: &[u64],
@@ -109,27 +109,7 @@ fn sample<'a>(
 /// The first answer of a sample that the CPU contradicts, in words.
 fn first_wrong(sample: Vec<(u64, Residue)>, goal: Goal) -> Result<Option<String>> {
     let mut pairs = search_again(&Cpu::new(None)?, sample, goal)?;
-    Ok(pairs.find_map(|((d, answer), expected)| disagreement(goal, d, answer, expected)))
-}
-
-pub(super) fn disagreement(
-    goal: Goal,
-    d: u64,
-    answer: Residue,
-    expected: Residue,
-) -> Option<String> {
-    let describe = |residue: Residue| match goal {
-        Goal::Residue | Goal::OpenResidue => format!("residue {}", residue as u8),
-        Goal::Verdict | Goal::OpenVerdict if residue.is_eisenstein() => "Eisenstein".into(),
-        Goal::Verdict | Goal::OpenVerdict => "not Eisenstein".into(),
-    };
-    (!goal.agrees(answer, expected)).then(|| {
-        format!(
-            "for d = {d} it gave {}, where the answer is {}",
-            describe(answer),
-            describe(expected)
-        )
-    })
+    Ok(pairs.find_map(|((d, answer), expected)| goal.disagreement(d, answer, expected)))
 }
 
 /// The answers, with the CPU's for each d that has none.

@@ -4,8 +4,9 @@ use std::sync::{Arc, OnceLock};
 
 use super::{CudaError, Gpu, Variant, complete, open_each};
 use crate::{
-    Error, Event, Kernel, Options, Residue, Result,
+    Error, Kernel, Options, Residue, Result,
     backend::{Backend, Cpu, Goal},
+    event::Caller,
 };
 
 pub(crate) struct Gpus {
@@ -20,8 +21,9 @@ pub(crate) struct Gpus {
 
 impl Gpus {
     /// The GPUs that `options` ask for, once each has passed its self-test. `None` means the CPU.
-    pub fn open(options: &Options, notify: &dyn Fn(Event)) -> Result<Option<Self>> {
-        let members = open_each(options, notify, &|gpu| gpu.test_at_start(options.kernel))?;
+    pub fn open(options: &Options, caller: &Caller) -> Result<Option<Self>> {
+        let test = |gpu: &Arc<Gpu>| gpu.test_at_start(options.kernel);
+        let members = open_each(options, &*caller.observer, caller.witness.as_deref(), &test)?;
         let gpus = Self {
             members,
             choice: options.kernel,
@@ -120,6 +122,19 @@ impl Backend for Gpus {
     }
 
     fn search(&self, discriminants: &[u64], goal: Goal) -> Result<Vec<Residue>> {
+        self.search_on(&mut None, discriminants, goal)
+    }
+}
+
+impl Gpus {
+    /// Searches on the `chosen` GPU, or else chooses the first to come free. A task keeps to one, so that
+    /// a wrong answer can be traced to its card.
+    pub fn search_on<'a>(
+        &'a self,
+        chosen: &mut Option<&'a Gpu>,
+        discriminants: &[u64],
+        goal: Goal,
+    ) -> Result<Vec<Residue>> {
         let variant = self.variant(goal);
         let (narrow, limit) = (variant.kernel.entry().limit, variant.limit());
         let mut answers = Vec::with_capacity(discriminants.len());
@@ -130,7 +145,11 @@ impl Backend for Gpus {
             if part[0] > limit {
                 answers.resize(answers.len() + part.len(), None);
             } else {
-                let search = || Gpu::lease_any(&self.members).search_and_audit(variant, part);
+                let search = || {
+                    let lease = chosen.map_or_else(|| Gpu::lease_any(&self.members), Gpu::lease);
+                    *chosen = Some(lease.gpu);
+                    lease.search_and_audit(variant, part)
+                };
                 answers.extend(self.guarded(search)?.residues);
             }
         }

@@ -2,7 +2,8 @@
 
 use std::fmt;
 
-use super::{CudaError, driver};
+use super::{CudaError, driver, ptx::Ptx};
+use crate::maker::{CARDS, PTX_FILE};
 
 /// The kernels are compiled for sm_70 (Volta), whose warp-level instructions they rely on.
 const OLDEST_DEVICE: Version = Version { major: 7, minor: 0 };
@@ -43,6 +44,8 @@ pub struct Device {
     pub index: u32,
     /// Its model.
     pub name: String,
+    /// Its UUID, as `nvidia-smi -L` prints it. Unlike the number, it is the same in every job.
+    pub uuid: String,
     /// Its compute capability.
     pub capability: Version,
     /// Its streaming multiprocessors.
@@ -60,6 +63,12 @@ pub struct Device {
 }
 
 impl Device {
+    /// As a store records it: `cuda (NVIDIA A100, GPU-5f1c…)`, with the PTX if that is not built in.
+    pub(super) fn backend_name(&self, ptx: &Ptx) -> String {
+        let file = (ptx.hash).map_or(String::new(), |hash| format!(", {PTX_FILE}{hash:016x}"));
+        format!("cuda ({}, {}{file})", self.name, self.uuid)
+    }
+
     /// Why the kernels cannot run on its model, if they cannot. See also [`Device::try_out`].
     pub fn obstacle(&self) -> Option<CudaError> {
         (self.capability < OLDEST_DEVICE).then(|| CudaError::OldDevice {
@@ -73,5 +82,7 @@ impl Device {
 
 /// Asks the driver for its GPUs.
 pub fn survey() -> Result<Survey, CudaError> {
-    driver::survey()
+    let survey = driver::survey()?;
+    CARDS.get_or_init(|| (survey.devices.iter().map(|device| device.uuid.clone())).collect());
+    Ok(survey)
 }

@@ -1,6 +1,6 @@
 //! One open GPU: its two slots, and how its memory is divided.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use arithmetic::cubic::Target;
 use crossbeam::channel::{self, Receiver, Select, Sender};
@@ -18,6 +18,10 @@ use crate::{Error, Result};
 
 pub(crate) struct Gpu {
     pub device: Device,
+    /// As a store records it.
+    pub name: String,
+    /// The first check that it has failed, and what that found.
+    pub caught: OnceLock<(CudaError, String)>,
     pub limits: Limits,
     pub(super) context: Arc<Context>,
     pub(super) pace: Pace,
@@ -85,6 +89,8 @@ impl Gpu {
         }
         Ok(Arc::new(Self {
             device: device.clone(),
+            name: device.backend_name(ptx),
+            caught: OnceLock::new(),
             limits,
             context,
             pace: Pace::default(),
@@ -137,12 +143,21 @@ impl Gpu {
 
     /// The error for a failed check of the kernels that do not search.
     pub(super) fn untrusted_sieve(&self, check: &'static str, finding: String) -> Error {
-        let device = self.device.index;
-        CudaError::UntrustedSieve {
+        self.catch(finding, |device, finding| CudaError::UntrustedSieve {
             device,
             check,
             finding,
-        }
-        .into()
+        })
+    }
+
+    /// Remembers the error, since another failure of the same job may come to light first.
+    pub(super) fn catch(
+        &self,
+        finding: String,
+        error: impl FnOnce(u32, String) -> CudaError,
+    ) -> Error {
+        let error = error(self.device.index, finding.clone());
+        _ = self.caught.set((error.clone(), finding));
+        error.into()
     }
 }

@@ -3,15 +3,20 @@
 use std::sync::Arc;
 
 use super::{CudaError, Device, Gpu, ptx::Ptx, survey};
-use crate::{BackendChoice, Error, Event, Options, Result, threads};
+use crate::{
+    BackendChoice, Error, Event, Options, Result,
+    maker::{Maker, Witness},
+    threads,
+};
 
 /// Opens the GPUs that `options` ask for, side by side, and has each pass `test`. None means the CPU.
 ///
-/// One that cannot be opened is passed over with a warning, unless it was named or the options insist
-/// on a GPU and no other is left. One that gives a wrong answer is an error in any case.
+/// One that cannot be opened, or that `witness` objects to, is passed over with a warning, unless it was
+/// named or the options insist on a GPU and no other is left. A wrong answer is an error in any case.
 pub(crate) fn open_each(
     options: &Options,
     notify: &dyn Fn(Event),
+    witness: Option<&dyn Witness>,
     test: &(dyn Fn(&Arc<Gpu>) -> Result<()> + Sync),
 ) -> Result<Vec<Arc<Gpu>>> {
     let choice = options.effective_backend()?;
@@ -19,7 +24,7 @@ pub(crate) fn open_each(
         return Ok(Vec::new());
     }
     let outcomes = match listed(options) {
-        Ok(devices) => open_all(&devices, &Ptx::load(options.ptx.as_deref())?, test)?,
+        Ok(devices) => open_all(&devices, &Ptx::load(options.ptx.as_deref())?, witness, test)?,
         Err(error) => vec![Err(error)],
     };
     let (mut gpus, mut obstacles) = (Vec::new(), Vec::new());
@@ -61,10 +66,17 @@ fn listed(options: &Options) -> Result<Vec<Device>> {
 fn open_all(
     devices: &[Device],
     ptx: &Ptx,
+    witness: Option<&dyn Witness>,
     test: &(dyn Fn(&Arc<Gpu>) -> Result<()> + Sync),
 ) -> Result<Vec<Result<Arc<Gpu>>>> {
     threads::each(devices.len(), |position| {
-        let gpu = Gpu::open(&devices[position], ptx)?;
+        let device = &devices[position];
+        let makers = Maker::named_in(&device.backend_name(ptx));
+        if let Some(objection) = makers.iter().find_map(|maker| witness?.objection_to(maker)) {
+            let device = device.index;
+            return Err(CudaError::Barred { device, objection }.into());
+        }
+        let gpu = Gpu::open(device, ptx)?;
         test(&gpu).map(|()| gpu)
     })
 }

@@ -10,6 +10,8 @@ pub(super) struct Ptx {
     /// For messages.
     pub origin: String,
     pub text: CString,
+    /// Tells one file from another. `None` for the built-in kernels.
+    pub hash: Option<u64>,
 }
 
 impl Ptx {
@@ -23,7 +25,10 @@ impl Ptx {
         let mut bytes = Vec::new();
         let origin = file.display().to_string();
         match File::open(file).and_then(|file| file.take(LONGEST + 1).read_to_end(&mut bytes)) {
-            Ok(length) if length as u64 <= LONGEST => Self::parse(origin, &bytes),
+            Ok(length) if length as u64 <= LONGEST => Ok(Self {
+                hash: Some(xxhash_rust::xxh3::xxh3_64(&bytes)),
+                ..Self::parse(origin, &bytes)?
+            }),
             Ok(_) => Err(Error::BadOption(format!("{origin} is too long to be PTX"))),
             Err(error) => Err(Error::BadOption(format!(
                 "cannot read the PTX file {origin}: {error}"
@@ -49,6 +54,7 @@ impl Ptx {
                 return Ok(Self {
                     origin,
                     text: terminated,
+                    hash: None,
                 });
             }
             Some(other) => format!("was built for interface {other}"),

@@ -152,14 +152,12 @@ impl Gpu {
         check: &'static str,
         finding: String,
     ) -> Error {
-        let (device, kernel) = (self.device.index, variant.kernel);
-        CudaError::Untrusted {
+        self.catch(finding, |device, finding| CudaError::Untrusted {
             device,
-            kernel,
+            kernel: variant.kernel,
             check,
             finding,
-        }
-        .into()
+        })
     }
 
     /// Checks that a search accounted for every d.

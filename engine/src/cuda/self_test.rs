@@ -6,7 +6,7 @@ use arithmetic::cubic::Share;
 
 use cpu_kernels::cubic::is_marked;
 
-use super::{DeviceMarks, Gpu, Variant, audit::disagreement};
+use super::{DeviceMarks, Gpu, Variant};
 use crate::{
     Kernel, Method, Range, Residue, Result,
     backend::{self, Goal, known_answers},
@@ -88,7 +88,7 @@ impl Gpu {
         self.pace.forget(variant.entry(limit).name);
         let mut answered = discriminants.iter().zip(&answers).zip(known);
         let wrong = answered
-            .find_map(|((&d, &answer), known)| disagreement(variant.goal, d, answer?, known));
+            .find_map(|((&d, &answer), known)| variant.goal.disagreement(d, answer?, known));
         // Declining is always safe, but a kernel that declines this many is broken.
         let declined = answers.iter().filter(|answer| answer.is_none()).count();
         let shirked = (declined > answers.len() / 4)

@@ -1,6 +1,6 @@
 //! What can go wrong with a GPU.
 
-use crate::{Kernel, cuda::Version};
+use crate::{Kernel, cuda::Version, maker::card_label};
 
 /// Why a GPU could not be used, or could not be trusted.
 #[derive(Clone, Debug, thiserror::Error)]
@@ -23,7 +23,7 @@ pub enum CudaError {
     )]
     OldDriver { found: Version, needed: Version },
     #[error(
-        "GPU {device} ({name}) is too old: its compute capability is {found}, and {needed} or later is needed"
+        "{}, {name}, is too old: its compute capability is {found}, and {needed} or later is needed", card_label(*device)
     )]
     OldDevice {
         device: u32,
@@ -31,31 +31,31 @@ pub enum CudaError {
         found: Version,
         needed: Version,
     },
-    #[error("GPU {device} could not load {ptx}: {cause}")]
+    #[error("{} could not load {ptx}: {cause}", card_label(*device))]
     BadPtx {
         device: u32,
         ptx: String,
         cause: String,
     },
     #[error(
-        "GPU {device} has too little free memory to {action}; see what holds it with nvidia-smi"
+        "{} has too little free memory to {action}; see what holds it with nvidia-smi", card_label(*device)
     )]
     OutOfMemory { device: u32, action: &'static str },
-    #[error("GPU {device} failed to {action}: {cause}")]
+    #[error("{} failed to {action}: {cause}", card_label(*device))]
     Failed {
         device: u32,
         action: &'static str,
         cause: String,
     },
     #[error(
-        "GPU {device} seems to have hung: a launch has not ended after {seconds} s \
-         (EISENSTEIN_LAUNCH_TIMEOUT sets that limit)"
+        "{} seems to have hung: a launch has not ended after {seconds} s \
+         (EISENSTEIN_LAUNCH_TIMEOUT sets that limit)", card_label(*device)
     )]
     Hung { device: u32, seconds: f64 },
     #[error("EISENSTEIN_LAUNCH_TIMEOUT takes a number of seconds, not '{0}'")]
     BadTimeout(String),
     #[error(
-        "GPU {device} failed {check} of the {kernel} kernel: {finding}. Do not trust this GPU or its PTX"
+        "{} failed {check} of the {kernel} kernel: {finding}. Do not trust this GPU or its PTX", card_label(*device)
     )]
     Untrusted {
         device: u32,
@@ -64,13 +64,18 @@ pub enum CudaError {
         finding: String,
     },
     #[error(
-        "GPU {device} failed {check} in its sieves: {finding}. Do not trust this GPU or its PTX"
+        "{} failed {check} in its sieves: {finding}. Do not trust this GPU or its PTX", card_label(*device)
     )]
     UntrustedSieve {
         device: u32,
         check: &'static str,
         finding: String,
     },
+    #[error(
+        "{} may not work on this store, since it or its PTX was caught in an error: {objection}",
+        card_label(*device)
+    )]
+    Barred { device: u32, objection: String },
 }
 
 impl CudaError {

@@ -17,7 +17,8 @@ pub enum Remedy<'a> {
     Wait,
     /// Repair this store.
     Repair(&'a Path),
-    /// Recompute every d of the store, to see whether it is right.
+    /// Recompute every d of the store, to see whether it is right. No error calls for this, since the
+    /// CPU decides each disagreement at once.
     VerifyFully,
     /// Repeat the call once the cause is removed. Nothing that was stored is lost.
     Repeat,
@@ -27,6 +28,8 @@ pub enum Remedy<'a> {
     FewerThreads,
     /// Free the GPU's memory, or use the CPU.
     FreeGpu,
+    /// Go on with other GPUs, or with the CPU.
+    AvoidGpu,
 }
 
 impl Error {
@@ -35,13 +38,21 @@ impl Error {
         Some(match self {
             Self::Store(StoreError::Missing { .. }) => Remedy::Run,
             Self::Store(StoreError::InUse { .. }) => Remedy::Wait,
-            Self::Store(StoreError::Damaged { path, .. }) => Remedy::Repair(path),
-            Self::Store(StoreError::Contradicted { .. }) => Remedy::VerifyFully,
+            Self::Store(
+                StoreError::Damaged { path, .. } | StoreError::Contradicted { path, .. },
+            ) => Remedy::Repair(path),
             Self::Store(StoreError::Write { .. }) => Remedy::Repeat,
             Self::Query(QueryError::NotStored { part, .. }) => Remedy::Fill(*part),
             Self::OutOfMemory { .. } => Remedy::LessMemory,
             Self::NoThread { .. } => Remedy::FewerThreads,
             Self::Cuda(CudaError::OutOfMemory { .. }) => Remedy::FreeGpu,
+            Self::Cuda(
+                CudaError::Failed { .. }
+                | CudaError::Hung { .. }
+                | CudaError::Untrusted { .. }
+                | CudaError::UntrustedSieve { .. }
+                | CudaError::Barred { .. },
+            ) => Remedy::AvoidGpu,
             _ => return None,
         })
     }

@@ -34,7 +34,7 @@ pub enum StoreError {
     },
     #[error("the store {path} does not hold all of {range}")]
     NotStored { path: PathBuf, range: Range },
-    #[error("the results for {range} disagree with those in the store {path}, which were kept")]
+    #[error("the results for {range} disagree with those in the store {path}")]
     Contradicted { path: PathBuf, range: Range },
     #[error("nothing was merged, because the stores disagree:\n{}", details.join("\n"))]
     Disagreement { details: Vec<String> },

@@ -16,8 +16,9 @@ use crate::{
     BackendChoice, Event, Options, Result, Route,
     backend::{Backend, Cpu, Goal},
     cost::Work,
-    cuda::{Gpus, Variant},
+    cuda::{Gpu, Gpus, Variant},
     event::Caller,
+    threads::locked,
 };
 
 /// A job that the CPU ends within this many nanoseconds repays neither opening a GPU, whose context
@@ -73,9 +74,14 @@ impl Hardware {
     pub fn gpus(&self, options: &Options, caller: &Caller) -> Result<Option<Arc<Gpus>>> {
         let mut known = self.gpus.lock().unwrap_or_else(PoisonError::into_inner);
         if known.is_none() {
-            *known = Some(Gpus::open(options, &*caller.observer)?.map(Arc::new));
+            *known = Some(Gpus::open(options, caller)?.map(Arc::new));
         }
         Ok(known.clone().flatten())
+    }
+
+    pub fn opened_gpus(&self) -> Vec<Arc<Gpu>> {
+        let gpus = locked(&self.gpus).clone().flatten();
+        gpus.map_or(Vec::new(), |gpus| gpus.members.clone())
     }
 
     /// The cores alone, at the model's speeds.

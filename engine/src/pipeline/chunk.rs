@@ -4,10 +4,11 @@ use cpu_kernels::stage;
 
 use super::{chunking::Chunk, draft::Draft, job::Job, marking::Sieved, plan::Way};
 use crate::{
-    Method, Residue, Result, Route,
+    Error, Method, Residue, Result, Route,
     backend::{Goal, spot_check},
     block::Block,
     cubic::{self, Multiplicities},
+    cuda::Gpu,
     sieve::Family,
 };
 
@@ -17,8 +18,9 @@ pub(super) fn classify(
     chunk: &Chunk,
     way: Way,
 ) -> Result<Vec<Block>> {
-    let provenance = job.provenance(way.route, way.method);
     let Some(gpus) = job.sieving_gpus(way.route) else {
+        let (drafts, gpu) = answer(job, sieved, chunk, way)?;
+        let provenance = job.provenance(way.route, way.method, gpu);
         let finish = |draft: Draft| {
             job.level.compiled(
                 stage::Tally,
@@ -26,7 +28,6 @@ pub(super) fn classify(
                 || draft.into_block(provenance.clone()),
             )
         };
-        let drafts = answer(job, sieved, chunk, way)?;
         return Ok(drafts.into_iter().map(finish).collect());
     };
     let marks = match sieved {
@@ -37,6 +38,7 @@ pub(super) fn classify(
         &gpus.members[chunk.gpu],
         gpus.variant(job.setting.goal(way.method)),
     );
+    let provenance = job.provenance(way.route, way.method, Some(gpu));
     gpus.guarded(|| {
         gpu.classify(chunk.hull(), marks, variant, &provenance, &|| {
             job.check_wanted()
@@ -44,13 +46,13 @@ pub(super) fn classify(
     })
 }
 
-/// A draft of each piece, sieved on the host, with the answer for every chosen d.
-pub(super) fn answer(
-    job: &Job<'_>,
+/// A draft of each piece, sieved on the host, with the answer for every chosen d, and the GPU that searched.
+pub(super) fn answer<'a>(
+    job: &'a Job<'_>,
     sieved: &Sieved,
     chunk: &Chunk,
     Way { route, method }: Way,
-) -> Result<Vec<Draft>> {
+) -> Result<(Vec<Draft>, Option<&'a Gpu>)> {
     let goal = job.setting.goal(method);
     let (mut drafts, mut batch, mut sample) = (Vec::new(), Vec::new(), Vec::new());
     job.level.compiled(
@@ -68,20 +70,27 @@ pub(super) fn answer(
     // The sample is too small to fill a GPU.
     spot_check::search_again(job.backend(Route::Cpu), sample, Goal::Residue)?
         .try_for_each(|((d, eisenstein), found)| cubic::check_settled(d, eisenstein, found))?;
-    let found = if (goal, method, route) == (Goal::Residue, Method::Cubic, Route::Cpu) {
-        residues_with_hints(job, &drafts, &batch)?
+    let (found, gpu) = if (goal, method, route) == (Goal::Residue, Method::Cubic, Route::Cpu) {
+        (residues_with_hints(job, &drafts, &batch)?, None)
     } else {
         job.search(route, &batch, goal)?
     };
     let (mut batch, mut found) = (&batch[..], &found[..]);
     for draft in &mut drafts {
-        job.level.compiled(
+        let taken = job.level.compiled(
             stage::Tally,
             #[inline(always)]
             || draft.take_answers(goal, &mut batch, &mut found),
-        )?;
+        );
+        if let (Err(Error::Inconsistent { d, .. }), Some((gpus, gpu))) =
+            (&taken, job.gpus(route).zip(gpu))
+        {
+            // The sieve has contradicted an answer of 0, and the CPU tells whether the GPU is to blame.
+            gpu.audit_list(gpus.variant(goal), &[*d], &[Some(Residue::Zero)])?;
+        }
+        taken?;
     }
-    Ok(drafts)
+    Ok((drafts, gpu))
 }
 
 /// The residues of a `batch` from these drafts. Its open d are searched apart, since knowing that 3
@@ -96,9 +105,12 @@ fn residues_with_hints(job: &Job<'_>, drafts: &[Draft], batch: &[u64]) -> Result
             .and_not(&known.open)
             .append_ones(first, 8, &mut others);
     }
-    let of_open = job.search(Route::Cpu, &open, Goal::OpenResidue)?;
+    let (of_open, _) = job.search(Route::Cpu, &open, Goal::OpenResidue)?;
     let mut of_open = open.iter().zip(of_open).peekable();
-    let mut of_others = job.search(Route::Cpu, &others, Goal::Residue)?.into_iter();
+    let mut of_others = job
+        .search(Route::Cpu, &others, Goal::Residue)?
+        .0
+        .into_iter();
     let residue = |d| match of_open.next_if(|&(open, _)| open == d) {
         Some((_, residue)) => residue,
         None => of_others.next().expect("each d is in one of the two"),

@@ -157,9 +157,10 @@ impl<'a> Job<'a> {
         }
     }
 
-    pub fn provenance(&self, route: Route, method: Method) -> Provenance {
+    /// How work on `route` is done, by one `gpu` or else by all.
+    pub fn provenance(&self, route: Route, method: Method, gpu: Option<&Gpu>) -> Provenance {
         let backend = self.backend(route);
-        let mut name = backend.name();
+        let mut name = gpu.map_or_else(|| backend.name(), |gpu| gpu.name.clone());
         if route == Route::HostSieve {
             name = format!("{name} with the sieves on {}", self.assignment.cpu.name());
         }
@@ -206,19 +207,27 @@ impl<'a> Job<'a> {
         threads::spawn(scope, self.workers, work).inspect_err(|_| self.abandon())
     }
 
-    /// Searches ascending d, in batches short enough to stop between.
-    pub fn search(&self, route: Route, discriminants: &[u64], goal: Goal) -> Result<Vec<Residue>> {
+    /// Searches ascending d, in batches short enough to stop between, and tells which GPU did so.
+    pub fn search(
+        &self,
+        route: Route,
+        discriminants: &[u64],
+        goal: Goal,
+    ) -> Result<(Vec<Residue>, Option<&Gpu>)> {
         let Some(&highest) = discriminants.last() else {
-            return Ok(Vec::new());
+            return Ok((Vec::new(), None));
         };
-        let backend = self.backend(route);
+        let (backend, mut gpu) = (self.backend(route), None);
         let batches = discriminants.len().div_ceil(backend.batch_size(highest));
         let mut residues = Vec::with_capacity(discriminants.len());
         for batch in discriminants.chunks(discriminants.len().div_ceil(batches)) {
             self.check_wanted()?;
-            residues.extend(backend.search(batch, goal)?);
+            residues.extend(match self.gpus(route) {
+                Some(gpus) => gpus.search_on(&mut gpu, batch, goal)?,
+                None => backend.search(batch, goal)?,
+            });
         }
         assert_eq!(residues.len(), discriminants.len());
-        Ok(residues)
+        Ok((residues, gpu))
     }
 }

@@ -4,25 +4,27 @@ use std::sync::Mutex;
 
 use super::{Setting, job::Job};
 use crate::{
-    Error, Residue, Result, Route,
+    Error, Method, Residue, Result, Route,
     backend::Goal,
+    block::Provenance,
     cost::{self, Work},
     cuda::Variant,
     hardware::Request,
     threads,
 };
 
-/// The answer for each d, in order, as far as `goal` cares.
+/// The answer for each d, in order, as far as `goal` cares. Then the largest d of each ascending part, and
+/// how that part was searched.
 pub(crate) fn search_list(
     setting: Setting<'_>,
     discriminants: &[u64],
     goal: Goal,
-) -> Result<Vec<Residue>> {
+) -> Result<(Vec<Residue>, Vec<(u64, Provenance)>)> {
     let mut sorted = discriminants.to_vec();
     sorted.sort_unstable();
     sorted.dedup();
     if sorted.is_empty() {
-        return Ok(Vec::new());
+        return Ok(Default::default());
     }
     let job = job_for(setting, &sorted, goal)?;
     let gpu_limit = job
@@ -31,12 +33,11 @@ pub(crate) fn search_list(
     let (for_gpus, for_cores) = sorted.split_at(sorted.partition_point(|&d| Some(d) <= gpu_limit));
     // The GPUs' parts must not shrink with the number of cores.
     let gpu_parts = job.backend(job.assignment.route).waiting_threads().max(1);
-    let mut parts: Vec<(&[u64], Result<Vec<Residue>>)> =
-        [(for_gpus, gpu_parts), (for_cores, 4 * job.workers)]
-            .into_iter()
-            .flat_map(|(list, parts)| list.chunks(list.len().div_ceil(parts).max(64)))
-            .map(|part| (part, Err(Error::Interrupted)))
-            .collect();
+    let mut parts: Vec<(&[u64], Result<_>)> = [(for_gpus, gpu_parts), (for_cores, 4 * job.workers)]
+        .into_iter()
+        .flat_map(|(list, parts)| list.chunks(list.len().div_ceil(parts).max(64)))
+        .map(|part| (part, Err(Error::Interrupted)))
+        .collect();
     let workers = job.workers.min(parts.len());
     let unclaimed = Mutex::new(parts.iter_mut());
     let claim = || unclaimed.lock().ok()?.next();
@@ -45,12 +46,18 @@ pub(crate) fn search_list(
             *found = job.search(job.assignment.route, part, goal);
         }
     })?;
-    let found = parts.into_iter().map(|(_, found)| found);
-    let residues = found.collect::<Result<Vec<_>>>()?.concat();
-    Ok(discriminants
-        .iter()
-        .map(|d| residues[sorted.partition_point(|other| other < d)])
-        .collect())
+    let (route, mut residues, mut searches) = (job.assignment.route, Vec::new(), Vec::new());
+    for (part, found) in parts {
+        let (found, gpu) = found?;
+        let provenance = Provenance {
+            kernel: job.backend(route).kernel(goal),
+            ..job.provenance(route, Method::Infrastructure, gpu)
+        };
+        residues.extend(found);
+        searches.push((part[part.len() - 1], provenance));
+    }
+    let residue = |d| residues[sorted.partition_point(|other| other < d)];
+    Ok((discriminants.iter().map(residue).collect(), searches))
 }
 
 /// The job for some ascending d. Only those that a GPU could take bear on its route.

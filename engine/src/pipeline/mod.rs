@@ -62,12 +62,9 @@ pub(crate) fn select(
     sink: &mut dyn FnMut(Draft) -> Result<()>,
 ) -> Result<()> {
     let filter = Some(filter);
-    run(
-        Setting { filter, ..setting },
-        &[range],
-        &chunk::answer,
-        sink,
-    )
+    let finish: Finish<'_, Draft> =
+        &|job, sieved, chunk, way| Ok(chunk::answer(job, sieved, chunk, way)?.0);
+    run(Setting { filter, ..setting }, &[range], finish, sink)
 }
 
 fn run<T: Send>(

@@ -109,7 +109,7 @@ pub(super) fn deal<T>(
         let chunks = chunking::chunks(job, stages.total, &stage, &mut turns);
         let mut choice = (way.replace(stage.way) != Some(stage.way)).then(|| {
             let Way { route, method } = stage.way;
-            let provenance = job.provenance(route, method);
+            let provenance = job.provenance(route, method, None);
             Event::Chose {
                 method,
                 route,

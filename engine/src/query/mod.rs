@@ -1,5 +1,5 @@
 //! Questions about ranges and single d, answered from a store as far as it reaches and computed
-//! beyond. An answer is whole or it is an error, and no query writes to the store.
+//! beyond. An answer is whole or it is an error, and no query changes a stored block.
 //!
 //! ```
 //! use eisenstein_engine::{Engine, Options, Range, query::{Query, Sequence}};
@@ -52,8 +52,10 @@ impl Query {
 
     /// Queries that read the store in `folder` first. A missing or empty folder covers nothing.
     pub fn open(engine: Engine, folder: &Path) -> Result<Self> {
+        let store = Store::open_if_present(folder)?;
+        let engine = (store.iter()).fold(engine, |engine, store| engine.heeding(store.doubts()));
         Ok(Self {
-            store: Store::open_if_present(folder)?,
+            store,
             folder: Some(folder.into()),
             ..Self::new(engine)
         })

@@ -6,7 +6,7 @@ use super::{Query, QueryError};
 use crate::{
     BackendChoice, Engine, Event, Method, Range, Result,
     block::Block,
-    range::{BLOCK_CANDIDATES, BlockIndex},
+    range::{BLOCK_CANDIDATES, BlockIndex, summary},
     store::{Part, Store},
 };
 
@@ -17,8 +17,10 @@ pub(super) enum Piece<'a> {
 }
 
 impl Query {
-    /// The parts of `range` for which the store cannot give `part`, ascending.
+    /// The parts of `range` for which the store cannot give `part`, ascending. Fails if a stored block of
+    /// the range is in doubt.
     pub(super) fn missing(&self, range: Range, part: Part) -> Result<Vec<Range>> {
+        (self.store.iter()).try_for_each(|store| store.require_trusted(range))?;
         let mut missing = match &self.store {
             // Cubic tallies are kept for whole blocks, and cannot be cut as bits can.
             Some(store) if part == Part::Cubic => {
@@ -203,15 +205,6 @@ fn joined(ranges: impl Iterator<Item = Range>) -> Result<Vec<Range>> {
         }
     }
     Ok(all)
-}
-
-fn summary(ranges: &[Range]) -> String {
-    const SHOWN: usize = 8;
-    let named: Vec<String> = ranges.iter().take(SHOWN).map(Range::to_string).collect();
-    match ranges.len() - named.len() {
-        0 => named.join(", "),
-        others => format!("{} and {others} more", named.join(", ")),
-    }
 }
 
 #[cfg(test)]

@@ -127,8 +127,8 @@ impl<'a> Reader<'a> {
         }
         self.computed.clear();
         // The cubic sieve would take seconds over a single high block.
-        let engine = self.engine.with_method(Method::Auto);
-        self.store.compute_again(&engine, &blocks, |block| {
+        let engine = self.engine.silent().with_method(Method::Auto);
+        self.store.compute_again(&engine, &blocks, |block, _| {
             self.computed.push_back(block?);
             Ok(())
         })

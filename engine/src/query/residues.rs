@@ -70,7 +70,9 @@ impl Query {
         sorted.sort_unstable();
         for group in sorted.chunk_by(|a, b| a.0 / BLOCK_WIDTH == b.0 / BLOCK_WIDTH) {
             self.engine.check_cancel()?;
-            let Some(block) = store.block(BlockIndex(group[0].0 / BLOCK_WIDTH))? else {
+            let index = BlockIndex(group[0].0 / BLOCK_WIDTH);
+            store.require_trusted(index.range())?;
+            let Some(block) = store.block(index)? else {
                 continue;
             };
             for &(d, position) in group {

@@ -1,10 +1,10 @@
 //! Sets of blocks, held as runs of consecutive indices.
 
-use std::ops;
+use std::{fmt, ops};
 
 use crate::{
     Range,
-    range::{BLOCK_WIDTH, BlockIndex},
+    range::{self, BLOCK_WIDTH, BlockIndex},
 };
 
 /// Consecutive blocks, by index.
@@ -120,6 +120,12 @@ impl BlockSet {
 /// The blocks that lie in both runs.
 pub(super) fn overlap(a: &Blocks, b: &Blocks) -> Blocks {
     a.start.max(b.start)..a.end.min(b.end)
+}
+
+impl fmt::Display for BlockSet {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&range::summary(&self.ranges()))
+    }
 }
 
 impl From<Blocks> for BlockSet {

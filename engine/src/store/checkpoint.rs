@@ -158,7 +158,7 @@ pub(super) fn void_if_damage(store: &Path, error: &Error) {
     }
 }
 
-fn is_writable(folder: &Path) -> bool {
+pub(super) fn is_writable(folder: &Path) -> bool {
     // SAFETY: `access` only reads the string, which ends in a zero.
     let allows = |name: CString| unsafe { libc::access(name.as_ptr(), libc::W_OK) } == 0;
     // Root may write to a folder whose owner has made it read-only.
@@ -172,7 +172,7 @@ fn has_expired(path: &Path) -> bool {
 }
 
 /// Our folder under the XDG base directory for state.
-fn user_state() -> Option<PathBuf> {
+pub(super) fn user_state() -> Option<PathBuf> {
     let folder = |name| {
         env::var_os(name)
             .map(PathBuf::from)

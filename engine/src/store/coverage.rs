@@ -35,6 +35,10 @@ impl Coverage {
         Self::from_fn(|part| self[part].union(&other[part]))
     }
 
+    pub fn without(&self, blocks: &BlockSet) -> Self {
+        Self::from_fn(|part| self[part].difference(blocks))
+    }
+
     /// The blocks of which `held` lacks some part that they have here.
     pub fn lacking_from(&self, held: &Self) -> BlockSet {
         let lacking = Part::ALL.map(|part| self[part].difference(&held[part]));

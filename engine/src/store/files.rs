@@ -110,6 +110,10 @@ pub(super) fn write_and_sync(path: &Path, text: &str) -> io::Result<()> {
     file.sync_all()
 }
 
+pub(super) fn sync_folder(path: &Path) -> io::Result<()> {
+    File::open(path)?.sync_all()
+}
+
 /// Deletes a file or a folder. NFS keeps a file that a reader has open, and so its folder, until the
 /// reader ends. Those are left for a later call.
 pub(super) fn remove_all(path: &Path) -> io::Result<()> {

@@ -43,6 +43,8 @@ pub struct Inventory {
     pub digest: Digest,
     /// The stretches that the store once held and has lost, in whole or in part.
     pub lost: Vec<Range>,
+    /// The stretches that no query reads, because their maker was caught in an error.
+    pub doubted: Vec<Range>,
 }
 
 impl Serialize for Inventory {
@@ -78,6 +80,7 @@ impl Serialize for Inventory {
         map.serialize_entry("bits", &self.bits)?;
         map.serialize_entry("residue_bits", &self.residue_bits)?;
         map.serialize_entry("lost", &self.lost)?;
+        map.serialize_entry("doubted", &self.doubted)?;
         map.end()
     }
 }
@@ -153,6 +156,7 @@ impl Store {
             origins: reading.origins,
             digest: reading.digester.finish(),
             lost: lost.ranges(),
+            doubted: self.doubted(range)?.0.ranges(),
         })
     }
 }

@@ -7,8 +7,8 @@ use std::{
 };
 
 use super::{
-    Coverage, StoreError,
-    files::remove_all,
+    BlockSet, Coverage, Doubts, Part, Store, StoreError,
+    files::{remove_all, sync_folder},
     folder::{Folder, MARKER, State, generation},
     owner::{self, Claim},
     ticker::Ticker,
@@ -83,6 +83,13 @@ impl Lock {
         Self::acquire(path)
     }
 
+    /// Does `work`, whose outcome counts only if the store is still ours. To a writer that was ousted,
+    /// its files seem to be damaged.
+    pub fn hold<T>(self, work: impl FnOnce(&Self) -> Result<T>) -> Result<T> {
+        let outcome = work(&self);
+        self.claim.confirm().and(outcome)
+    }
+
     pub fn path(&self) -> &Path {
         self.folder.path()
     }
@@ -104,6 +111,19 @@ impl Lock {
     pub fn clear_up(&self, coverage: &Coverage) -> Result<()> {
         self.claim.note_format(coverage.format())?;
         self.tidy()
+    }
+
+    /// The stored blocks that are in doubt.
+    pub fn blocks_in_doubt(&self) -> Result<BlockSet> {
+        if Doubts::of(self.path())?.iter().next().is_none() || !self.folder.has_store()? {
+            return Ok(BlockSet::default());
+        }
+        let store = Store::open(self.path())?;
+        let doubts = store.review_doubts(&store.coverage()?[Part::Verdicts])?;
+        Ok(doubts
+            .iter()
+            .flat_map(|(_, blocks)| blocks.runs())
+            .collect())
     }
 
     /// A place for unfinished work. It lasts until a writer next opens the live database.
@@ -156,8 +176,4 @@ pub(super) fn publish(claim: &Claim, built: &Path) -> Result<()> {
     // A new store's own name must survive a power loss too, but we may not be able to read its parent.
     let _ = sync_folder(&store.join(".."));
     Ok(())
-}
-
-fn sync_folder(path: &Path) -> io::Result<()> {
-    File::open(path)?.sync_all()
 }

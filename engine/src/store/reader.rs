@@ -3,11 +3,11 @@
 use std::{
     fmt,
     path::Path,
-    sync::{Arc, PoisonError, RwLock},
+    sync::{Arc, Mutex, PoisonError, RwLock},
 };
 
 use super::{
-    BlockSet, Blocks, Coverage, Fingerprint, Packed, Part, Record, StoreError, StoredBlock,
+    BlockSet, Blocks, Coverage, Doubts, Fingerprint, Packed, Part, Record, StoreError, StoredBlock,
     checkpoint,
     database::Database,
     files,
@@ -20,7 +20,7 @@ use crate::{Error, Range, Result, Tally, range::BlockIndex};
 
 /// A store, open for reading. It takes no lock and changes no block, so it works on a read-only folder
 /// and during a run. It sees at least the blocks that were stored when it was opened. Where it can, it
-/// writes and deletes the small files in which long checks note their progress.
+/// writes and deletes the small files that note the progress of long checks, and blocks in doubt.
 pub struct Store {
     pub(super) source: Source,
     view: RwLock<Arc<View>>,
@@ -29,6 +29,8 @@ pub struct Store {
     /// `COVERAGE`, or why it is damaged. It was read before the database, which during a run then
     /// holds at least as much.
     pub(super) noted: Result<Option<Coverage>, String>,
+    /// They too were read before the database, from which a writer removes blocks before it clears them.
+    pub(super) doubts: Mutex<Doubts>,
 }
 
 impl Store {
@@ -84,12 +86,14 @@ impl Store {
 
     pub(super) fn from_source(source: Source) -> Result<Self> {
         let noted = StoreError::tolerate_damage(source.folder.coverage())?;
+        let doubts = Mutex::new(Doubts::of(source.folder.path())?);
         let view = RwLock::new(Arc::new(source.view()?));
         Ok(Self {
             source,
             view,
             voids_notes: false,
             noted,
+            doubts,
         })
     }
 
@@ -114,7 +118,7 @@ impl Store {
         Ok(clipped(&gaps, range))
     }
 
-    fn blocks_with(&self, range: Range, part: Part) -> Result<BlockSet> {
+    pub(super) fn blocks_with(&self, range: Range, part: Part) -> Result<BlockSet> {
         self.read(|database| index::stored(database, &range.blocks(), part))
     }
 

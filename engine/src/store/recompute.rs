@@ -1,16 +1,17 @@
 //! Computing again the bits that a counts-only store has not kept.
 
 use super::{BlockSet, Part, Store, StoreError, StoredBlock};
-use crate::{Engine, Result};
+use crate::{Engine, Kernel, Result, block::Block};
 
 impl Store {
-    /// Hands `sink` each of the stored `blocks` in turn, with the bits that the engine cares about.
-    /// In the place of one that differs from its record, it gets [`StoreError::Contradicted`].
+    /// Hands `sink` each of the stored `blocks` in turn, with the bits that the engine cares about, and
+    /// the kernel that made them. In the place of one whose record the CPU finds wrong, it gets
+    /// [`StoreError::Contradicted`].
     pub(crate) fn compute_again(
         &self,
         engine: &Engine,
         blocks: &BlockSet,
-        mut sink: impl FnMut(Result<StoredBlock, StoreError>) -> Result<()>,
+        mut sink: impl FnMut(Result<StoredBlock, StoreError>, Kernel) -> Result<()>,
     ) -> Result<()> {
         let mut has_residues = false;
         // Residues take three times as long.
@@ -18,19 +19,26 @@ impl Store {
         for index in blocks.indices().filter(|_| cares) {
             has_residues |= self.listed_record(index)?.has(Part::Residues);
         }
-        let engine = engine.silent();
-        let hashed = |block| StoredBlock::new(block, has_residues);
-        (engine.with_residues(has_residues)).classify_into(&blocks.ranges(), hashed, |fresh| {
+        let hashed = |block: Block| {
+            (
+                block.provenance.kernel,
+                StoredBlock::new(block, has_residues),
+            )
+        };
+        let engine = engine.clone().with_residues(has_residues);
+        engine.classify_into(&blocks.ranges(), hashed, |(kernel, fresh)| {
             let record = self.listed_record(fresh.record.index)?;
             if !record.agrees_with(&fresh.record) {
+                self.settle(&engine, &record, &fresh.record)?;
                 let (path, range) = (self.path().into(), record.index.range());
-                return sink(Err(StoreError::Contradicted { path, range }));
+                return sink(Err(StoreError::Contradicted { path, range }), kernel);
             }
-            sink(Ok(StoredBlock {
+            let block = StoredBlock {
                 eisenstein: fresh.eisenstein,
                 residue_two: fresh.residue_two.filter(|_| record.has(Part::Residues)),
                 record,
-            }))
+            };
+            sink(Ok(block), kernel)
         })
     }
 }

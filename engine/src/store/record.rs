@@ -1,10 +1,6 @@
 //! A block as the store keeps it: its bits, and a record of their counts, hashes and origin.
 
-use std::fmt;
-
-use bincode::{Decode, Encode};
-
-use super::{Part, codec, summary::Summary};
+use super::{Origin, Part, codec, summary::Summary};
 use crate::{
     Kernel, Method, Range, Tally,
     bits::Bits,
@@ -15,56 +11,6 @@ use crate::{
 
 /// The BLAKE3 hash of a block's bits.
 pub(super) type Hash = [u8; 32];
-
-/// How a block was made. The names are kept as text, so that any release can show them.
-#[derive(Clone, Debug, PartialEq, Eq, Encode, Decode)]
-#[non_exhaustive]
-pub struct Origin {
-    /// `infrastructure` or `cubic`, or `unknown` where a repair rebuilt the record.
-    pub method: String,
-    /// The back end and its hardware.
-    pub backend: String,
-    /// The kernel variant.
-    pub kernel: String,
-    /// The release of this program.
-    pub version: String,
-}
-
-impl From<&Provenance> for Origin {
-    fn from(provenance: &Provenance) -> Self {
-        // The list of a node's GPUs could otherwise take a record beyond 250 bytes on disk.
-        const LONGEST_NAME: usize = 60;
-        Self {
-            method: provenance.method.to_string(),
-            backend: provenance.backend[..provenance.backend.floor_char_boundary(LONGEST_NAME)]
-                .into(),
-            kernel: provenance.kernel.to_string(),
-            version: env!("CARGO_PKG_VERSION").into(),
-        }
-    }
-}
-
-impl Origin {
-    /// The origin of what was derived from stored bits, with no search.
-    pub(crate) fn from_stored_bits(method: Option<Method>) -> Self {
-        Self {
-            method: method.map_or("unknown".into(), |method| method.to_string()),
-            backend: "stored bits".into(),
-            kernel: "unknown".into(),
-            version: env!("CARGO_PKG_VERSION").into(),
-        }
-    }
-}
-
-impl fmt::Display for Origin {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(
-            f,
-            "{} method, {} kernel, on {}, by eisenstein {}",
-            self.method, self.kernel, self.backend, self.version
-        )
-    }
-}
 
 /// All that is known of a block without reading its bits.
 #[derive(Clone, Debug, PartialEq)]
@@ -110,10 +56,14 @@ impl Record {
             counts.residues = None;
             counts
         };
-        self.verdicts_hash == other.verdicts_hash
+        self.has_hashes_of(other)
             && plain(&self.tally) == plain(&other.tally)
-            && equal_if_both(&self.residues_hash, &other.residues_hash)
             && equal_if_both(&self.tally.cubic, &other.tally.cubic)
+    }
+
+    pub(super) fn has_hashes_of(&self, other: &Self) -> bool {
+        self.verdicts_hash == other.verdicts_hash
+            && equal_if_both(&self.residues_hash, &other.residues_hash)
     }
 
     pub(super) fn encode(&self) -> Vec<u8> {

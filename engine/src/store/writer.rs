@@ -9,7 +9,7 @@ use std::{
 };
 
 use super::{
-    Coverage, Lock, Packed, Store, StoreError, StoredBlock,
+    Coverage, Doubts, Lock, Packed, Part, Record, Store, StoreError, StoredBlock,
     batch::{Batch, Committer},
     checkpoint,
     database::Database,
@@ -47,19 +47,28 @@ impl Written {
     pub fn block(&self, index: BlockIndex) -> Result<Option<StoredBlock>> {
         Ok(self.0.listed(index)?.unpack())
     }
+
+    pub fn record(&self, index: BlockIndex) -> Result<Record> {
+        self.0.listed_record(index)
+    }
+
+    /// A reader of the store as it is now.
+    pub fn store(&self) -> Result<Store> {
+        Store::open(self.0.store())
+    }
 }
 
 impl Writer {
     /// Lets `work` add to the store, which is created if need be. What it added is kept even if it fails.
     pub fn update<T>(lock: &Lock, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
-        Self::live_session(lock, Self::open_live(lock), work)
+        Self::live_session(lock, Self::open_live(lock)?, work)
     }
 
     /// Like [`Writer::update`], for a store that lacks blocks which none of its files holds.
     pub fn mend<T>(lock: &Lock, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         require_listed_tables(lock, None)?;
         lock.tidy()?;
-        Self::live_session(lock, open_existing(lock, &lock.folder.database()?), work)
+        Self::live_session(lock, open_existing(lock, &lock.folder.database()?)?, work)
     }
 
     /// Lets `work` copy blocks to a new database, which takes the old one's place once it succeeds.
@@ -107,11 +116,14 @@ impl Writer {
 
     fn live_session<T>(
         lock: &Lock,
-        opened: Result<Database>,
+        database: Database,
         work: impl FnOnce(&mut Self) -> Result<T>,
     ) -> Result<T> {
-        let database = opened.or_else(|error| lock.claim.confirm().and(Err(error)))?;
-        let (value, written) = Self::session(lock, database, work)?;
+        let (value, written) = Self::session(lock, database, |writer| {
+            // No file has any other block, so one that is added from now on is new.
+            Doubts::of(lock.path())?.keep_to(&writer.coverage()?[Part::Verdicts])?;
+            work(writer)
+        })?;
         // An older release heeds no claim, so success rests on what a reader now finds.
         let found = open_to_read(lock, None)?.coverage()?;
         if !written.lacking_from(&found).is_empty() {
@@ -129,19 +141,15 @@ impl Writer {
         work: impl FnOnce(&mut Self) -> Result<T>,
     ) -> Result<(T, Coverage)> {
         let path = database.path().to_owned();
-        let outcome = Self::start(lock, database).and_then(|mut writer| {
-            let outcome = work(&mut writer);
-            let (committed, synced) = (writer.stop_committing(), writer.syncer.stop());
-            let settled = (lock.attempt(files::remove_drafts(&path)))
-                .and_then(|()| writer.database.settle())
-                .and_then(|()| lock.attempt(files::mark_closed(&path)));
-            let value = outcome?;
-            committed.and(synced).and(settled)?;
-            Ok((value, locked(&writer.held).clone()))
-        });
-        // To a writer that was ousted, its files seem to be damaged.
-        (lock.claim.confirm().and(outcome))
-            .inspect_err(|error| checkpoint::void_if_damage(lock.path(), error))
+        let mut writer = Self::start(lock, database)?;
+        let outcome = work(&mut writer);
+        let (committed, synced) = (writer.stop_committing(), writer.syncer.stop());
+        let settled = (lock.attempt(files::remove_drafts(&path)))
+            .and_then(|()| writer.database.settle())
+            .and_then(|()| lock.attempt(files::mark_closed(&path)));
+        let outcome = outcome.and_then(|value| committed.and(synced).and(settled).map(|()| value));
+        let value = outcome.inspect_err(|error| checkpoint::void_if_damage(lock.path(), error))?;
+        Ok((value, locked(&writer.held).clone()))
     }
 
     fn start(lock: &Lock, database: Database) -> Result<Self> {

@@ -2,13 +2,16 @@
 
 use std::path::Path;
 
-use super::{Additions, Progress, run::warn_of_shortage};
+use super::{
+    Additions, Progress,
+    run::{warn_of_doubts, warn_of_shortage},
+};
 use crate::{
-    Engine, Error, Event, Result,
+    Engine, Error, Event, Range, Result,
     range::BlockIndex,
     store::{
-        BlockSet, Blocks, Checkpoint, Coverage, Fingerprint, Lock, Packed, Part, Record, Store,
-        StoreError, Writer,
+        BlockSet, Blocks, Checkpoint, Coverage, Doubts, Fingerprint, Lock, Packed, Part, Record,
+        Store, StoreError, Writer, by_the_cpu,
     },
     threads,
 };
@@ -17,20 +20,24 @@ use crate::{
 ///
 /// Under [`Options::counts_only`](crate::Options::counts_only) it copies no bits. Blocks that several of
 /// the stores hold are compared first, bit by bit where both have bits, and if any disagree
-/// nothing is copied. The sources are only read. An interrupted merge resumes when it is repeated.
+/// nothing is copied. No block of a source is changed, and a source with blocks in doubt is refused. An
+/// interrupted merge resumes when it is repeated.
 pub fn merge(engine: &Engine, folder: &Path, sources: &[impl AsRef<Path>]) -> Result<Additions> {
     let mut members = Vec::new();
     for source in sources {
         engine.check_cancel()?;
-        members.push(Member::of(
-            source.as_ref(),
-            &Store::open_complete(source.as_ref())?,
-        )?);
+        let store = Store::open_complete(source.as_ref())?;
+        store.require_trusted(Range::new(0, Range::LIMIT)?)?;
+        members.push(Member::of(source.as_ref(), &store)?);
         refuse_writing_inside(source.as_ref(), folder)?;
     }
     // Ascending keys spare RocksDB from rewriting its files.
     members.sort_by_key(|member| member.coverage[Part::Verdicts].indices().next());
-    let with_bits = !engine.options().counts_only;
+    Lock::acquire(folder)?.hold(|lock| merge_holding(engine, lock, &members))
+}
+
+fn merge_holding(engine: &Engine, lock: &Lock, members: &[Member]) -> Result<Additions> {
+    let (folder, with_bits) = (lock.path(), !engine.options().counts_only);
     let offer = |member: &Member| match with_bits {
         true => member.coverage.clone(),
         false => member.coverage.with_bits(false),
@@ -38,25 +45,29 @@ pub fn merge(engine: &Engine, folder: &Path, sources: &[impl AsRef<Path>]) -> Re
     let wanted =
         (members.iter()).fold(Coverage::default(), |all, member| all.union(&offer(member)));
 
-    let lock = Lock::acquire(folder)?;
     // A merge that goes on has found these sources in agreement, and has added only their blocks.
-    let compared = format!("compared-{}", checkpoint(folder, &members).seal());
+    let compared = format!("compared-{}", checkpoint(folder, members).seal());
     if !lock.has_note(&compared) {
-        let mut all = members.clone();
+        let mut all = members.to_vec();
         if Store::open_if_present(folder)?.is_some() {
             all.insert(0, Member::of(folder, &Store::open_complete(folder)?)?);
         }
         refuse_disagreements(engine, &all, &checkpoint(folder, &all))?;
     }
 
-    let additions = Writer::update(&lock, |writer| {
+    let additions = Writer::update(lock, |writer| {
         lock.leave_note(&compared)?;
         checkpoint(folder, &[]).remove();
+        // A card that was caught on one shard may have made another.
+        let mut doubts = Doubts::of(folder)?;
+        for member in members {
+            doubts.admit(&Doubts::of(member.path)?, &wanted[Part::Verdicts])?;
+        }
         warn_of_shortage(engine, writer, &wanted);
         let mut held = writer.coverage()?;
         let additions = Additions::needed(&wanted, &held);
         let mut plan = Vec::new();
-        for member in &members {
+        for member in members {
             plan.push(offer(member).lacking_from(&held));
             held = held.union(&offer(member));
         }
@@ -66,16 +77,28 @@ pub fn merge(engine: &Engine, folder: &Path, sources: &[impl AsRef<Path>]) -> Re
                 continue;
             }
             let store = Store::open(member.path)?;
-            let copy = |piece: &Blocks| read(&store, piece, |_| with_bits);
-            each_block(engine, blocks, copy, |_, block| {
-                writer.put(block)?;
-                progress.advance()
-            })?;
+            copy(engine, &store, blocks, with_bits, writer, &mut progress)?;
         }
         Ok(additions)
     })?;
     lock.tidy()?;
+    warn_of_doubts(engine, lock, &lock.blocks_in_doubt()?);
     Ok(additions)
+}
+
+pub(super) fn copy(
+    engine: &Engine,
+    store: &Store,
+    blocks: BlockSet,
+    with_bits: bool,
+    writer: &mut Writer,
+    progress: &mut Progress,
+) -> Result<()> {
+    let read = |piece: &Blocks| read(store, piece, |_| with_bits);
+    each_block(engine, blocks, read, |_, block| {
+        writer.put(block)?;
+        progress.advance()
+    })
 }
 
 /// A store that takes part. It is opened only while it is read, since there may be thousands.
@@ -157,7 +180,15 @@ fn refuse_disagreements(
     checkpoint.save(&overlaps);
     outcome?;
     let mut details = Vec::new();
-    for overlap in overlaps {
+    for overlap in overlaps
+        .iter()
+        .filter(|overlap| !overlap.disputed.is_empty())
+    {
+        settle(
+            engine,
+            overlap.members.map(|member| members[member].path),
+            &overlap.disputed,
+        )?;
         let [first, second] = overlap.members.map(|member| members[member].path.display());
         let ranges = overlap.disputed.ranges().into_iter();
         details.extend(ranges.map(|range| format!("  {range} in {first} and {second}")));
@@ -165,6 +196,35 @@ fn refuse_disagreements(
     if !details.is_empty() {
         checkpoint.remove();
         return Err(StoreError::Disagreement { details }.into());
+    }
+    Ok(())
+}
+
+/// Has the CPU say which of two stores is wrong, until each `disputed` block is in doubt in one of them.
+fn settle(engine: &Engine, paths: [&Path; 2], disputed: &BlockSet) -> Result<()> {
+    let (stores, mut left) = (
+        [Store::open(paths[0])?, Store::open(paths[1])?],
+        disputed.clone(),
+    );
+    while let Some(index) = { left.indices().next() } {
+        let records = [
+            stores[0].listed_record(index)?,
+            stores[1].listed_record(index)?,
+        ];
+        let truth = by_the_cpu(engine, &records[0], &records[1])?;
+        left = left.difference(&index.range().blocks().into());
+        for (store, record) in stores.iter().zip(&records) {
+            if store.judge(engine, record, &truth)? {
+                let (doubted, _) = store.doubted(Range::of_blocks(disputed.hull()))?;
+                let warning = format!(
+                    "the CPU finds {} wrong in {}",
+                    store.path().display(),
+                    index.range()
+                );
+                engine.notify(Event::Warning(warning));
+                left = left.difference(&doubted);
+            }
+        }
     }
     Ok(())
 }

@@ -5,6 +5,7 @@ mod plan;
 mod run;
 mod shard;
 mod verify;
+mod withdraw;
 
 pub use merge::merge;
 pub use plan::{Plan, plan};

@@ -7,7 +7,7 @@ use super::{
     run::{passes, wanted_of},
 };
 use crate::{
-    Engine, Range, Result,
+    BackendChoice, Engine, Range, Result,
     store::{Coverage, Store},
 };
 
@@ -32,22 +32,30 @@ pub struct Plan {
 /// What the store in `folder` holds is left out. The timings use GPUs only if the engine's options
 /// insist on CUDA.
 pub fn plan(engine: &Engine, folder: Option<&Path>, range: Range) -> Result<Plan> {
+    let held = match folder.map(Store::open_if_present).transpose()?.flatten() {
+        Some(store) => store.coverage()?.without(&store.doubted(range)?.0),
+        None => Coverage::default(),
+    };
+    estimate(engine, &wanted_of(engine, range), &held)
+}
+
+/// What it takes to bring a store that has `held` up to `wanted`.
+pub(super) fn estimate(engine: &Engine, wanted: &Coverage, held: &Coverage) -> Result<Plan> {
     /// A trial may overshoot this fivefold, and each pass has two, so a plan takes a few seconds.
     const PATIENCE: Duration = Duration::from_millis(400);
     /// The program and an open database.
     const BASE_BYTES: u64 = 12 << 20;
     /// New blocks wait in memory until there are 32 MB, and more arrive while those are written out.
     const WRITE_BUFFER_BYTES: u64 = 48 << 20;
+    /// A card's model and UUID, in the record of each block.
+    const CARD_BYTES: u64 = 60;
 
-    let store = folder.map(Store::open_if_present).transpose()?.flatten();
-    let held = store.map_or(Ok(Coverage::default()), |store| store.coverage())?;
-    let wanted = wanted_of(engine, range);
-    let (additions, store_bytes) = (
-        Additions::needed(&wanted, &held),
-        wanted.bytes_beyond(&held),
-    );
+    let (additions, mut store_bytes) = (Additions::needed(wanted, held), wanted.bytes_beyond(held));
+    if engine.options().effective_backend()? == BackendChoice::Cuda {
+        store_bytes += CARD_BYTES * additions.added;
+    }
     let (mut core_seconds, mut seconds, mut bytes) = (0.0, 0.0, 0);
-    for (engine, missing) in passes(engine, &wanted, &held) {
+    for (engine, missing) in passes(engine, wanted, held) {
         let ranges = missing.ranges();
         // No trial need last longer than the pass itself.
         let modelled = engine.forecast(&ranges, None)?.seconds;

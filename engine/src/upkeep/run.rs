@@ -2,10 +2,11 @@
 
 use std::{path::Path, time::Duration};
 
+use super::withdraw::withdraw;
 use crate::{
-    Engine, Event, Method, Range, Result,
+    Engine, Error, Event, Method, Range, Result,
     range::BLOCK_CANDIDATES,
-    store::{BlockSet, Coverage, Lock, Packed, Part, StoredBlock, Writer},
+    store::{BlockSet, Coverage, Doubts, Lock, Packed, Part, StoreError, StoredBlock, Writer},
 };
 
 /// What [`run`] or [`merge`](super::merge) did, in blocks of 10^6 integers.
@@ -32,8 +33,9 @@ impl Additions {
 /// Makes the store in `folder`, which is created if need be, hold every block that meets `range`.
 ///
 /// Stored blocks are skipped, unless they lack something that the engine's options ask for: their bits,
-/// residues, or what the cubic method yields. Finished blocks are kept however the call ends, and all but
-/// the last second's if the process dies.
+/// residues, or what the cubic method yields. Those that are in doubt are computed again. Finished blocks
+/// are kept however the call ends, unless their GPU is caught in an error, and all but the last second's
+/// if the process dies.
 pub fn run(engine: &Engine, folder: &Path, range: Range) -> Result<Additions> {
     Ok(timed_run(engine, folder, range)?.0)
 }
@@ -44,12 +46,77 @@ pub(crate) fn timed_run(
     folder: &Path,
     range: Range,
 ) -> Result<(Additions, Duration)> {
-    let wanted = wanted_of(engine, range);
-    Writer::update(&Lock::acquire(folder)?, |writer| {
-        let additions = Additions::needed(&wanted, &writer.coverage()?);
+    Lock::acquire(folder)?.hold(|lock| run_holding(engine, lock, range))
+}
+
+fn run_holding(engine: &Engine, lock: &Lock, range: Range) -> Result<(Additions, Duration)> {
+    let (wanted, folder) = (wanted_of(engine, range), lock.path());
+    let engine = &engine.heeding(Doubts::of(folder)?);
+    engine.open_required_gpus()?;
+    let doubted = lock
+        .blocks_in_doubt()?
+        .intersection(&wanted[Part::Verdicts]);
+    if !doubted.is_empty() {
+        let warning = format!("the blocks in {doubted} are in doubt, and will be computed again");
+        engine.notify(Event::Warning(warning));
+        withdraw(engine, lock, &doubted)?;
+    }
+    let mut new = BlockSet::default();
+    let outcome = Writer::update(lock, |writer| {
+        let held = writer.coverage()?;
+        new = wanted[Part::Verdicts].difference(&held[Part::Verdicts]);
         fill(engine, writer, &wanted)?;
-        Ok((additions, writer.time_putting()))
-    })
+        Ok((Additions::needed(&wanted, &held), writer.time_putting()))
+    });
+    match (outcome, disown(engine, lock, &new)) {
+        (Err(error @ Error::Cuda(_)), Ok(false)) => {
+            let note = format!("the finished blocks are kept in {}", folder.display());
+            engine.notify(Event::Warning(note));
+            Err(error)
+        }
+        (Ok(_), Ok(true)) => Err(StoreError::NotStored {
+            path: folder.into(),
+            range,
+        }
+        .into()),
+        (outcome, disowned) => outcome.and_then(|value| disowned.map(|_| value)),
+    }
+}
+
+/// Removes those of a run's `new` blocks that have come into doubt, and tells whether there were any.
+/// Older ones are left to their owner, who may have checked them since.
+fn disown(engine: &Engine, lock: &Lock, new: &BlockSet) -> Result<bool> {
+    let warn = |blocks: &BlockSet, what: &str| {
+        let store = lock.path().display();
+        engine.notify(Event::Warning(format!(
+            "the blocks of {store} in {blocks} {what}"
+        )));
+    };
+    let mut doubted = lock.blocks_in_doubt()?;
+    let own = doubted.intersection(new);
+    if !own.is_empty() {
+        match withdraw(engine, lock, &own) {
+            Ok(()) => {
+                warn(
+                    &own,
+                    "may be wrong, and were removed. Repeat the run to compute them again",
+                );
+                doubted = doubted.difference(&own);
+            }
+            Err(error) => warn(&own, &format!("could not be removed ({error})")),
+        }
+    }
+    warn_of_doubts(engine, lock, &doubted);
+    Ok(!own.is_empty())
+}
+
+pub(super) fn warn_of_doubts(engine: &Engine, lock: &Lock, doubted: &BlockSet) {
+    if !doubted.is_empty() {
+        engine.notify(Event::Warning(format!(
+            "the blocks of {} in {doubted} are in doubt. No query reads them until a run or a repair has computed them again",
+            lock.path().display()
+        )));
+    }
 }
 
 /// The parts that a run of `range` leaves in a store.
@@ -92,10 +159,23 @@ pub(super) fn passes(
 /// Computes whatever the store lacks of `wanted`.
 pub(super) fn fill(engine: &Engine, writer: &mut Writer, wanted: &Coverage) -> Result<()> {
     warn_of_shortage(engine, writer, wanted);
-    for (engine, blocks) in passes(engine, wanted, &writer.coverage()?) {
+    let (held, written) = (writer.coverage()?, writer.written());
+    for (engine, blocks) in passes(engine, wanted, &held) {
         let residues = engine.options().residues;
         let pack = |block| Packed::keeping(StoredBlock::new(block, residues), wanted);
-        engine.classify_into(&blocks.ranges(), pack, |block| writer.put(block))?;
+        engine.classify_into(&blocks.ranges(), pack, |block| {
+            let index = block.record.index;
+            if held[Part::Verdicts].contains(index) {
+                let stored = written.record(index)?;
+                if !stored.agrees_with(&block.record) {
+                    let store = written.store()?;
+                    store.settle(&engine, &stored, &block.record)?;
+                    let (path, range) = (store.path().into(), index.range());
+                    return Err(StoreError::Contradicted { path, range }.into());
+                }
+            }
+            writer.put(block)
+        })?;
     }
     Ok(())
 }

@@ -1,5 +1,5 @@
-//! The faults of a card that is only rarely wrong. The seed and d alone decide what flips, so that
-//! a run goes wrong in the same way however it is cut into launches.
+//! The faults of a card that is only rarely wrong. The seed, the kernel and d alone decide what flips,
+//! so that a run goes wrong in the same way however it is cut into launches.
 
 use arithmetic::Residue;
 use fastrand::Rng;
@@ -44,7 +44,8 @@ pub fn after_search(grid: &Grid, memory: &mut Memory) -> Outcome<u64> {
     if search.asks_known_answers(memory)? {
         return Ok(0);
     }
-    let (lottery, mut flipped) = (Lottery::new(SETTINGS.flip_answers, 0), 0);
+    let kernel = grid.kernel.name.bytes().map(u64::from).sum();
+    let (lottery, mut flipped) = (Lottery::new(SETTINGS.flip_answers, kernel), 0);
     let discriminants = search.discriminants(memory)?;
     let words = search.output(memory)?.as_chunks_mut().0;
     for (index, d) in discriminants.into_iter().enumerate() {

@@ -82,6 +82,7 @@ impl Machine {
             json!({
                 "index": device.index,
                 "name": device.name,
+                "uuid": device.uuid,
                 "capability": device.capability.to_string(),
                 "multiprocessors": device.multiprocessors,
                 "memory": device.memory,
@@ -106,6 +107,7 @@ fn to_line(device: &Device) -> String {
     let Device {
         index,
         name,
+        uuid,
         capability,
         multiprocessors,
         ..
@@ -120,7 +122,7 @@ fn to_line(device: &Device) -> String {
     ];
     let details: Vec<String> = details.into_iter().flatten().collect();
     format!(
-        "GPU {index}: {name}, compute capability {capability}, {multiprocessors} multiprocessors, {}",
+        "GPU {index}: {name}, compute capability {capability}, {multiprocessors} multiprocessors, {} (UUID: {uuid})",
         details.join(", ")
     )
 }

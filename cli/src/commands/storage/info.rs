@@ -32,13 +32,18 @@ impl Info {
         let range = optional_range(&self.ends)?.unwrap_or(Range::new(0, Range::LIMIT)?);
         let store = Store::open(&context.store_path()?)?;
         let inventory = store.resumable_inventory(range)?;
-        if !inventory.lost.is_empty() {
-            context.warn(format_args!(
-                "{} has lost blocks in {}{}",
-                store.path().display(),
-                range_list(&inventory.lost),
-                advice(Some(Remedy::Repair(store.path())))
-            ));
+        for (ranges, what) in [
+            (&inventory.lost, "lost blocks in"),
+            (&inventory.doubted, "blocks in doubt in"),
+        ] {
+            if !ranges.is_empty() {
+                context.warn(format_args!(
+                    "{} has {what} {}{}",
+                    store.path().display(),
+                    range_list(ranges),
+                    advice(Some(Remedy::Repair(store.path())))
+                ));
+            }
         }
         context.show(|| self.as_text(&inventory), || &inventory)
     }

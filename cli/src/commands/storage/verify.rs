@@ -51,7 +51,7 @@ pub struct Verify {
     /// have each passed
     #[arg(long, conflicts_with = "full")]
     no_recount: bool,
-    /// Recompute the damaged ranges; this needs room for a second copy of the store
+    /// Recompute the ranges that are damaged or in doubt; this needs room for a second copy of the store
     #[arg(long)]
     repair: bool,
 }
@@ -124,7 +124,8 @@ impl Verify {
         context.show(text, || repair)?;
         if !last.findings.is_empty() {
             bail!(
-                "the store {} is still wrong{} after recomputing, which points to a bug or a hardware fault",
+                "the store {} is still wrong{} after recomputing, which points to a bug or a hardware fault. \
+                 Repeat the repair, with --backend cpu if a GPU took part",
                 store.display(),
                 places(last)
             );
@@ -146,7 +147,7 @@ impl Verify {
             sample += &format!(" by the {} kernel", kernels.join(" and the "));
         }
         if !self.full {
-            sample += &format!(", seed {}", self.seed);
+            sample += &format!(", seed {}", audit.seed);
         }
         let is_counted =
             audit.recounted && (audit.without_bits < audit.blocks || audit.blocks == 0);
@@ -171,6 +172,22 @@ impl Verify {
                 .map(|figure| ("agrees with", figure.clone())),
         );
         rows.push(("sample", sample));
+        for (count, noun, place) in [
+            (audit.missable_verdicts, "wrong verdict", ""),
+            (
+                audit.missable_blocks,
+                "wrong block",
+                " of those without bits",
+            ),
+        ] {
+            if count > 0 && audit.is_sound() {
+                let missed = counted(count, noun);
+                rows.push((
+                    "could miss",
+                    format!("up to {missed}{place}, at 95% confidence"),
+                ));
+            }
+        }
         if !audit.recounted {
             rows.push((
                 "not checked",

@@ -107,6 +107,7 @@ forward! {
     cuDeviceGetAttribute(value: Pointer, attribute: c_uint, device: c_int);
     cuDeviceGetCount(count: Pointer);
     cuDeviceGetName(name: Pointer, capacity: c_int, device: c_int);
+    cuDeviceGetUuid(uuid: Pointer, device: c_int);
     cuDeviceTotalMem_v2(bytes: Pointer, device: c_int);
     cuDevicePrimaryCtxRetain(context: Pointer, device: c_int);
     cuDevicePrimaryCtxRelease_v2(device: c_int);

@@ -14,6 +14,7 @@ use cust::{
 pub(super) use stream::Stream;
 
 use super::{CudaError, Device, Survey, Version};
+use crate::maker::CARD;
 use forward::Code;
 
 /// The first with every function that `cust` calls.
@@ -71,6 +72,7 @@ fn describe(index: u32) -> CudaResult<Device> {
     Ok(Device {
         index,
         name: device.name()?,
+        uuid: uuid(device)?,
         capability: Version {
             major: value(CU_DEVICE_ATTRIBUTE_COMPUTE_CAPABILITY_MAJOR)?,
             minor: value(CU_DEVICE_ATTRIBUTE_COMPUTE_CAPABILITY_MINOR)?,
@@ -84,6 +86,18 @@ fn describe(index: u32) -> CudaResult<Device> {
             .map(|limited| limited != 0),
         cache_bytes: value(CU_DEVICE_ATTRIBUTE_L2_CACHE_SIZE)?.into(),
     })
+}
+
+fn uuid(device: cust::device::Device) -> CudaResult<String> {
+    let mut uuid = sys::CUuuid { bytes: [0; 16] };
+    // SAFETY: the driver writes those 16 bytes.
+    checked(unsafe { sys::cuDeviceGetUuid(&mut uuid, device.as_raw()) })?;
+    let digits = format!(
+        "{:032x}",
+        u128::from_be_bytes(uuid.bytes.map(|byte| byte.to_ne_bytes()[0]))
+    );
+    let groups = [0..8, 8..12, 12..16, 16..20, 20..32].map(|group| &digits[group]);
+    Ok(format!("{CARD}{}", groups.join("-")))
 }
 
 /// `cust` has names for only some of the attributes.

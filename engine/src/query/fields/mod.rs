@@ -77,11 +77,15 @@ impl Query {
             engine = engine.on_cpu();
         }
         let (store, mut sieved, mut searched) = (self.store(), 0, 0);
-        engine.select(range, &Wanted { filter, store }, |draft| {
+        let selected = engine.select(range, &Wanted { filter, store }, |draft| {
             (sieved, searched) = (sieved + 1, searched + draft.searched);
             engine.check_cancel()?;
             sink(&draft)
-        })?;
+        });
+        if let (Err(error), Some(store)) = (&selected, store) {
+            store.look_into(&engine, error)?;
+        }
+        selected?;
         let blocks = range.blocks().end - range.blocks().start;
         engine.notify(Event::Note(format!(
             "sieved {sieved} of {blocks} blocks, and searched {searched} d"

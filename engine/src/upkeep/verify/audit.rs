@@ -58,6 +58,11 @@ pub struct Audit {
     pub recomputed: u64,
     /// The kernels that recomputed them.
     pub kernels: Vec<Kernel>,
+    /// The most wrong verdicts, in the blocks with bits, that the sample could have missed. It finds
+    /// any larger number with a probability of at least 95%.
+    pub missable_verdicts: u64,
+    /// The same for the blocks without bits, as a number of wrong blocks.
+    pub missable_blocks: u64,
     /// All that is wrong, in ascending order.
     pub findings: Vec<Finding>,
     /// The blocks that cannot be trusted.
@@ -100,7 +105,9 @@ impl Audit {
         map.serialize_entry("earlier", &self.earlier)?;
         map.serialize_entry("recounted", &self.recounted)?;
         map.serialize_entry("without_bits", &self.without_bits)?;
-        map.serialize_entry("recomputed_blocks", &self.recomputed_blocks)
+        map.serialize_entry("recomputed_blocks", &self.recomputed_blocks)?;
+        map.serialize_entry("missable_verdicts", &self.missable_verdicts)?;
+        map.serialize_entry("missable_blocks", &self.missable_blocks)
     }
 
     pub(super) fn new(blocks: u64) -> Self {
@@ -117,6 +124,8 @@ impl Audit {
             published: Vec::new(),
             recomputed: 0,
             kernels: Vec::new(),
+            missable_verdicts: 0,
+            missable_blocks: 0,
             findings: Vec::new(),
             condemned: BlockSet::default(),
             needs_new_database: false,
@@ -141,6 +150,13 @@ impl Audit {
     pub(super) fn condemn(&mut self, blocks: Blocks, reason: &str) {
         self.condemned.insert(blocks.clone());
         self.report_unreadable(blocks, reason);
+    }
+
+    /// Condemns those of `blocks` that are not yet, so that the first and most exact reason stands alone.
+    pub(super) fn condemn_rest(&mut self, blocks: &BlockSet, reason: &str) {
+        for run in blocks.difference(&self.condemned).runs() {
+            self.condemn(run, reason);
+        }
     }
 
     /// Notes blocks that the database cannot give, though a repair may yet find them in its files.

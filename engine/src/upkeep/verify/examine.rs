@@ -8,13 +8,14 @@ use std::{
 };
 
 use super::{
-    Audit, Checks, EarlierCheck, Sample, mobius, published,
-    recount::Recount,
-    sample::{Sampler, Spread},
+    Audit, Checks, EarlierCheck, Sample, mobius, published, recount::Recount, sample::Sampler,
+    spread::Spread,
 };
 use crate::{
-    Engine, Event, Method, Range, Result,
-    store::{BlockSet, Checkpoint, IndexFaults, Packed, Part, Store, StoredBlock, Survey},
+    Engine, Error, Event, Kernel, Method, Range, Result,
+    cuda::CudaError,
+    kernel::Algorithm,
+    store::{BlockSet, Checkpoint, IndexFaults, Part, Store, StoreError, Survey},
     upkeep::Progress,
 };
 
@@ -46,6 +47,8 @@ pub(super) struct Examination<'a> {
     blocks: BlockSet,
     /// Those from which the sample is drawn.
     sampled: BlockSet,
+    /// Those that are computed again whole, whatever the sample.
+    repeated: BlockSet,
     position: Position,
     audit: Audit,
 }
@@ -81,6 +84,7 @@ impl<'a> Examination<'a> {
             checks,
             checkpoint,
             sampled: blocks.clone(),
+            repeated: BlockSet::default(),
             blocks,
             position,
             audit,
@@ -93,6 +97,11 @@ impl<'a> Examination<'a> {
         self
     }
 
+    /// Computes these blocks again whole, by another kernel than the engine's if their parts allow.
+    pub fn repeating(self, repeated: BlockSet) -> Self {
+        Self { repeated, ..self }
+    }
+
     /// If there is damage, the checkpoint is left at the end, and so spares a repeated repair the check.
     pub fn run(mut self) -> Result<Audit> {
         let survey = self.survey;
@@ -101,7 +110,9 @@ impl<'a> Examination<'a> {
             self.checkpoint.void_others();
         }
         let mut audit = match &survey.store {
-            Some(store) => self.check(store).inspect_err(|_| self.save_and_tell())?,
+            Some(store) => self
+                .check(store)
+                .inspect_err(|error| self.stop_for(error))?,
             None => {
                 let reason = "the database does not open";
                 (self.blocks.runs()).for_each(|run| self.audit.condemn(run, reason));
@@ -126,17 +137,19 @@ impl<'a> Examination<'a> {
             self.engine.notify(Event::Note(note));
         }
         self.note_index_faults(self.survey.index_faults.clone());
-        let mut sampler = Sampler::new(self.engine);
+        let mut sampler = Sampler::new(self.engine, store);
         self.recount(store, &mut sampler)?;
-        self.compute_again(store, &mut sampler)?;
-        if self.checks.sample == Sample::Full {
-            self.sieve_again(store)?;
-        }
+        self.compute_again(&mut sampler)?;
+        self.sieve_again(store)?;
         // What follows is quick, and is not part of the checkpoint.
         let mut audit = self.audit.clone();
         self.report_index_faults(&mut audit);
         mobius::compare(self.engine, store, &audit.sound(&self.blocks), &mut audit)?;
-        published::compare(store, &audit.sound(&self.blocks), &mut audit)?;
+        published::compare(self.engine, store, &audit.sound(&self.blocks), &mut audit)?;
+        // Whatever the range, since a maker's blocks may lie anywhere.
+        for (doubt, blocks) in store.review_doubts(&self.survey.expected[Part::Verdicts])? {
+            audit.condemn_rest(&blocks, &doubt.finding());
+        }
         if !audit.needs_new_database
             && let Some(reason) = store.fault_in_unread_tables(&self.survey.expected)?
         {
@@ -151,10 +164,11 @@ impl<'a> Examination<'a> {
 
     fn recount(&mut self, store: &Store, sampler: &mut Sampler) -> Result<()> {
         let expected = &self.survey.expected;
-        let spread = Spread::of_discriminants(
+        let spread = Spread::new(
             self.checks,
             &self.sampled.intersection(&expected[Part::Bits]),
         );
+        self.audit.missable_verdicts = spread.missable_verdicts();
         let recount = Recount {
             store,
             expected,
@@ -170,11 +184,21 @@ impl<'a> Examination<'a> {
                     sampler.draw(block, family, &spread, &mut found)?;
                 }
                 self.note_index_faults(piece.index_faults);
+                for (index, fault, reason) in piece.flaws {
+                    let (blocks, range) = (index.range().blocks(), index.range());
+                    store.blame(
+                        self.engine,
+                        &blocks.clone().into(),
+                        fault,
+                        &format!("in {range}, {reason}"),
+                    )?;
+                    found.condemn(blocks, reason);
+                }
                 let blocks = piece.found.blocks;
                 found.absorb(piece.found);
                 (0..blocks).try_for_each(|_| progress.advance())
             })?;
-            sampler.settle_all(&mut found)?;
+            sampler.check_all(&mut found)?;
             self.position.recounted = slice.hull().end;
             self.absorb(found);
             Ok(())
@@ -182,15 +206,15 @@ impl<'a> Examination<'a> {
     }
 
     /// Computes a sample of the blocks without bits again.
-    fn compute_again(&mut self, store: &Store, sampler: &mut Sampler) -> Result<()> {
+    fn compute_again(&mut self, sampler: &mut Sampler) -> Result<()> {
         let without_bits = self
             .survey
             .expected
             .without_bits()
             .intersection(&self.sampled);
-        let drawn = self
-            .audit
-            .sound(&Spread::of_blocks(self.checks, &without_bits));
+        let spread = Spread::new(self.checks, &without_bits);
+        self.audit.missable_blocks = spread.missable_blocks();
+        let drawn = self.audit.sound(&spread.whole_blocks());
         let left = drawn.difference(&(0..self.position.computed).into());
         if left.is_empty() {
             return Ok(());
@@ -198,26 +222,39 @@ impl<'a> Examination<'a> {
         let mut progress = Progress::start(self.engine, left.len());
         in_slices(left, self.engine.options().thread_count() as u64, |slice| {
             let mut found = Audit::new(0);
-            sampler.compute_again(store, slice, &mut found)?;
+            sampler.compute_again(slice, &mut found)?;
             self.position.computed = slice.hull().end;
             self.absorb(found);
             slice.indices().try_for_each(|_| progress.advance())
         })
     }
 
-    /// Makes the tallies by 3-rank again. The sieve wants wide ranges, so this is not done in slices.
+    /// Makes the tallies by 3-rank again, and the blocks that are repeated. The sieve wants wide ranges,
+    /// so this is not done in slices.
     fn sieve_again(&mut self, store: &Store) -> Result<()> {
-        let tallied = self.survey.expected[Part::Cubic].intersection(&self.sampled);
-        let left = (self.audit.sound(&tallied)).difference(&(0..self.position.sieved).into());
-        let engine = self.engine.with_method(Method::Cubic);
-        let pack = |fresh| Packed::from(StoredBlock::new(fresh, false));
-        engine.classify_into(&left.ranges(), pack, |fresh| {
-            let (index, mut found) = (fresh.record.index, Audit::new(0));
-            if !(store.with_bits(&store.listed_record(index)?)?).agrees_with(&fresh) {
-                let reason = "a new cubic sieve gives other results";
-                found.condemn(index.range().blocks(), reason);
+        let mut blocks = self.repeated.clone();
+        if self.checks.sample == Sample::Full {
+            blocks = blocks.union(&self.survey.expected[Part::Cubic].intersection(&self.sampled));
+        }
+        let left = (self.audit.sound(&blocks)).difference(&(0..self.position.sieved).into());
+        let mut engine =
+            (self.engine.with_method(Method::Cubic)).with_residues(!self.repeated.is_empty());
+        if !self.repeated.is_empty() {
+            let is_tuned =
+                engine.options().kernel.map(Kernel::algorithm) == Some(Algorithm::Shanks);
+            engine = engine.with_kernel(if is_tuned {
+                Kernel::Lenstra
+            } else {
+                Kernel::Tuned
+            });
+        }
+        let mut indices = left.indices();
+        store.compute_again(&engine, &left, |outcome, _| {
+            let mut found = Audit::new(0);
+            if let Err(StoreError::Contradicted { range, .. }) = outcome {
+                found.condemn(range.blocks(), "a new cubic sieve gives other results");
             }
-            self.position.sieved = index.0 + 1;
+            self.position.sieved = indices.next().map_or(0, |index| index.0 + 1);
             self.absorb(found);
             Ok(())
         })
@@ -260,7 +297,15 @@ impl<'a> Examination<'a> {
         (self.checkpoint).save((&self.position, &self.audit))
     }
 
-    fn save_and_tell(&mut self) {
+    /// Keeps the progress, unless what did the checking has itself proved wrong.
+    fn stop_for(&mut self, error: &Error) {
+        use CudaError::{Untrusted, UntrustedSieve};
+        if let Error::Cuda(Untrusted { .. } | UntrustedSieve { .. }) | Error::Inconsistent { .. } =
+            error
+        {
+            self.checkpoint.void_others();
+            return self.checkpoint.remove();
+        }
         if !self.checks.resume || self.position.recounted == 0 {
             return;
         }

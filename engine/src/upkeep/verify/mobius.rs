@@ -3,11 +3,15 @@
 use super::{Audit, indexed_tally};
 use crate::{
     Engine, Range, Result,
+    range::BLOCK_WIDTH,
     sieve::OddPrimes,
-    store::{BlockSet, Store},
+    store::{BlockSet, Blocks, Fault, Store},
 };
 
-/// Compares each stretch of `blocks` with the Möbius sum.
+/// The blocks that are summed one by one at once, in 8 MB.
+const BLOCKS_AT_ONCE: u64 = 1 << 20;
+
+/// Compares each stretch of `blocks` with the Möbius sum, and each block of a stretch that differs.
 pub(super) fn compare(
     engine: &Engine,
     store: &Store,
@@ -21,16 +25,37 @@ pub(super) fn compare(
         let Some(tally) = indexed_tally(store, range, audit)? else {
             continue;
         };
-        let (stored, sum) = (tally.counts.squarefree, mobius.squarefree_in(range));
-        if stored == sum {
+        if tally.counts.squarefree == mobius.squarefree_in(range) {
             audit.mobius_sums += 1;
-        } else {
-            let reason =
-                format!("the store has {stored} squarefree d, but the Möbius sum is {sum}");
-            audit.condemn(range.blocks(), &reason);
+            continue;
+        }
+        let (mut wrong, mut first_reason) = (BlockSet::default(), None);
+        for piece in BlockSet::from(range.blocks()).pieces(BLOCKS_AT_ONCE) {
+            engine.check_cancel()?;
+            let records = store.records(Range::of_blocks(piece.clone()));
+            for (record, sum) in records.zip(mobius.squarefree_in_each(piece)) {
+                let record = record?;
+                let (stored, range) = (record.tally.counts.squarefree, record.index.range());
+                if stored as i64 != sum {
+                    let reason =
+                        format!("the store has {stored} squarefree d, but the Möbius sum is {sum}");
+                    audit.condemn(range.blocks(), &reason);
+                    wrong.insert_one(record.index);
+                    first_reason.get_or_insert(format!("in {range}, {reason}"));
+                }
+            }
+        }
+        match first_reason {
+            Some(reason) => store.blame(engine, &wrong, Fault::Count, &reason)?,
+            None => audit.report_unreadable(range.blocks(), "the index does not add up"),
         }
     }
     Ok(())
+}
+
+/// How many m ≡ 5 (mod 8) have k²m ≤ x.
+fn multiples(k: u64, x: u64) -> u64 {
+    (x / (k * k) + 3) / 8
 }
 
 /// μ(1), μ(3), μ(5), ...
@@ -59,10 +84,27 @@ impl OddMobius {
         let up_to = |x: u64| {
             let terms = (1..=x.isqrt()).step_by(2).zip(&self.0);
             terms
-                .map(|(k, &mu)| i64::from(mu) * ((x / (k * k) + 3) / 8) as i64)
+                .map(|(k, &mu)| i64::from(mu) * multiples(k, x) as i64)
                 .sum::<i64>()
         };
         (up_to(range.stop()) - up_to(range.start().saturating_sub(1))) as u64
+    }
+
+    /// The same sum for each block. Each k visits only the blocks that hold a multiple of k².
+    fn squarefree_in_each(&self, blocks: Blocks) -> Vec<i64> {
+        let range = Range::of_blocks(blocks.clone());
+        let mut sums = vec![0; (blocks.end - blocks.start) as usize];
+        let terms = (1..=range.stop().isqrt()).step_by(2).zip(&self.0);
+        for (k, &mu) in terms.filter(|&(_, &mu)| mu != 0) {
+            let (mut passed, all) = (multiples(k, range.start()), multiples(k, range.stop()));
+            while passed < all {
+                let block = k * k * (8 * passed + 5) / BLOCK_WIDTH;
+                let through = multiples(k, (block + 1) * BLOCK_WIDTH);
+                sums[(block - blocks.start) as usize] += i64::from(mu) * (through - passed) as i64;
+                passed = through;
+            }
+        }
+        sums
     }
 }
 
@@ -81,6 +123,17 @@ mod tests {
             assert_eq!(
                 mobius.squarefree_in(range),
                 Family::of(range).squarefree.count()
+            );
+        }
+        for blocks in [0..5, 777_770..777_775] {
+            let sieved = |block| {
+                Family::of(Range::of_blocks(block..block + 1))
+                    .squarefree
+                    .count() as i64
+            };
+            assert_eq!(
+                mobius.squarefree_in_each(blocks.clone()),
+                Vec::from_iter(blocks.map(sieved))
             );
         }
     }

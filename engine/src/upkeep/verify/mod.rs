@@ -8,6 +8,7 @@ mod recall;
 mod recount;
 mod repair;
 mod sample;
+mod spread;
 #[cfg(test)]
 mod tests;
 
@@ -19,9 +20,10 @@ pub use repair::{Repair, repair};
 pub use sample::Sample;
 
 use crate::{
-    Engine, Error, Range, Result, Tally,
+    Engine, Error, Event, Range, Result, Tally,
+    cuda::CudaError,
     range::BlockIndex,
-    store::{Checkpoint, Store, StoreError, Survey},
+    store::{Checkpoint, Doubts, Store, StoreError, Survey},
 };
 
 /// What [`verify`] checks, and how much it recomputes. Start from the default and set fields.
@@ -54,14 +56,19 @@ impl Checks {
     }
 }
 
-/// Checks the store in `folder`, and changes none of it. Damage is listed in the result, not an error.
+/// Checks the store in `folder`, and changes no block. Damage is listed in the result, not an error.
 ///
 /// It checks every checksum, recounts every block against its record and the index, compares with a
 /// Möbius sum and with published figures, and recomputes a sample with a kernel other than the one
 /// that made it, unless the engine's options name a kernel. Blocks without bits cannot be recounted,
 /// and their sample is of whole blocks.
+///
+/// The CPU decides every disagreement. A wrong verdict puts all the work of its maker in doubt, and a
+/// note of that stays with the store until those blocks are computed again. A GPU that checks wrongly
+/// is an error.
 pub fn verify(engine: &Engine, folder: &Path, checks: Checks) -> Result<Audit> {
     let survey = Survey::of(folder)?;
+    let engine = &trusted(engine, folder)?;
     let checkpoint = if checks.resume {
         survey.checkpoint(folder, &checks.task(engine, "verify"))
     } else {
@@ -70,6 +77,18 @@ pub fn verify(engine: &Engine, folder: &Path, checks: Checks) -> Result<Audit> {
     let audit = Examination::new(engine, &survey, checks, &checkpoint).run()?;
     checkpoint.remove();
     Ok(audit)
+}
+
+/// The engine without the GPUs that the store bars, and on the CPU if that leaves none.
+fn trusted(engine: &Engine, folder: &Path) -> Result<Engine> {
+    let engine = engine.heeding(Doubts::of(folder)?);
+    match engine.open_required_gpus() {
+        Err(error @ Error::Cuda(CudaError::Barred { .. })) => {
+            engine.notify(Event::Warning(format!("{error}. Using the CPU")));
+            Ok(engine.on_cpu())
+        }
+        opened => opened.map(|()| engine),
+    }
 }
 
 /// The index's sum over blocks that have passed. If it cannot give one, the audit has a finding.

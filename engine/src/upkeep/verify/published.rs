@@ -2,8 +2,8 @@
 
 use super::{Audit, indexed_tally};
 use crate::{
-    Range, Result, Tally, ThreeRank,
-    store::{BlockSet, Store},
+    Engine, Range, Result, Tally, ThreeRank,
+    store::{BlockSet, Fault, Store},
 };
 
 const MILLION: u64 = 1_000_000;
@@ -158,7 +158,12 @@ fn figures() -> Vec<(Range, Figure, &'static str)> {
 }
 
 /// Compares every figure whose range lies in `blocks`.
-pub(super) fn compare(store: &Store, blocks: &BlockSet, audit: &mut Audit) -> Result<()> {
+pub(super) fn compare(
+    engine: &Engine,
+    store: &Store,
+    blocks: &BlockSet,
+    audit: &mut Audit,
+) -> Result<()> {
     let mut confirmed: Vec<(Range, &str)> = Vec::new();
     for (range, figure, source) in figures() {
         if !blocks.covers(range.blocks()) || audit.has_found_something_in(&range.blocks()) {
@@ -178,9 +183,9 @@ pub(super) fn compare(store: &Store, blocks: &BlockSet, audit: &mut Audit) -> Re
                 let alike = confirmed.iter().filter(|(_, quantity)| *quantity == name);
                 let cleared: BlockSet = alike.map(|(range, _)| range.blocks()).collect();
                 let reason = format!("the store and {source} differ on the {name} in {range}");
-                for suspect in BlockSet::from(range.blocks()).difference(&cleared).runs() {
-                    audit.condemn(suspect, &reason);
-                }
+                let suspect = BlockSet::from(range.blocks()).difference(&cleared);
+                store.blame(engine, &suspect, Fault::Verdict, &reason)?;
+                audit.condemn_rest(&suspect, &reason);
             }
         }
     }

@@ -10,7 +10,8 @@ use crate::{
     range::BlockIndex,
     sieve::Family,
     store::{
-        BlockSet, Blocks, Coverage, IndexFaults, Packed, Part, Store, StoreError, StoredBlock,
+        BlockSet, Blocks, Coverage, Fault, IndexFaults, Packed, Part, Store, StoreError,
+        StoredBlock,
     },
     threads,
 };
@@ -38,6 +39,8 @@ pub(super) struct Recount<'a> {
 pub(super) struct Piece {
     pub found: Audit,
     pub index_faults: IndexFaults,
+    /// The blocks that are wrong although their checksums are right.
+    pub flaws: Vec<(BlockIndex, Fault, &'static str)>,
     /// Those that are sound and drawn.
     pub drawn: Vec<(StoredBlock, Family)>,
 }
@@ -75,15 +78,17 @@ impl Recount<'_> {
             )
         });
         let (mut found, mut drawn) = (Audit::new(blocks.end - blocks.start), Vec::new());
+        let mut flaws = Vec::new();
         for index in blocks.clone().map(BlockIndex) {
-            let alone = index.0..index.0 + 1;
             let Some(block) = self.read(index, &mut found)? else {
                 continue;
             };
             let is_drawn = (self.is_drawn)(index);
             let adds_up = cubic_tallies_add_up(&block.record.tally);
-            let mut fault =
-                (!adds_up).then_some("the tallies by 3-rank do not add up to the counts");
+            let mut fault = (!adds_up).then_some((
+                Fault::Count,
+                "the tallies by 3-rank do not add up to the counts",
+            ));
             if let Some(block) = block.unpack().filter(|_| is_drawn || !self.is_skipped) {
                 let family = sieved.part(whole, index.range());
                 fault = level
@@ -95,13 +100,12 @@ impl Recount<'_> {
                     .or(fault);
                 drawn.extend((is_drawn && fault.is_none()).then_some((block, family)));
             }
-            if let Some(reason) = fault {
-                found.condemn(alone, reason);
-            }
+            flaws.extend(fault.map(|(fault, reason)| (index, fault, reason)));
         }
         Ok(Piece {
             found,
             index_faults: self.store.index_faults(&blocks)?,
+            flaws,
             drawn,
         })
     }
@@ -131,7 +135,7 @@ impl Recount<'_> {
 }
 
 #[inline(always)]
-fn flaw(block: &StoredBlock, family: &Family) -> Option<&'static str> {
+fn flaw(block: &StoredBlock, family: &Family) -> Option<(Fault, &'static str)> {
     // Releases may add the logarithms in different orders. One wrong prime moves θ_χ by 2 or more.
     const THETA_TOLERANCE: f64 = 1e-6;
     let (recorded, twos) = (&block.record.tally, block.residue_two.as_ref());
@@ -139,15 +143,18 @@ fn flaw(block: &StoredBlock, family: &Family) -> Option<&'static str> {
     // The record may count residues whose bits were not kept.
     counted.counts.residues = counted.counts.residues.or(recorded.counts.residues);
     if block.eisenstein.and(&family.squarefree) != block.eisenstein {
-        Some("a d that is not squarefree is marked as Eisenstein")
+        Some((
+            Fault::Verdict,
+            "a d that is not squarefree is marked as Eisenstein",
+        ))
     } else if twos
         .is_some_and(|twos| twos.and(&family.squarefree).and_not(&block.eisenstein) != *twos)
     {
-        Some("the residues contradict the verdicts")
+        Some((Fault::Verdict, "the residues contradict the verdicts"))
     } else if counted.counts != recorded.counts {
-        Some("the recorded counts differ from the bits")
+        Some((Fault::Count, "the recorded counts differ from the bits"))
     } else if (counted.theta_chi - recorded.theta_chi).abs() > THETA_TOLERANCE {
-        Some("the recorded θ_χ differs from the bits")
+        Some((Fault::Count, "the recorded θ_χ differs from the bits"))
     } else {
         None
     }

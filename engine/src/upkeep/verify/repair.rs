@@ -1,15 +1,19 @@
 //! Mending a store.
 
-use std::path::Path;
+use std::{path::Path, time::Duration};
 
 use serde::{Serialize, Serializer, ser::SerializeMap};
 
-use super::{Audit, Checks, Examination, Sample, recall::tally_again};
+use super::{Audit, Checks, Examination, Sample, recall::tally_again, trusted};
 use crate::{
-    Engine, Event, Range, Result,
-    store::{BlockSet, Checkpoint, GROUP, Lock, Part, Rescue, StoreError, Survey, Writer},
+    BackendChoice, Engine, Error, Event, Range, Result,
+    store::{
+        BlockSet, Checkpoint, Coverage, GROUP, Lock, Origin, Part, Rescue, Store, StoreError,
+        Survey, Writer,
+    },
     upkeep::{
         Progress,
+        plan::estimate,
         run::{fill, warn_of_shortage},
     },
 };
@@ -44,28 +48,35 @@ struct Refill {
     recomputed: Option<BlockSet>,
 }
 
-/// Checks the store in `folder` as [`verify`](super::verify) does, and recomputes what is damaged.
+/// Checks the store in `folder` as [`verify`](super::verify) does, and recomputes what is damaged or
+/// in doubt. What a GPU recomputes, another kernel computes a second time.
 ///
 /// RocksDB cannot drop one bad part of a file, so the sound blocks are copied to a new database, which
 /// needs as much disk again until it replaces the old one. An interrupted repair goes on where it
 /// stopped when it is called again with the same checks.
 pub fn repair(engine: &Engine, folder: &Path, checks: Checks) -> Result<Repair> {
-    let resume = true;
+    Lock::acquire_existing(folder)?.hold(|lock| repair_holding(engine, lock, checks))
+}
+
+fn repair_holding(engine: &Engine, lock: &Lock, checks: Checks) -> Result<Repair> {
+    let (folder, resume) = (lock.path(), true);
     let checks = Checks { resume, ..checks };
-    let lock = Lock::acquire_existing(folder)?;
+    let engine = &trusted(engine, folder)?;
     let journal = Checkpoint::new(folder, &checks.task(engine, "refill"), "");
     if let Some(refill) = journal.load::<Refill>() {
         engine.notify(Event::Note("resuming an unfinished repair".into()));
         // If the store has been damaged since, the repair starts again.
-        let outcome = refill.finish(engine, &lock, checks, &journal);
-        if let Ok(repair) = StoreError::tolerate_damage(outcome)? {
+        let outcome = refill.finish(engine, lock, checks, &journal);
+        if let Ok(repair) = StoreError::tolerate_damage(outcome)?
+            && (repair.after.iter()).all(|after| after.findings.is_empty())
+        {
             return Ok(repair);
         }
         journal.remove();
     }
 
     let mut survey = Survey::of(folder)?;
-    survey.salvage(&lock)?;
+    survey.salvage(lock)?;
     if !survey.is_noted || !survey.note_faults.is_empty() {
         // Queries need not wait for the long check.
         lock.restore_notes(&survey.expected)?;
@@ -82,10 +93,11 @@ pub fn repair(engine: &Engine, folder: &Path, checks: Checks) -> Result<Repair> 
         });
     }
 
+    announce_cost(engine, &survey.expected, &before.condemned)?;
     // Noted first, so that a second attempt still knows what to recompute.
     lock.restore_notes(&survey.expected)?;
     if before.needs_new_database {
-        Writer::replace(&lock, examined.seal(), |writer| {
+        Writer::replace(lock, examined.seal(), |writer| {
             copy_sound_blocks(engine, survey, &before.condemned, writer)
         })?;
     }
@@ -95,7 +107,25 @@ pub fn repair(engine: &Engine, folder: &Path, checks: Checks) -> Result<Repair> 
     };
     journal.save(&refill);
     examined.remove();
-    refill.finish(engine, &lock, checks, &journal)
+    refill.finish(engine, lock, checks, &journal)
+}
+
+/// Said before any block is discarded, while the user can still think better of it.
+fn announce_cost(engine: &Engine, expected: &Coverage, condemned: &BlockSet) -> Result<()> {
+    if !condemned.is_empty() {
+        let plan = estimate(engine, expected, &expected.without(condemned))?;
+        let time = humantime::format_duration(Duration::from_secs(plan.seconds.ceil() as u64));
+        let (count, all) = (condemned.len(), expected[Part::Verdicts].len());
+        let hardware = match engine.options().effective_backend()? {
+            BackendChoice::Auto => ", unless GPUs help",
+            BackendChoice::Cpu => "",
+            BackendChoice::Cuda => ", and longer again to check them",
+        };
+        engine.notify(Event::Warning(format!(
+            "the repair will compute {count} of the {all} blocks again, in {condemned}. That takes about {time}{hardware}"
+        )));
+    }
+    Ok(())
 }
 
 impl Refill {
@@ -107,7 +137,7 @@ impl Refill {
         journal: &Checkpoint,
     ) -> Result<Repair> {
         let expected = lock.noted_coverage()?;
-        Writer::mend(lock, |writer| {
+        let mended = Writer::mend(lock, |writer| {
             let held = writer.coverage()?;
             let mut searched = expected.clone();
             searched[Part::Cubic] = expected[Part::Cubic].difference(&held[Part::Bits]);
@@ -116,14 +146,27 @@ impl Refill {
             fill(engine, writer, &searched)?;
             let untallied = expected[Part::Cubic].difference(&writer.coverage()?[Part::Cubic]);
             tally_again(engine, writer, &untallied)
-        })?;
+        });
+        if let Err(
+            error @ (Error::Inconsistent { .. } | Error::Store(StoreError::Contradicted { .. })),
+        ) = &mended
+        {
+            Store::open(lock.path())?.look_into(engine, error)?;
+        }
+        mended?;
         let recomputed = self.recomputed.unwrap_or_default();
 
         let survey = Survey::of(lock.path())?;
+        // The first sample has already passed the blocks that were kept, right or wrong.
+        let seed = checks.seed.wrapping_add(1);
+        let checks = Checks { seed, ..checks };
         let examined = survey.checkpoint(lock.path(), &checks.task(engine, "after repair"));
         let mut examination = Examination::new(engine, &survey, checks, &examined);
-        // The same sample again asks about the very d that were wrong. A full check is repeated only
-        // for the blocks that it could not pass.
+        if let Some(store) = &survey.store {
+            let on_gpu = |origins: &[Origin]| origins.iter().any(Origin::is_gpu);
+            examination = examination.repeating(store.with_origins(&recomputed, on_gpu)?);
+        }
+        // A full check is repeated only for the blocks that it could not pass.
         if checks.sample == Sample::Full {
             examination = examination.sampling(&recomputed.union(&self.before.named()));
         }

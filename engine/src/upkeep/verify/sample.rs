@@ -2,13 +2,14 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::{Audit, Checks};
+use super::{Audit, spread::Spread};
 use crate::{
-    Engine, Kernel, Method, Options, Residue, Result,
+    Engine, Event, Kernel, Method, Residue, Result,
     backend::Goal,
+    cuda::Variant,
     range::{BLOCK_WIDTH, BlockIndex, candidate},
     sieve::Family,
-    store::{BlockSet, Blocks, Record, Store, StoreError, StoredBlock},
+    store::{BlockSet, Fault, Origin, Part, Record, Store, StoreError, StoredBlock},
 };
 
 /// How many stored d are recomputed.
@@ -31,14 +32,10 @@ impl Default for Sample {
 /// The d per thread that are recomputed together: about a second's work for the `paper` kernel.
 const BATCH_PER_THREAD: usize = 8192;
 
-/// The sample has a whole block for this many d. By default that makes ten, which take about as
-/// long as its 10,000 single d do.
-const SAMPLE_PER_BLOCK: u64 = 1000;
-
-/// The kernel that checks, and the one for blocks which that one made. `paper` shares no search code
-/// with the others, but takes about a minute over a whole block near 10^13.
-const FOR_SINGLE_D: [Kernel; 2] = [Kernel::Paper, Kernel::Tuned];
-const FOR_WHOLE_BLOCKS: [Kernel; 2] = [Kernel::Tuned, Kernel::Paper];
+/// The kernels that may check, best first. `paper` shares no search code with the others, but takes about
+/// a minute over a whole block near 10^13.
+const FOR_SINGLE_D: [Kernel; 3] = [Kernel::Paper, Kernel::Tuned, Kernel::ContinuedFraction];
+const FOR_WHOLE_BLOCKS: [Kernel; 3] = [Kernel::Tuned, Kernel::Paper, Kernel::ContinuedFraction];
 
 /// What the store says of one d.
 struct Claim {
@@ -47,126 +44,61 @@ struct Claim {
     residue_two: Option<bool>,
 }
 
+impl Claim {
+    fn allows(&self, residue: Residue) -> bool {
+        self.eisenstein == residue.is_eisenstein()
+            && (self.residue_two).is_none_or(|two| two == (residue == Residue::Two))
+    }
+}
+
 /// An engine with one kernel, and the claims that wait for it.
 struct Checker {
     kernel: Kernel,
+    /// Whether its d are too large for that kernel on a GPU.
+    is_beyond_gpus: bool,
     engine: Engine,
     claims: Vec<Claim>,
 }
 
-/// How a sample is spread evenly over some blocks.
-pub(super) struct Spread {
-    /// `None` for all that there is.
-    size: Option<u64>,
-    seed: u64,
-    /// The runs of blocks to draw from, each with the number of blocks before it.
-    runs: Vec<(Blocks, u64)>,
-    blocks: u64,
-}
-
-impl Spread {
-    /// A sample of single d.
-    pub fn of_discriminants(checks: Checks, population: &BlockSet) -> Self {
-        let mut blocks = 0;
-        let runs = population.runs().map(|run| {
-            let before = blocks;
-            blocks += run.end - run.start;
-            (run, before)
-        });
-        Self {
-            size: match checks.sample {
-                Sample::Size(size) => Some(size),
-                Sample::Full => None,
-            },
-            seed: checks.seed,
-            runs: runs.collect(),
-            blocks,
-        }
-    }
-
-    /// A sample of whole blocks, for those that have no bits from which to read single d.
-    pub fn of_blocks(checks: Checks, population: &BlockSet) -> BlockSet {
-        let spread = Self::of_discriminants(checks, population);
-        let size = spread
-            .size
-            .map_or(u64::MAX, |size| size.div_ceil(SAMPLE_PER_BLOCK));
-        if size >= spread.blocks {
-            return population.clone();
-        }
-        let drawn = (0..size).map(|draw| {
-            let position =
-                (u128::from(draw) * u128::from(spread.blocks) + spread.offset()) / u128::from(size);
-            let runs = spread
-                .runs
-                .partition_point(|run| u128::from(run.1) <= position);
-            let (run, before) = &spread.runs[runs - 1];
-            run.start + (position as u64 - before)
-        });
-        drawn.map(|index| index..index + 1).collect()
-    }
-
-    fn offset(&self) -> u128 {
-        fastrand::Rng::with_seed(self.seed).u128(0..u128::from(self.blocks))
-    }
-
-    /// A block's share of the sample. It does not depend on the order in which blocks come.
-    pub fn quota(&self, index: BlockIndex) -> u64 {
-        let run = self
-            .runs
-            .get(self.runs.partition_point(|(run, _)| run.end <= index.0));
-        let Some((run, before)) = run.filter(|(run, _)| run.contains(&index.0)) else {
-            return 0;
-        };
-        let Some(size) = self.size else {
-            return u64::MAX;
-        };
-        let (offset, blocks) = (self.offset(), u128::from(self.blocks));
-        let drawn_below =
-            |position: u64| (u128::from(position) * u128::from(size) + offset) / blocks;
-        let position = before + (index.0 - run.start);
-        (drawn_below(position + 1) - drawn_below(position)) as u64
-    }
-}
-
 pub(super) struct Sampler<'a> {
     engine: &'a Engine,
+    store: &'a Store,
     checkers: Vec<Checker>,
-    refuted: BlockSet,
+    has_warned: bool,
 }
 
 impl<'a> Sampler<'a> {
-    pub fn new(engine: &'a Engine) -> Self {
+    pub fn new(engine: &'a Engine, store: &'a Store) -> Self {
         Self {
             engine,
+            store,
             checkers: Vec::new(),
-            refuted: BlockSet::default(),
+            has_warned: false,
         }
     }
 
     /// Computes whole `blocks` again, against the counts and hashes in their records.
-    pub fn compute_again(
-        &mut self,
-        store: &Store,
-        blocks: &BlockSet,
-        audit: &mut Audit,
-    ) -> Result<()> {
+    pub fn compute_again(&mut self, blocks: &BlockSet, audit: &mut Audit) -> Result<()> {
         let mut by_checker: BTreeMap<usize, BlockSet> = BTreeMap::new();
         for index in blocks.indices() {
-            let checker = self.checker_for(&store.listed_record(index)?, FOR_WHOLE_BLOCKS);
+            let record = self.store.listed_record(index)?;
+            let checker = self.checker_for(&record, Part::Residues, FOR_WHOLE_BLOCKS);
             by_checker.entry(checker).or_default().insert_one(index);
         }
         for (checker, blocks) in by_checker {
-            let Checker { kernel, engine, .. } = &self.checkers[checker];
-            let engine = engine.with_method(Method::Infrastructure);
-            store.compute_again(&engine, &blocks, |outcome| {
-                if let Err(StoreError::Contradicted { range, .. }) = outcome {
-                    let reason = format!("the {kernel} kernel gives other counts or another hash");
-                    audit.condemn(range.blocks(), &reason);
-                }
-                audit.recomputed_blocks += 1;
-                Ok(())
-            })?;
-            audit.kernels.push(*kernel);
+            let engine =
+                (self.checkers[checker].engine.silent()).with_method(Method::Infrastructure);
+            self.store
+                .compute_again(&engine, &blocks, |outcome, kernel| {
+                    if let Err(StoreError::Contradicted { range, .. }) = outcome {
+                        let reason =
+                            format!("the {kernel} kernel gives other counts or another hash");
+                        audit.condemn(range.blocks(), &reason);
+                    }
+                    audit.recomputed_blocks += 1;
+                    audit.kernels.push(kernel);
+                    Ok(())
+                })?;
         }
         Ok(())
     }
@@ -184,7 +116,7 @@ impl<'a> Sampler<'a> {
         let chosen = choose(&mut rng, family, quota);
         let first = index.range().candidates().start;
         let batch = BATCH_PER_THREAD * self.engine.options().thread_count();
-        let checker = self.checker_for(&block.record, FOR_SINGLE_D);
+        let checker = self.checker_for(&block.record, Part::ResidueBits, FOR_SINGLE_D);
         for bit in chosen {
             self.checkers[checker].claims.push(Claim {
                 d: candidate(first + bit as u64),
@@ -192,80 +124,120 @@ impl<'a> Sampler<'a> {
                 residue_two: block.residue_two.as_ref().map(|twos| twos.get(bit)),
             });
             if self.checkers[checker].claims.len() == batch {
-                self.settle(checker, audit)?;
+                self.check(checker, audit)?;
             }
         }
         Ok(())
     }
 
-    /// The position of the checker whose kernel did not make the block of `record`.
-    fn checker_for(&mut self, record: &Record, [first, second]: [Kernel; 2]) -> usize {
-        let maker = record.origins.first();
-        let by_first = maker.is_some_and(|origin| origin.kernel == first.name());
-        let other = if by_first { second } else { first };
-        let kernel = self.engine.options().kernel.unwrap_or(other);
-        let known = self
-            .checkers
-            .iter()
-            .position(|checker| checker.kernel == kernel);
-        known.unwrap_or_else(|| {
-            let options = Options {
-                kernel: Some(kernel),
-                ..self.engine.options().clone()
-            };
-            let engine = self.engine.with_options(options);
+    /// The first kernel, of the one that is named or else of `defaults`, whose algorithm had no part in
+    /// the block of `record`. It must find residues if the record has that `part`.
+    fn kernel_for(&mut self, record: &Record, part: Part, defaults: [Kernel; 3]) -> Kernel {
+        let goal = if record.has(part) {
+            Goal::Residue
+        } else {
+            Goal::Verdict
+        };
+        let candidates = match self.engine.options().kernel {
+            Some(named) => &[named.serving(goal), named.serving(Goal::Residue)][..],
+            None => &defaults,
+        };
+        let makers =
+            (record.origins.iter()).filter_map(|origin| origin.kernel.parse::<Kernel>().ok());
+        let is_other = |kernel: &&Kernel| {
+            makers
+                .clone()
+                .all(|maker| maker.algorithm() != kernel.algorithm())
+        };
+        candidates.iter().find(is_other).copied().unwrap_or_else(|| {
+            if !std::mem::replace(&mut self.has_warned, true) {
+                self.engine.notify(Event::Warning(format!(
+                    "the {} kernel is checking the work of its own algorithm, as in {}. That can show a \
+                     fault of the hardware, but not one of the algorithm",
+                    candidates[0],
+                    record.index.range()
+                )));
+            }
+            candidates[0]
+        })
+    }
+
+    /// The position of the checker for the block of `record`.
+    fn checker_for(&mut self, record: &Record, part: Part, defaults: [Kernel; 3]) -> usize {
+        let kernel = self.kernel_for(record, part, defaults);
+        // There a job for GPUs would fall back on the default kernel.
+        let is_beyond_gpus = record.index.range().stop() > Variant::of(kernel).limit();
+        let is_it = |checker: &Checker| {
+            (checker.kernel, checker.is_beyond_gpus) == (kernel, is_beyond_gpus)
+        };
+        self.checkers.iter().position(is_it).unwrap_or_else(|| {
+            let engine = self.engine.with_kernel(kernel);
             self.checkers.push(Checker {
                 kernel,
-                engine,
+                is_beyond_gpus,
+                engine: if is_beyond_gpus {
+                    engine.on_cpu()
+                } else {
+                    engine
+                },
                 claims: Vec::new(),
             });
             self.checkers.len() - 1
         })
     }
 
-    fn settle(&mut self, checker: usize, audit: &mut Audit) -> Result<()> {
-        let Checker {
-            kernel,
-            engine,
-            claims,
-        } = &mut self.checkers[checker];
+    /// Recomputes the claims that wait for a checker. The CPU does so once more for each that fails.
+    fn check(&mut self, checker: usize, audit: &mut Audit) -> Result<()> {
+        let claims = std::mem::take(&mut self.checkers[checker].claims);
+        let Checker { kernel, engine, .. } = &self.checkers[checker];
         engine.check_cancel()?;
-        let discriminants: Vec<u64> = claims.iter().map(|claim| claim.d).collect();
-        let residues = engine.search_list(&discriminants, Goal::Residue)?;
-        for (
-            Claim {
-                d,
-                eisenstein,
-                residue_two,
-            },
-            residue,
-        ) in claims.drain(..).zip(residues)
-        {
-            audit.recomputed += 1;
-            let agrees = eisenstein == residue.is_eisenstein()
-                && residue_two.is_none_or(|two| two == (residue == Residue::Two));
-            let index = BlockIndex(d / BLOCK_WIDTH);
-            if !agrees && !self.refuted.contains(index) {
-                self.refuted.insert_one(index);
+        let discriminants = Vec::from_iter(claims.iter().map(|claim| claim.d));
+        let (residues, searches) = engine.search_traced(&discriminants, kernel.goal())?;
+        audit.recomputed += claims.len() as u64;
+        audit
+            .kernels
+            .extend(searches.iter().map(|(_, search)| search.kernel));
+
+        let answers = claims.iter().zip(residues);
+        let disputed = Vec::from_iter(answers.filter(|(claim, residue)| !claim.allows(*residue)));
+        let discriminants = Vec::from_iter(disputed.iter().map(|(claim, _)| claim.d));
+        let truths = engine.on_cpu().search_list(&discriminants, kernel.goal())?;
+        let mut conviction = None;
+        for ((claim, residue), truth) in disputed.into_iter().zip(truths) {
+            let (d, index) = (claim.d, BlockIndex(claim.d / BLOCK_WIDTH));
+            if !claim.allows(truth) && !audit.condemned.contains(index) {
+                let answer = match kernel.goal() {
+                    Goal::Residue => format!("the residue {}", truth as u8),
+                    _ => format!("the verdict \"{}\"", kernel.goal().describe(truth)),
+                };
                 let reason = format!(
-                    "the {kernel} kernel gives d = {d} the residue {}, which the store contradicts",
-                    residue as u8
+                    "the {} kernel gives d = {d} {answer}, which the store contradicts",
+                    kernel.on_cpu()
                 );
-                audit.condemn(index.0..index.0 + 1, &reason);
+                self.store.blame(
+                    engine,
+                    &index.range().blocks().into(),
+                    Fault::Verdict,
+                    &reason,
+                )?;
+                audit.condemn(index.range().blocks(), &reason);
+            }
+            if let Some(finding) = kernel.goal().disagreement(d, residue, truth) {
+                let (_, search) = &searches[searches.partition_point(|&(last, _)| last < d)];
+                conviction.get_or_insert(self.store.convict(
+                    engine,
+                    &Origin::from(search),
+                    d,
+                    finding,
+                ));
             }
         }
-        Ok(())
+        conviction.map_or(Ok(()), Err)
     }
 
     /// Recomputes the claims that still wait.
-    pub fn settle_all(&mut self, audit: &mut Audit) -> Result<()> {
-        for checker in 0..self.checkers.len() {
-            if !self.checkers[checker].claims.is_empty() {
-                self.settle(checker, audit)?;
-            }
-            audit.kernels.push(self.checkers[checker].kernel);
-        }
-        Ok(())
+    pub fn check_all(&mut self, audit: &mut Audit) -> Result<()> {
+        (0..self.checkers.len()).try_for_each(|checker| self.check(checker, audit))
     }
 }
 

@@ -11,10 +11,10 @@ use crate::{
     query::{Query, Sequence},
     range::BlockIndex,
     store::{
-        BlockSet, Part, Store, StoreError, StoredBlock,
+        Part, Store, StoreError, StoredBlock,
         tests::{block_of, put_all},
     },
-    upkeep::{Checks, Sample, merge, repair, run, verify, verify::sample::Spread},
+    upkeep::{Checks, Sample, merge, repair, run, verify},
 };
 
 const WRONG: BlockIndex = BlockIndex(2);
@@ -56,29 +56,78 @@ fn has_bits(folder: &Path) -> bool {
 }
 
 #[test]
-fn a_query_that_cuts_it_and_a_run_or_merge_that_brings_its_bits_are_refused() {
-    let truth = true_store(1..4);
-    run(&plain_engine(), truth.path(), BlockIndex(0).range()).unwrap();
-    for folder in wrong_stores(&true_store(1..4)) {
-        run(&plain_engine(), folder.path(), BlockIndex(0).range()).unwrap();
-        let query = |folder: &Path| {
-            Query::open(plain_engine(), folder)
-                .unwrap()
-                .stored_only(true)
-        };
-        let up_to = |x| Range::new(0, x).unwrap();
-        let count = |folder: &TempDir, x| query(folder.path()).count(up_to(x));
+fn a_query_that_cuts_it_and_a_run_or_merge_that_brings_its_bits_are_refused_and_remembered() {
+    let truth = true_store(0..4);
+    let query = |folder: &Path| {
+        Query::open(plain_engine(), folder)
+            .unwrap()
+            .stored_only(true)
+    };
+    let count = |folder: &Path, x| {
+        let counts = query(folder).count(Range::new(0, x).unwrap());
+        counts.map(|counts| (counts.eisenstein, counts.eisenstein_primes))
+    };
+    let meetings: [&dyn Fn(&Path); 4] = [
+        &|folder| assert_contradicted(count(folder, 2_500_000)),
+        &|folder| assert_contradicted(query(folder).nth(80_000, Sequence::Eisenstein)),
+        &|folder| assert_contradicted(run(&plain_engine(), folder, WRONG.range())),
+        &|folder| {
+            let refusal = merge(&plain_engine(), folder, &[truth.path()]).unwrap_err();
+            assert!(refusal.to_string().contains("[2000000, 3000000] in"));
+        },
+    ];
+    let upper = true_store(1..4);
+    for (meet, folder) in meetings
+        .iter()
+        .flat_map(|meet| wrong_stores(&upper).map(|folder| (meet, folder)))
+    {
+        let folder = folder.path();
+        run(&plain_engine(), folder, BlockIndex(0).range()).unwrap();
         assert_eq!(
-            count(&folder, 1_500_000).unwrap(),
-            count(&truth, 1_500_000).unwrap()
+            count(folder, 1_500_000).unwrap(),
+            count(truth.path(), 1_500_000).unwrap()
         );
-        assert_contradicted(count(&folder, 2_500_000));
-        assert_contradicted(query(folder.path()).nth(80_000, Sequence::Eisenstein));
-        assert_contradicted(run(&plain_engine(), folder.path(), WRONG.range()));
-        let refusal = merge(&plain_engine(), folder.path(), &[truth.path()]).unwrap_err();
-        assert!(refusal.to_string().contains("[2000000, 3000000] in"));
-        assert!(!has_bits(folder.path()));
+        meet(folder);
+        assert!(!has_bits(folder));
+        assert!(
+            count(folder, 3_000_000)
+                .unwrap_err()
+                .to_string()
+                .contains("in doubt")
+        );
+        run(&plain_engine(), folder, WRONG.range()).unwrap();
+        assert_eq!(
+            count(folder, 2_500_000).unwrap(),
+            count(truth.path(), 2_500_000).unwrap()
+        );
     }
+}
+
+#[test]
+fn the_mobius_sum_names_just_the_wrong_blocks_even_where_their_errors_cancel() {
+    let (folder, mut records) = (tempfile::tempdir().unwrap(), Vec::new());
+    for (block, error) in blocks_in(true_store(4..12).path())
+        .into_iter()
+        .zip([0, 1, 0, -1, 0, 0, 1, 0])
+    {
+        let mut record = block.record;
+        let counts = &mut record.tally.counts;
+        counts.squarefree = counts.squarefree.saturating_add_signed(error);
+        counts.residues = counts
+            .residues
+            .map(|[zero, one, two]| [zero, one.saturating_add_signed(error), two]);
+        record.tally.cubic = None;
+        records.push(record);
+    }
+    put_all(folder.path(), records);
+    let repair = repair(&plain_engine(), folder.path(), NO_SAMPLE).unwrap();
+    assert_eq!(
+        repair.recomputed,
+        [5, 7, 10].map(|index| BlockIndex(index).range())
+    );
+    assert!(
+        repair.before.findings[0].reason.contains("Möbius") && repair.after.unwrap().is_sound()
+    );
 }
 
 #[test]
@@ -103,26 +152,4 @@ fn a_check_finds_it_once_it_is_in_the_sample_and_a_repair_keeps_no_bits() {
         let after = repair.after.unwrap();
         assert!(after.is_sound() && after.recomputed_blocks == 3 && !has_bits(folder.path()));
     }
-}
-
-#[test]
-fn the_sample_has_a_block_for_each_thousand_and_can_reach_any() {
-    let population: BlockSet = [0..7, 100..113].into_iter().collect();
-    let drawn = |size, seed| {
-        let sample = Sample::Size(size);
-        Spread::of_blocks(
-            Checks {
-                sample,
-                seed,
-                ..NO_SAMPLE
-            },
-            &population,
-        )
-    };
-    let sizes = [0, 1, 1000, 1001, 19_000, 1 << 60];
-    assert_eq!(sizes.map(|size| drawn(size, 1).len()), [0, 1, 1, 2, 19, 20]);
-    let reached = (0..200).fold(BlockSet::default(), |all, seed| {
-        all.union(&drawn(3000, seed))
-    });
-    assert_eq!(reached, population);
 }

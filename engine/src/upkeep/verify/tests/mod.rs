@@ -11,10 +11,11 @@ use super::{Audit, Checks, Sample, mobius, repair, verify};
 use crate::{
     BackendChoice, Engine, Error, Kernel, Method, Options, Range,
     bits::Bits,
+    query::{FieldFilter, Query},
     range::{BLOCK_CANDIDATES, BlockIndex},
     sieve::Family,
     store::{
-        Packed, Store, StoreError, StoredBlock,
+        Doubts, Origin, Packed, Store, StoreError, StoredBlock,
         tests::{Tampering, block_of, put_all, tamper},
     },
     upkeep::{merge, run},
@@ -331,12 +332,17 @@ fn a_merge_takes_no_equal_hash_for_equal_bits() {
 }
 
 #[test]
-fn stores_that_disagree_are_not_merged() {
-    let truth = true_store(1..4);
-    let wrong = forged(&truth, flip_first_eisenstein);
-    let target = true_store(7..8);
-    for sources in [[truth.path(), wrong.path()], [wrong.path(), truth.path()]] {
-        let error = merge(&plain_engine(), target.path(), &sources).unwrap_err();
+fn stores_that_disagree_are_not_merged_and_only_the_wrong_one_is_in_doubt() {
+    let (truth, other) = (true_store(1..4), true_store(7..8));
+    for arrangement in 0..3 {
+        let folder = forged(&truth, flip_first_eisenstein);
+        let (right, wrong) = (truth.path(), folder.path());
+        let (target, sources) = match arrangement {
+            0 => (other.path(), vec![right, wrong]),
+            1 => (other.path(), vec![wrong, right]),
+            _ => (right, vec![wrong]),
+        };
+        let error = merge(&plain_engine(), target, &sources).unwrap_err();
         assert!(matches!(
             error,
             Error::Store(StoreError::Disagreement { .. })
@@ -345,13 +351,59 @@ fn stores_that_disagree_are_not_merged() {
             error.to_string().contains("[2000000, 3000000] in"),
             "{error}"
         );
-        assert_eq!(blocks_in(target.path()).len(), 1);
+        assert_eq!(blocks_in(other.path()).len(), 1);
+        let is_sound = |folder| {
+            verify(&plain_engine(), folder, NO_SAMPLE)
+                .unwrap()
+                .is_sound()
+        };
+        assert!(is_sound(right) && !is_sound(wrong));
     }
-    let error = merge(&plain_engine(), truth.path(), &[wrong.path()]).unwrap_err();
+}
+
+#[test]
+fn a_wrong_verdict_costs_the_blocks_of_its_origin_and_of_no_known_one() {
+    let (truth, folder) = (true_store(4..9), tempfile::tempdir().unwrap());
+    let mut blocks = blocks_in(truth.path());
+    flip_first_eisenstein(&mut blocks[0]);
+    // As releases up to 0.2 named a card.
+    blocks[0].record.origins[0].backend = "cuda (T4)".into();
+    blocks[2].record.origins[0].backend = "cuda (T4) with the sieves on c".into();
+    blocks[3].record.origins[0].backend = "cuda (A100)".into();
+    blocks[4].record.origins = vec![Origin::from_stored_bits(None)];
+    put_all(folder.path(), blocks);
+    let field = |_| Ok(());
+    let query = Query::open(plain_engine(), folder.path()).unwrap();
     assert!(
-        error.to_string().contains("[2000000, 3000000] in"),
-        "{error}"
+        query
+            .fields(BlockIndex(4).range(), FieldFilter::default(), field)
+            .is_err()
     );
+    let repair = repair(&plain_engine(), folder.path(), NO_SAMPLE).unwrap();
+    assert_eq!(
+        repair.recomputed,
+        [4, 6, 8].map(|index| BlockIndex(index).range())
+    );
+    assert!(repair.after.unwrap().is_sound());
+    assert_eq!(Doubts::of(folder.path()).unwrap().iter().count(), 0);
+}
+
+#[test]
+fn a_damaged_note_puts_every_block_in_doubt() {
+    let folder = true_store(4..6);
+    std::fs::write(
+        folder.path().join("DOUBT-0123456789abcdef"),
+        "reason none\n",
+    )
+    .unwrap();
+    assert!(
+        !verify(&plain_engine(), folder.path(), NO_SAMPLE)
+            .unwrap()
+            .is_sound()
+    );
+    let repair = repair(&plain_engine(), folder.path(), NO_SAMPLE).unwrap();
+    assert_eq!(repair.recomputed, [Range::of_blocks(4..6)]);
+    assert!(repair.after.unwrap().is_sound());
 }
 
 #[test]
