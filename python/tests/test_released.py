@@ -1,6 +1,6 @@
-"""Every call of release 18ea9f9 gives what it gave then.
+"""Every call of each release gives what it gave then.
 
-In the record, `>>> ` begins an expression, and the next line describes its result as JSON. A dict
+In a record, `>>> ` begins an expression, and the next line describes its result as JSON. A dict
 may gain keys, and a list of dicts or strings may gain entries. `…` stands for any value of a type.
 """
 
@@ -9,14 +9,17 @@ from __future__ import annotations
 import json
 import math
 import pickle
+from decimal import Decimal
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pytest
 
 import eisenstein
 
-RECORD = "tests/released/recorded/18ea9f9/python.txt"
+RELEASES = ["18ea9f9", "3bee8f7"]
 
 
 def describe(value: object) -> object:
@@ -54,11 +57,14 @@ def keeps(old: object, new: Any) -> bool:
 
 
 def namespace() -> dict[str, Any]:
-    return {"eisenstein": eisenstein, "np": np, "pickle": pickle, "Path": Path}
+    modules = {"eisenstein": eisenstein, "np": np, "pickle": pickle}
+    return modules | {"Path": Path, "Fraction": Fraction, "Decimal": Decimal}
 
 
-def test_every_call_gives_what_it_did(checkout: Path) -> None:
-    lines = (checkout / RECORD).read_text(encoding="utf-8").splitlines()
+@pytest.mark.parametrize("release", RELEASES)
+def test_every_call_gives_what_it_did(checkout: Path, release: str) -> None:
+    record = checkout / "tests/released/recorded" / release / "python.txt"
+    lines = record.read_text(encoding="utf-8").splitlines()
     assert lines
     names, breaks = namespace(), []
     for call, recorded in zip(lines[::2], lines[1::2]):

@@ -1,5 +1,5 @@
 //! What each release offered still works. The files in `recorded/` came from the binary of commit
-//! cc28ec5, and those in `recorded/18ea9f9/` from that commit's. Add a folder for a new release, and
+//! cc28ec5, and those in each folder there from that commit's. Add a folder for a new release, and
 //! change a file only to correct a wrong result. `python/tests/test_released.py` replays `python.txt`.
 
 mod library;
@@ -17,18 +17,24 @@ fn queries_print_what_they_did() {
         ("vector.gp", include_str!("recorded/18ea9f9/vector.gp")),
     ];
     transcript::replay_beside(&lists, include_str!("recorded/18ea9f9/queries.txt"));
+    let lists = [("prose.txt", include_str!("recorded/3bee8f7/prose.txt"))];
+    let folder = transcript::replay_beside(&lists, include_str!("recorded/3bee8f7/queries.txt"));
+    let plot = fs::read_to_string(folder.path().join("classes.svg")).unwrap();
+    assert!(plot.contains("<svg"));
 }
 
 #[test]
 fn storage_commands_print_what_they_did() {
     transcript::replay(include_str!("recorded/storage.txt"));
     transcript::replay(include_str!("recorded/18ea9f9/storage.txt"));
+    transcript::replay(include_str!("recorded/3bee8f7/storage.txt"));
 }
 
 #[test]
 fn hardware_commands_print_what_they_did() {
     transcript::replay(include_str!("recorded/hardware.txt"));
     transcript::replay(include_str!("recorded/18ea9f9/hardware.txt"));
+    transcript::replay(include_str!("recorded/3bee8f7/hardware.txt"));
 }
 
 #[test]
@@ -50,6 +56,7 @@ fn the_analysis_prints_and_writes_what_it_did() {
 fn every_command_keeps_its_flags() {
     assert_keeps_flags(include_str!("recorded/flags.txt"));
     assert_keeps_flags(include_str!("recorded/18ea9f9/flags.txt"));
+    assert_keeps_flags(include_str!("recorded/3bee8f7/flags.txt"));
 }
 
 /// The first line has the flags of every command, and each later line one command and its own.

@@ -1,7 +1,7 @@
 //! Stores of each format, which every release must read and extend. Never write them again.
 //!
 //! Each has [0, 2·10^6] with cubic tallies, [10^6, 3·10^6] with residues, and the last block below 10^11.
-//! That of format 2 has bits only in [0, 2·10^6], from tables that RocksDB adopted, and none of residues.
+//! Those of format 2 have bits only in [0, 2·10^6], from tables that RocksDB adopted, and none of residues.
 
 use std::path::Path;
 
@@ -13,18 +13,22 @@ const DIGEST: &str = "53e1728aad629a532441d2b28b449cebe48d7aabcd3e641b36c39d960c
 
 #[test]
 fn a_store_of_format_1_is_read_verified_and_extended() {
-    read_verify_and_extend(1, json!([[1_000_000, 3_000_000]]));
+    read_verify_and_extend("store-format-1", 1, json!([[1_000_000, 3_000_000]]));
 }
 
 #[test]
 fn a_store_of_format_2_is_read_verified_and_extended() {
-    read_verify_and_extend(2, json!([]));
+    read_verify_and_extend("store-format-2", 2, json!([]));
 }
 
-fn read_verify_and_extend(format: u64, residue_bits: serde_json::Value) {
+#[test]
+fn a_store_of_release_3bee8f7_is_read_verified_and_extended() {
+    read_verify_and_extend("store-format-2-3bee8f7", 2, json!([]));
+}
+
+fn read_verify_and_extend(name: &str, format: u64, residue_bits: serde_json::Value) {
     let sandbox = Sandbox::new();
-    let fixture = Path::new(env!("CARGO_MANIFEST_DIR"))
-        .join(format!("../tests/fixtures/store-format-{format}"));
+    let fixture = Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("../tests/fixtures/{name}"));
     write_files(&sandbox.path(STORE), &read_files(&fixture));
 
     let info = sandbox.json("info");

@@ -69,6 +69,7 @@ macro_rules! whole_variant {
 }
 
 mod added_by_18ea9f9;
+mod added_by_3bee8f7;
 mod in_analysis;
 mod in_bench;
 mod in_cuda;
