@@ -40,8 +40,9 @@ def press_ctrl_c():
 def interrupt(call, after=None):
     """The timer is a Python thread, which can only run if `call` has released the GIL."""
     timer = threading.Timer(after or 60, press_ctrl_c)
-    timer.start()
-    with pytest.raises(KeyboardInterrupt):
+    # On a busy machine the timer may go off even before the call.
+    with pytest.raises(KeyboardInterrupt):  # noqa: PT012
+        timer.start()
         call()
     timer.cancel()
 

@@ -4,6 +4,7 @@
 
 mod answers;
 mod auto;
+mod background;
 mod commands;
 mod counts;
 mod faults;
@@ -68,6 +69,15 @@ impl Setting for Driver {
 impl Machine {
     fn new(settings: &str) -> Self {
         Self::with(Driver(settings.into()))
+    }
+
+    /// Under `hold=held`, the device of each search that is held, ascending.
+    fn held(&self) -> Vec<u32> {
+        let text = fs::read_to_string(self.path("held")).unwrap();
+        let lines = text.lines().filter_map(|line| line.split_once(' '));
+        let mut devices = Vec::from_iter(lines.map(|(device, _)| device.parse().unwrap()));
+        devices.sort_unstable();
+        devices
     }
 
     /// The launches that have ended since the last call.

@@ -1,6 +1,6 @@
 //! Every route stores what the CPU stores.
 
-use super::{Launch, Machine};
+use super::{Launch, Machine, background::Background};
 
 const GPU_ROUTES: [&str; 2] = ["device-sieve", "host-sieve"];
 
@@ -56,10 +56,10 @@ fn every_route_stores_the_bits_and_tallies_of_the_cpu_on_one_gpu_and_on_two() {
         );
         let launches = machine.take_launches();
         // The self-test takes fewer than 1,000 d.
-        assert!(
-            (0..devices as u64).all(|device| searched_on(&launches, device) > 1000),
-            "{route}"
-        );
+        let working = (0..devices as u64).filter(|&device| searched_on(&launches, device) > 1000);
+        // The host's lists go to whichever GPU is idle, so one may get them all.
+        let fewest = if route == "host-sieve" { 1 } else { devices };
+        assert!(working.count() >= fewest, "{route}");
     }
 }
 
@@ -135,22 +135,26 @@ fn the_host_uploads_no_list_of_d() {
 
 #[test]
 fn two_batches_are_in_flight_on_each_gpu() {
+    // No marking comes between its batches.
+    const LONG_JOB: &str = "count 1e9 1e10 --no-store --method infrastructure --threads 2 -q";
     for route in GPU_ROUTES {
-        let machine = Machine::new("native=1,devices=2");
-        machine.succeed(&format!(
-            "count 1e8 --no-store --method cubic --threads 2 --route {route}"
-        ));
-        let launches = machine.take_launches();
-        for device in [0, 1] {
-            let own = launches
-                .iter()
-                .filter(|launch| launch.number("device") == device);
-            assert_eq!(
-                own.map(|launch| launch.number("in_flight")).max(),
-                Some(2),
-                "{route}"
-            );
-        }
+        // With this little memory each block is a batch.
+        let machine = Machine::new("native=1,devices=2,memory=4000000,hold=held");
+        machine.write("held", "");
+        let mut job =
+            Background::start(&mut machine.command(&format!("{LONG_JOB} --route {route}")));
+        // All that are held are in flight at once. But a slot whose buffers must grow waits for the
+        // other, so the searches are let go after ever longer waits, until none has to grow.
+        let (mut looks, mut rounds) = (0, 1);
+        job.wait_until(&format!("two searches on each GPU by {route}"), || {
+            let held = machine.held();
+            looks += usize::from(!held.is_empty());
+            if looks > 10 * rounds {
+                machine.write("held", "");
+                (looks, rounds) = (0, rounds + 1);
+            }
+            held == [0, 0, 1, 1]
+        });
     }
 }
 
@@ -198,10 +202,10 @@ fn fields_sieves_on_the_host_and_searches_on_the_gpus_whatever_the_route() {
 
 #[test]
 fn a_plan_on_the_gpus_follows_their_speed() {
-    let seconds = |slowdown| {
-        let machine = Machine::new(&format!("native=1,slowdown={slowdown}"));
+    let seconds = |nanoseconds| {
+        let machine = Machine::new(&format!("native=1,search-time={nanoseconds}"));
         let plan = "run 2e9 2e9+1e6 --plan --route device-sieve --method infrastructure";
         machine.json(plan)["seconds"].as_f64().unwrap()
     };
-    assert!(seconds(30) > 5.0 * seconds(1));
+    assert!(seconds(3_000_000) > 5.0 * seconds(100_000));
 }

@@ -2,10 +2,10 @@
 
 use std::{
     io::{BufRead, BufReader, Lines},
-    process::{Child, ChildStderr, Stdio},
+    process::{ChildStderr, Stdio},
 };
 
-use super::{Launch, Machine};
+use super::{Launch, Machine, background::Background};
 
 /// It has as many threads as an A100.
 const LARGE_CARD: &str = "native=1,multiprocessors=108,resident-threads=768,memory=20000000000";
@@ -15,28 +15,27 @@ const RESIDENT: u64 = 108 * 768;
 const LONG_JOB: &str = "count 1e10 1e11 --no-store --method cubic";
 
 /// A command that is read as it runs, and killed once it is dropped.
-struct Running(Child, Lines<BufReader<ChildStderr>>);
+struct Running {
+    _child: Background,
+    lines: Lines<BufReader<ChildStderr>>,
+}
 
 impl Running {
     fn start(machine: &Machine, cores: u32, line: &str) -> Self {
         let mut command = machine.command(&format!("{line} --threads {cores}"));
         command.env("EISENSTEIN_CORES", cores.to_string());
-        let mut child = command.stderr(Stdio::piped()).spawn().unwrap();
-        let lines = BufReader::new(child.stderr.take().unwrap()).lines();
-        Self(child, lines)
+        let mut child = Background::start(command.stderr(Stdio::piped()));
+        let lines = BufReader::new(child.0.stderr.take().unwrap()).lines();
+        Self {
+            _child: child,
+            lines,
+        }
     }
 
     fn line_with(&mut self, words: &str) -> String {
-        let mut lines = self.1.by_ref().map(Result::unwrap);
+        let mut lines = self.lines.by_ref().map(Result::unwrap);
         let found = lines.find(|line| line.contains(words));
         found.unwrap_or_else(|| panic!("it ended without saying {words:?}"))
-    }
-}
-
-impl Drop for Running {
-    fn drop(&mut self) {
-        _ = self.0.kill();
-        _ = self.0.wait();
     }
 }
 

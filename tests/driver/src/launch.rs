@@ -1,6 +1,12 @@
 //! A queued launch, with the faults that it was told to have and its line in the log.
 
-use std::{fs::OpenOptions, io::Write, mem::offset_of, thread, time::Duration};
+use std::{
+    fs::{self, OpenOptions},
+    io::Write,
+    mem::offset_of,
+    thread,
+    time::Duration,
+};
 
 use gpu_kernels::sieve::{MarkRows, Step};
 
@@ -10,7 +16,7 @@ use crate::{
     memory::{Memory, Outcome},
     native::{self, Search},
     ptx::{Grid, Shape},
-    settings::THROTTLED,
+    settings::{ABOVE_SELF_TEST, THROTTLED},
 };
 
 /// How long a kernel runs before the host gets an answer to its query.
@@ -21,10 +27,12 @@ pub struct Launch {
     /// Its place among the launches of the process, from 1.
     pub number: u64,
     device: usize,
-    /// The streams of the device that had a launch queued once it was.
-    in_flight: usize,
+    /// Its place among the launches of its kernel on its device, from 1.
+    turn: u64,
     pub skipped: bool,
     corrupted: bool,
+    held: bool,
+    slept: Duration,
     begun: bool,
     flipped: u64,
 }
@@ -36,7 +44,6 @@ impl Launch {
         parameters: Vec<u8>,
         device: usize,
         number: u64,
-        in_flight: usize,
     ) -> Self {
         let afflicted = |name: &Option<String>| {
             name.as_ref() == Some(&function.kernel.name)
@@ -48,9 +55,11 @@ impl Launch {
             grid: Grid::new(function.kernel.clone(), shape, parameters, seed),
             number,
             device,
-            in_flight,
+            turn: function.launches,
             skipped: number == SETTINGS.skip_launch || afflicted(&SETTINGS.skip_kernel),
             corrupted: afflicted(&SETTINGS.corrupt_kernel),
+            held: false,
+            slept: Duration::ZERO,
             begun: false,
             flipped: 0,
         }
@@ -58,7 +67,7 @@ impl Launch {
 
     /// Runs for a time slice, and says whether the launch is over.
     pub fn run(&mut self, memory: &mut Memory) -> Outcome<bool> {
-        if self.number == SETTINGS.hang_launch {
+        if self.is_held(memory)? || self.number == SETTINGS.hang_launch {
             return Ok(false);
         }
         let faulty = SETTINGS.is_faulty(self.device);
@@ -75,9 +84,32 @@ impl Launch {
             swap_neighbouring_bits(self.output(memory)?);
         }
         if over && SETTINGS.throttle.as_ref().is_some_and(|file| file.exists()) {
-            thread::sleep(THROTTLED * self.searched() as u32);
+            self.slept = THROTTLED * self.searched() as u32;
+            thread::sleep(self.slept);
         }
         Ok(over)
+    }
+
+    /// Whether the setting `hold` keeps it from running.
+    fn is_held(&mut self, memory: &mut Memory) -> Outcome<bool> {
+        let (Some(path), Some(search)) = (&SETTINGS.hold, Search::of(&self.grid)) else {
+            return Ok(false);
+        };
+        let line = format!("{} {}", self.device, self.number);
+        if self.held {
+            let text = fs::read_to_string(path).unwrap_or_default();
+            return Ok(text.lines().any(|held| held == line));
+        }
+        if !self.begun
+            && search.discriminants(memory)?.into_iter().max() > Some(ABOVE_SELF_TEST)
+            && !search.asks_known_answers(memory)?
+            && let Ok(mut file) = OpenOptions::new().append(true).open(path)
+        {
+            file.write_all((line + "\n").as_bytes())
+                .expect("the file for hold is writable");
+            self.held = true;
+        }
+        Ok(self.held)
     }
 
     /// What events are to report, before any slowdown, for a time slice that `took` so long.
@@ -86,10 +118,12 @@ impl Launch {
             return took;
         }
         let stated = |each| Duration::from_nanos((each * self.searched() as f64) as u64);
-        let draw = fastrand::Rng::with_seed(SETTINGS.seed.rotate_left(32) ^ self.number).f64();
+        // Unlike its number, these do not depend on how the devices' threads take turns.
+        let place = (self.device as u64) << 24 ^ self.turn;
+        let draw = fastrand::Rng::with_seed(SETTINGS.seed.rotate_left(32) ^ place).f64();
         SETTINGS
             .search_time
-            .map_or(took, stated)
+            .map_or(took + self.slept, stated)
             .mul_f64(SETTINGS.noise.powf(draw))
     }
 
@@ -122,7 +156,6 @@ impl Launch {
         let fields = [
             ("launch", self.number),
             ("device", self.device as u64),
-            ("in_flight", self.in_flight as u64),
             ("uploaded", uploaded as u64),
             ("all_uploaded", traffic.uploaded),
             ("all_downloaded", traffic.downloaded),

@@ -1,8 +1,11 @@
 //! The processor time spent inside the driver, which a benchmark takes off the process's.
 
-use std::sync::{
-    Once,
-    atomic::{AtomicU64, Ordering},
+use std::{
+    sync::{
+        Once,
+        atomic::{AtomicU64, Ordering},
+    },
+    time::Duration,
 };
 
 use crate::driver::SETTINGS;
@@ -17,13 +20,15 @@ pub fn charge<T>(work: impl FnOnce() -> T) -> T {
     static REGISTER: Once = Once::new();
     // SAFETY: `report` needs nothing but statics, which outlive the handlers.
     REGISTER.call_once(|| assert_eq!(unsafe { libc::atexit(report) }, 0));
-    let started = thread_nanoseconds();
+    let started = thread_time();
     let result = work();
-    NANOSECONDS.fetch_add(thread_nanoseconds() - started, Ordering::Relaxed);
+    let took = thread_time() - started;
+    NANOSECONDS.fetch_add(took.as_nanos() as u64, Ordering::Relaxed);
     result
 }
 
-fn thread_nanoseconds() -> u64 {
+/// The processor time of the calling thread so far.
+pub fn thread_time() -> Duration {
     let mut time = libc::timespec {
         tv_sec: 0,
         tv_nsec: 0,
@@ -31,7 +36,7 @@ fn thread_nanoseconds() -> u64 {
     // SAFETY: `time` is valid to write.
     let status = unsafe { libc::clock_gettime(libc::CLOCK_THREAD_CPUTIME_ID, &mut time) };
     assert_eq!(status, 0, "threads have a clock");
-    time.tv_sec as u64 * 1_000_000_000 + time.tv_nsec as u64
+    Duration::new(time.tv_sec as u64, time.tv_nsec as u32)
 }
 
 extern "C" fn report() {

@@ -43,7 +43,7 @@ pub struct Settings {
     pub interpret: Vec<String>,
     /// `decline=N`: a native search leaves every N-th d of a launch to the CPU.
     pub decline: usize,
-    /// `slowdown=X`: events report X times the time that the work took.
+    /// `slowdown=X`: events report X times the processor time that the work took.
     pub slowdown: f64,
     /// `slow-kernel=NAME`: only that kernel has the slowdown.
     pub slow_kernel: Option<String>,
@@ -53,6 +53,9 @@ pub struct Settings {
     pub noise: f64,
     /// `throttle=FILE`: once that file exists, each search really takes [`THROTTLED`] for each d.
     pub throttle: Option<PathBuf>,
+    /// `hold=FILE`: while that file exists, each search beyond the self-test adds a line to it, with
+    /// its device and its number, and does not begin until the test has removed that line.
+    pub hold: Option<PathBuf>,
     /// `init-error=CODE`: what `cuInit` returns.
     pub init_error: u32,
     /// `open-error=CODE`: what retaining a device's context returns.
@@ -120,6 +123,7 @@ impl Default for Settings {
             search_time: None,
             noise: 1.0,
             throttle: None,
+            hold: None,
             init_error: 0,
             open_error: 0,
             load_error: 0,
@@ -181,6 +185,7 @@ impl Settings {
             "search-time" => self.search_time = Some(number(value)?),
             "noise" => self.noise = number(value)?,
             "throttle" => self.throttle = Some(value.into()),
+            "hold" => self.hold = Some(value.into()),
             "open-error" => self.open_error = number(value)?,
             "load-error" => self.load_error = number(value)?,
             "faulty-device" => self.faulty_device = Some(number(value)?),

@@ -1,9 +1,6 @@
 //! Work queued on streams, and done only when the host asks after it.
 
-use std::{
-    collections::VecDeque,
-    time::{Duration, Instant},
-};
+use std::{collections::VecDeque, time::Duration};
 
 use crate::{
     driver::{Context, Handle, SETTINGS, found},
@@ -11,6 +8,7 @@ use crate::{
     launch::{Launch, swap_neighbouring_bits},
     memory::{Access, Outcome},
     ordering::{Deed, Position, Progress, Touch},
+    own_time::thread_time,
 };
 
 /// Host addresses stay valid while the work is queued: they are within pinned allocations, which
@@ -158,14 +156,6 @@ impl Context {
         self.synchronise(DEFAULT)
     }
 
-    /// The streams that would have a launch queued, if `stream` were given one.
-    pub fn streams_in_flight(&self, stream: Handle) -> usize {
-        let is_launch = |(work, _): &(Work, _)| matches!(work, Work::Launch(_));
-        let all = self.streams.iter();
-        all.filter(|&(&handle, other)| handle == stream || other.queue.iter().any(is_launch))
-            .count()
-    }
-
     fn stream(&mut self, position: Position) -> &mut Stream {
         let stream = self.streams.get_mut(&position.stream);
         stream.expect("a stream outlives its work")
@@ -179,16 +169,18 @@ impl Context {
             }
             _ => {}
         }
-        let started = Instant::now();
+        // By the clock on the wall, the device would be slower on a busy machine.
+        let started = thread_time();
         let touches = self.perform(work, position);
+        let took = thread_time() - started;
         let (kernel, name) = match &*work {
             Work::Launch(launch) => (Some(&*launch.grid.kernel.name), &*launch.grid.kernel.name),
             Work::Fill { .. } => (None, "a memset"),
             _ => (None, "a copy"),
         };
         let time = match &*work {
-            Work::Launch(launch) => launch.reported_time(started.elapsed()),
-            _ => started.elapsed(),
+            Work::Launch(launch) => launch.reported_time(took),
+            _ => took,
         };
         self.clock += time.mul_f64(SETTINGS.slowdown_of(kernel, self.device));
         let noted = match touches {

@@ -168,7 +168,6 @@ export! {
         driver.launches += 1;
         let number = driver.launches;
         let context = driver.current()?;
-        let in_flight = context.streams_in_flight(stream);
         let function = found(context.functions.get_mut(&function), "function")?;
         let shape = Shape { blocks, threads, shared_bytes };
         if [grid_y, grid_z, block_y, block_z] != [1; 4]
@@ -184,7 +183,7 @@ export! {
             unsafe { std::slice::from_raw_parts(*arguments.add(index), size) }
         });
         function.launches += 1;
-        let launch = Launch::new(function, shape, parameters, context.device, number, in_flight);
+        let launch = Launch::new(function, shape, parameters, context.device, number);
         context.enqueue(stream, Work::Launch(Box::new(launch)))
     }
 }
