@@ -5,6 +5,7 @@ mod data;
 mod fields;
 mod fit;
 mod prediction;
+mod publishing;
 mod report;
 mod series;
 mod verdicts;
