@@ -12,6 +12,7 @@ mod flips;
 mod races;
 mod routes;
 mod servers;
+mod signals;
 mod threads;
 
 use std::{
