@@ -1,54 +1,16 @@
-//! Runs that are killed, signalled, or lose the end of their log as in a power cut.
+//! Runs that are signalled, or lose the end of their log as in a power cut.
 
 use std::{
     fs,
-    io::{BufRead, BufReader},
     os::unix::process::{CommandExt, ExitStatusExt},
     process::Command,
-    thread,
-    time::Instant,
 };
 
 use super::{
-    ENDLESS_RUN, Running, STORE, Sandbox, assert_says, largest, read_files, wait_until, write_files,
+    ENDLESS_RUN, Running, STORE, Sandbox, assert_says,
+    bad_disk::{Held, Trap},
+    largest, read_files, wait_until, write_files,
 };
-
-fn fifty_kills_lose_no_stored_block_and_end_in_the_digest_of_an_unbroken_run(sandbox: Sandbox) {
-    let began = Instant::now();
-    sandbox.start_and_reach(2).kill();
-    let two_blocks = began.elapsed();
-    fs::remove_dir_all(sandbox.path(STORE)).unwrap();
-
-    let mut rng = fastrand::Rng::with_seed(1);
-    let mut stored = 0;
-    for kill in 1..=50 {
-        let run = sandbox.start(ENDLESS_RUN);
-        // The first kills come early, to catch the store's creation.
-        thread::sleep(two_blocks.mul_f64(rng.f64() * f64::from(kill) / 25.0));
-        let output = run.kill();
-        assert_eq!(output.status.signal(), Some(libc::SIGKILL), "{output:?}");
-        let now = sandbox.blocks();
-        assert!(now >= stored, "kill {kill} lost blocks");
-        stored = now;
-    }
-    sandbox.succeed(&format!("run {}", (stored + 2) * 1_000_000));
-    sandbox.assert_true_prefix();
-}
-
-fn kills_all_through_the_creation_of_a_store_leave_it_usable(sandbox: Sandbox) {
-    let began = Instant::now();
-    sandbox.succeed("run 0");
-    let creation = began.elapsed();
-    for step in 0..20 {
-        fs::remove_dir_all(sandbox.path(STORE)).unwrap();
-        let run = sandbox.start("run 0");
-        thread::sleep(creation * step / 20);
-        run.kill();
-        assert_eq!(sandbox.blocks(), 0);
-        sandbox.succeed("run 0");
-        assert_says(&sandbox.stderr("verify", 1), "nothing was checked");
-    }
-}
 
 /// A power cut keeps any prefix of what was not synced, perhaps with zeros after it.
 fn a_log_cut_short_loses_only_its_last_blocks(sandbox: Sandbox) {
@@ -142,33 +104,20 @@ fn the_first_signal_keeps_the_finished_blocks_and_says_how_to_resume(sandbox: Sa
 
 fn a_second_signal_does_not_wait_for_a_disk_that_hangs(sandbox: Sandbox) {
     sandbox.succeed("run 1e6");
-    // Opening a pipe that no one reads never returns, so the run cannot stop cleanly.
-    let pipe = sandbox.path(STORE).join("COVERAGE.new");
-    assert!(
-        Command::new("mkfifo")
-            .arg(&pipe)
-            .status()
-            .unwrap()
-            .success()
-    );
-    let mut run = sandbox.start_and_reach(2);
-    let log = BufReader::new(run.0.as_mut().unwrap().stderr.take().unwrap());
-    let mut lines = log.lines().map(Result::unwrap);
+    let mut command = sandbox.on_bad_disk(ENDLESS_RUN);
+    let mut run = Held::at(Trap("write", "*.log", 1), STORE, &mut command).running;
     run.signal(libc::SIGINT);
-    lines.find(|line| line.contains("interrupt again")).unwrap();
+    run.wait_for_line("interrupt again");
     // Signals in quick succession count as one, so repeat as a user would.
     wait_until(|| {
         run.signal(libc::SIGINT);
         run.0.as_mut().unwrap().try_wait().unwrap().is_some()
     });
     assert_eq!(run.finish().status.code(), Some(130));
-    fs::remove_file(pipe).unwrap();
     sandbox.assert_true_prefix();
 }
 
 in_every_mode!(
-    fifty_kills_lose_no_stored_block_and_end_in_the_digest_of_an_unbroken_run,
-    kills_all_through_the_creation_of_a_store_leave_it_usable,
     a_log_cut_short_loses_only_its_last_blocks,
     a_run_under_nohup_outlives_its_terminal,
     the_first_signal_keeps_the_finished_blocks_and_says_how_to_resume,

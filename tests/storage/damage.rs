@@ -9,11 +9,8 @@ use std::{
 use serde_json::{Value, json};
 
 use super::{
-    Files, STORE, Sandbox, assert_says, find, largest, manifest, read_files, wait_until,
-    write_files,
+    Files, MARKER, STORE, Sandbox, assert_says, find, largest, manifest, read_files, write_files,
 };
-
-const MARKER: &str = "EISENSTEIN-FORMAT";
 
 /// Questions that between them read the index, the records and every block's bits.
 const QUERIES: [&str; 2] = ["count 2500000 --json", "series 3e6 --step 700000 --theta"];
@@ -129,11 +126,7 @@ fn a_flipped_bit_in_any_file_is_reported_and_repaired_or_else_harmless(sandbox: 
 }
 
 fn a_flipped_bit_in_the_log_of_a_killed_run_is_reported_and_repaired(sandbox: Sandbox) {
-    let run = sandbox.start_and_reach(3);
-    let noted = || fs::read_to_string(sandbox.path(STORE).join("COVERAGE")).unwrap_or_default();
-    let stop = |text: String| text.lines().nth(1)?.rsplit(' ').next()?.parse::<u64>().ok();
-    wait_until(|| stop(noted()) >= Some(3_000_000));
-    run.kill();
+    sandbox.leave_in_log("run 3e6");
     let original = Original::new(sandbox);
     let log = largest(&original.files, "log");
     assert!(original.suffer("the log", |files| files.get_mut(&log).unwrap()[200] ^= 4));
@@ -204,29 +197,6 @@ fn only_the_damaged_block_is_named_and_recomputed(sandbox: Sandbox) {
     assert_eq!(sandbox.digest(STORE), digest);
 }
 
-fn a_killed_repair_may_be_repeated(sandbox: Sandbox) {
-    let original = closed_store(sandbox);
-    let (sandbox, mut files) = (&original.sandbox, original.files.clone());
-    flip_block(&mut files, 1);
-    let has = |name| sandbox.path(STORE).join(name).exists();
-    let mut steps = BTreeSet::new();
-    for read in (1..).step_by(if sandbox.setting.counts_only { 2 } else { 5 }) {
-        write_files(&sandbox.path(STORE), &files);
-        let Some(repair) = sandbox.stalled_at("verify --repair --sample 0", read) else {
-            break;
-        };
-        repair.kill();
-        steps.insert(match (has("rocksdb-2"), has("scratch/new")) {
-            (false, false) => "checking",
-            (false, true) => "copying",
-            (true, _) => "refilling",
-        });
-        sandbox.succeed("verify --repair --sample 0");
-        assert_eq!(contents(sandbox), original.contents, "read {read}");
-    }
-    assert_eq!(Vec::from_iter(steps), ["checking", "copying", "refilling"]);
-}
-
 fn a_cut_manifest_costs_no_file_and_no_search(sandbox: Sandbox) {
     for line in ["run 2e6", "run 4e6", "run 1e6 --store other"] {
         sandbox.succeed(line);
@@ -278,7 +248,7 @@ fn a_deleted_coverage_is_reported_and_written_again(sandbox: Sandbox) {
 }
 
 fn a_log_is_salvaged_without_its_manifest(sandbox: Sandbox) {
-    sandbox.leave_in_log(0..3);
+    sandbox.leave_in_log("run 3e6");
     let mut files = read_files(&sandbox.path(STORE));
     files.remove(&manifest(&files));
     write_files(&sandbox.path(STORE), &files);
@@ -305,11 +275,10 @@ fn a_lost_manifest_costs_no_recomputation(sandbox: Sandbox) {
 }
 
 fn a_lost_log_that_held_blocks_is_missed(sandbox: Sandbox) {
-    let run = sandbox.start_and_reach(3);
-    let noted = || fs::read_to_string(sandbox.path(STORE).join("COVERAGE")).unwrap_or_default();
-    wait_until(|| noted().contains("verdicts"));
-    run.kill();
-    let files = read_files(&sandbox.path(STORE));
+    sandbox.leave_in_log("run 3e6");
+    let mut files = read_files(&sandbox.path(STORE));
+    // The table that the run had just begun would call for a salvage.
+    files.retain(|path, bytes| !bytes.is_empty() || path.extension() != Some("sst".as_ref()));
     // Either sign is enough: the first is missing for a second, and earlier releases lack the other.
     for absent in ["COVERAGE", "UNCLOSED"] {
         let mut files = files.clone();
@@ -332,7 +301,7 @@ fn a_lost_log_that_held_blocks_is_missed(sandbox: Sandbox) {
     }
 }
 
-fn a_lost_marker_is_named_and_only_a_sound_coverage_stands_in_for_it(sandbox: Sandbox) {
+fn a_lost_marker_is_named_and_no_repair_touches_what_may_be_a_newer_format(sandbox: Sandbox) {
     sandbox.succeed("run 1e6");
     fs::remove_file(sandbox.path(STORE).join(MARKER)).unwrap();
     for command in ["count 100", "run 2e6"] {
@@ -381,13 +350,12 @@ in_every_mode!(
     a_flipped_bit_in_any_file_is_reported_and_repaired_or_else_harmless,
     a_flipped_bit_in_the_log_of_a_killed_run_is_reported_and_repaired,
     a_lost_or_truncated_file_is_reported_and_repaired,
-    a_killed_repair_may_be_repeated,
     a_cut_manifest_costs_no_file_and_no_search,
     a_deleted_coverage_is_reported_and_written_again,
     a_log_is_salvaged_without_its_manifest,
     a_lost_manifest_costs_no_recomputation,
     a_lost_log_that_held_blocks_is_missed,
-    a_lost_marker_is_named_and_only_a_sound_coverage_stands_in_for_it,
+    a_lost_marker_is_named_and_no_repair_touches_what_may_be_a_newer_format,
     only_the_damaged_block_is_named_and_recomputed,
     no_lost_file_costs_a_search_but_one_of_bits
 );

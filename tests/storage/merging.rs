@@ -4,7 +4,11 @@ use std::fs;
 
 use serde_json::json;
 
-use super::{STORE, Sandbox, assert_says, read_files, wait_until};
+use super::{
+    STORE, Sandbox, assert_says,
+    bad_disk::{Held, Trap},
+    read_files, wait_until,
+};
 
 #[test]
 fn shards_merged_in_any_order_give_the_digest_of_one_run() {
@@ -58,12 +62,14 @@ fn a_killed_merge_resumes(sandbox: Sandbox) {
     sandbox.succeed("run 1e8 --store source");
     let stalled_at = |read| {
         let _ = fs::remove_dir_all(sandbox.path(STORE));
-        sandbox.stalled_at("merge source --threads 1", read)
+        // A merge writes on while its source hangs.
+        let mut merge = sandbox.on_bad_disk("merge source --threads 1");
+        Held::at(Trap("read", "*.sst", read), "source", &mut merge)
     };
-    let reads = Vec::from_iter(1..500).partition_point(|&read| stalled_at(read).is_some());
-    let merge = stalled_at(reads as u64).unwrap();
+    let reads = Vec::from_iter(1..500).partition_point(|&read| stalled_at(read).is_caught);
+    let merge = stalled_at(reads as u64);
     wait_until(|| sandbox.blocks() > 0);
-    merge.kill();
+    merge.running.kill();
     let kept = sandbox.blocks();
     assert!(kept < 100, "the kill came too late");
     let rest = json!({"added": 100 - kept, "skipped": kept});

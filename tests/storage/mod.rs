@@ -36,18 +36,18 @@ use std::{
     io::{BufRead, BufReader},
     path::{Path, PathBuf},
     process::{Child, Command, Output, Stdio},
-    sync::{Arc, Mutex},
     thread,
     time::{Duration, Instant},
 };
 
-use eisenstein_engine::{Engine, Event, Options, Range, upkeep};
 use serde_json::Value;
 
 use crate::support::{self, Setting, assert_says};
 
 /// The default store, in a sandbox.
 const STORE: &str = "eisenstein.db";
+
+const MARKER: &str = "EISENSTEIN-FORMAT";
 
 /// A run that would take hours, for tests that stop it.
 const ENDLESS_RUN: &str = "run 1e13 --method infrastructure --threads 1 --backend cpu";
@@ -124,29 +124,6 @@ impl Sandbox {
         run
     }
 
-    /// Leaves the store as if a run of these blocks had been killed just after it noted the last.
-    fn leave_in_log(&self, blocks: std::ops::Range<u64>) {
-        let (store, start, end) = (
-            self.path(STORE),
-            blocks.start * 1_000_000,
-            blocks.end * 1_000_000,
-        );
-        let image = Arc::new(Mutex::new(Files::new()));
-        let (copy, folder) = (Arc::clone(&image), store.clone());
-        let observer = move |event| {
-            if matches!(event, Event::Progress { done, total, .. } if done == total) {
-                let noted = || fs::read_to_string(folder.join("COVERAGE")).unwrap_or_default();
-                wait_until(|| noted().contains(&format!(" {end}\n")));
-                *copy.lock().unwrap() = read_files(&folder);
-            }
-        };
-        let mut options = Options::default();
-        options.counts_only = self.setting.counts_only;
-        let engine = Engine::observed(options, observer, Arc::default()).unwrap();
-        upkeep::run(&engine, &store, Range::new(start, end).unwrap()).unwrap();
-        write_files(&store, &image.lock().unwrap());
-    }
-
     /// Checks that the default store's blocks, which must start at 0, are those of an unbroken run.
     fn assert_true_prefix(&self) {
         let stop = self.blocks() * 1_000_000;
@@ -175,10 +152,13 @@ impl Running {
         lines.find(|line| line.contains(phrase)).expect(phrase)
     }
 
+    fn id(&self) -> u32 {
+        self.0.as_ref().unwrap().id()
+    }
+
     fn signal(&self, signal: i32) {
-        let id = self.0.as_ref().unwrap().id() as i32;
         // SAFETY: `kill` takes no pointer, and the id is that of our own child, not yet reaped.
-        assert_eq!(unsafe { libc::kill(id, signal) }, 0);
+        assert_eq!(unsafe { libc::kill(self.id() as i32, signal) }, 0);
     }
 
     fn finish(mut self) -> Output {
@@ -252,4 +232,23 @@ fn find(bytes: &[u8], wanted: &[u8]) -> Option<usize> {
 fn manifest(files: &Files) -> PathBuf {
     let is_manifest = |path: &&PathBuf| path.to_string_lossy().contains("MANIFEST");
     files.keys().rfind(is_manifest).unwrap().clone()
+}
+
+/// What a folder holds, of the names that begin with `prefix`.
+fn named(folder: &Path, prefix: &str) -> Vec<PathBuf> {
+    let entries = fs::read_dir(folder).into_iter().flatten().flatten();
+    let wanted = entries.filter(|entry| entry.file_name().to_string_lossy().starts_with(prefix));
+    wanted.map(|entry| entry.path()).collect()
+}
+
+/// Changes how long a silent owner's record holds up the next writer.
+fn set_lease(record: &Path, seconds: u64) {
+    let text = fs::read_to_string(record).unwrap();
+    let lease = format!("lease {seconds}\n");
+    let text = if text.is_empty() {
+        lease
+    } else {
+        text.replace("lease 10\n", &lease)
+    };
+    fs::write(record, text).unwrap();
 }

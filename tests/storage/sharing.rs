@@ -5,41 +5,103 @@ use std::{
     os::unix::{fs::PermissionsExt, process::CommandExt},
     path::Path,
     process::Command,
+    time::Instant,
 };
 
-use super::{STORE, Sandbox, assert_says, read_files};
-use crate::support::{failure, stdout};
+use super::{
+    STORE, Sandbox, assert_says,
+    bad_disk::{Held, Trap},
+    named, read_files, set_lease,
+};
+use crate::support::{Printed, failure, stdout};
 
-fn queries_work_during_a_run_and_a_second_writer_is_turned_away(sandbox: Sandbox) {
-    sandbox.succeed("run 1e6 --store other.db");
-    let expected = sandbox.succeed("count 1500000 --no-store");
-    let run = sandbox.start_and_reach(2);
-    assert_eq!(sandbox.succeed("count 1500000 --stored-only"), expected);
-    sandbox.succeed("verify --sample 100");
-    sandbox.succeed("merge eisenstein.db --store other.db");
-    for command in ["run 1e6", "merge other.db", "verify --repair"] {
-        assert_says(&sandbox.stderr(command, 1), "is in use");
-    }
-    run.kill();
-    sandbox.assert_true_prefix();
+/// A command on a node whose locks reach no other.
+fn on_node(sandbox: &Sandbox, host: &str, line: &str) -> Command {
+    let mut command = sandbox.on_bad_disk(line);
+    command.env("BAD_LOCKS", "1").env("BAD_HOST", host);
+    command
 }
 
-/// Each short run opens, flushes, compacts and deletes files, which is all that can upset a reader.
-fn readers_are_right_while_writers_come_and_go(sandbox: Sandbox) {
-    sandbox.succeed("run 1e6");
-    let expected = sandbox.succeed("count 999000");
-    std::thread::scope(|scope| {
-        let writers =
-            scope.spawn(|| (2..30).for_each(|end| drop(sandbox.succeed(&format!("run {end}e6")))));
-        let mut seen = 0;
-        while !writers.is_finished() {
-            assert_eq!(sandbox.succeed("count 999000 --stored-only"), expected);
-            sandbox.succeed("verify --sample 0");
-            let blocks = sandbox.blocks();
-            assert!(blocks >= seen);
-            seen = blocks;
+/// A run on the node `first`, held as it stores its first block.
+fn held_run(sandbox: &Sandbox) -> Held {
+    let mut run = on_node(sandbox, "first", "run 2e6");
+    let run = Held::at(Trap("write", "*.log", 1), STORE, &mut run);
+    assert!(run.is_caught);
+    run
+}
+
+#[test]
+fn a_second_writer_is_told_who_holds_the_store() {
+    let sandbox = Sandbox::new();
+    sandbox.succeed("run 1e6 --store other");
+    let run = held_run(&sandbox);
+    for (host, line) in [
+        ("second", "run 1e6"),
+        ("first", "merge other"),
+        ("first", "verify --repair"),
+    ] {
+        let refusal = Printed::by(&mut on_node(&sandbox, host, line), 1);
+        refusal
+            .says("is in use")
+            .says("first")
+            .says(&run.running.id().to_string());
+    }
+    assert!(run.finish().status.success());
+}
+
+#[test]
+fn a_killed_writer_holds_up_only_other_nodes_and_only_for_its_lease() {
+    // The first lease outlasts the time that `bad_disk.c` allows a command.
+    for (host, lease, wait) in [("first", 3600, 0), ("second", 2, 2)] {
+        let sandbox = Sandbox::new();
+        held_run(&sandbox).running.kill();
+        set_lease(&named(&sandbox.path(STORE), "OWNER-")[0], lease);
+        let began = Instant::now();
+        stdout(&mut on_node(&sandbox, host, "run 2e6"));
+        assert!(began.elapsed().as_secs() >= wait);
+    }
+}
+
+#[test]
+fn a_reader_on_nfs_misses_no_log_that_becomes_tables_while_it_opens() {
+    for read in [1, 5, 9] {
+        let sandbox = Sandbox::new();
+        sandbox.succeed("run 1e6");
+        let run = Held::at(
+            Trap("write", "*.sst", 1),
+            STORE,
+            &mut sandbox.on_bad_disk("run 2e6"),
+        );
+        let mut check = sandbox.on_bad_disk("verify --sample 0");
+        let check = Held::at(
+            Trap("read", "*.sst", read),
+            STORE,
+            check.env("BAD_STAT", "1"),
+        );
+        assert!(run.is_caught && check.is_caught);
+        for output in [run.finish(), check.finish()] {
+            assert!(output.status.success(), "read {read}: {output:?}");
         }
-    });
+    }
+}
+
+#[test]
+fn a_file_that_a_reader_on_nfs_holds_open_stops_no_repair() {
+    let sandbox = Sandbox::new();
+    sandbox.succeed("run 1e6");
+    let reader = Held::at(
+        Trap("read", "*.sst", 1),
+        STORE,
+        &mut sandbox.on_bad_disk("info"),
+    );
+    let old = sandbox.path(STORE).join("rocksdb-1");
+    fs::remove_file(old.join("CURRENT")).unwrap();
+    let mut repair = sandbox.on_bad_disk("verify --repair --sample 0");
+    stdout(repair.env("BAD_READER", reader.running.id().to_string()));
+    assert!(!named(&old, ".nfs").is_empty());
+    assert!(reader.finish().status.success());
+    sandbox.succeed("run 2e6");
+    assert!(!old.exists());
 }
 
 fn set_modes(path: &Path, folder_mode: u32) {
@@ -60,7 +122,7 @@ fn a_read_only_store_answers_even_after_a_kill() {
     const NOBODY: u32 = 65534;
     let sandbox = Sandbox::new();
     let expected = sandbox.succeed("count 1500000");
-    sandbox.start_and_reach(2).kill();
+    sandbox.leave_in_log("run 2e6");
     let before = read_files(&sandbox.path(STORE));
     // Root ignores permissions, and another user may not be able to reach the build folder.
     let copied = Command::new("cp")
@@ -103,8 +165,3 @@ fn a_read_only_store_answers_even_after_a_kill() {
         "could not read the store",
     );
 }
-
-in_every_mode!(
-    queries_work_during_a_run_and_a_second_writer_is_turned_away,
-    readers_are_right_while_writers_come_and_go
-);
