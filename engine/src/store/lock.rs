@@ -61,13 +61,14 @@ impl Lock {
             }
         }
         // RocksDB finds its files by their paths, so a writer that wakes cannot reach a renamed database.
-        let claim = Claim::take(&folder, &file, |claim| match folder.last_generation()? {
+        let fence = |claim: &Claim| match folder.last_generation()? {
             Some(live) => publish(claim, &folder.generation_path(live.into())),
             None => Ok(()),
-        })?;
+        };
+        let (claim, heartbeat) = Claim::take(&folder, &file, fence)?;
         let lock = Self {
             folder,
-            _heartbeat: claim.keep_alive()?,
+            _heartbeat: heartbeat,
             claim,
             _file: file,
         };

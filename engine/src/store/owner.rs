@@ -104,12 +104,13 @@ pub(super) struct Claim {
 
 impl Claim {
     /// Claims `folder`, whose `lock` file stays open, unless its owner is at work. If an earlier owner
-    /// may only be asleep, `fence` must put the database out of its reach.
+    /// may only be asleep, `fence` must put the database out of its reach. The claim lasts as long as
+    /// the heartbeat that comes with it.
     pub fn take(
         folder: &Folder,
         lock: &File,
         fence: impl FnOnce(&Self) -> Result<()>,
-    ) -> Result<Self> {
+    ) -> Result<(Self, Ticker)> {
         let (store, earlier) = (folder.path(), records(folder)?);
         let mut may_wake = false;
         for (number, record) in &earlier {
@@ -126,19 +127,19 @@ impl Claim {
         })?;
         let written = file.write_all_at(claim.record.0.as_bytes(), 0);
         drop(file);
-        let settle_in = || {
-            written.map_err(|cause| StoreError::write(store, cause))?;
-            let is_new = |other: &(u64, _)| other.0 != claim.number && !earlier.contains(other);
-            if records(folder)?.iter().any(is_new) {
-                return Err(in_use(store));
-            }
-            if may_wake {
-                fence(&claim)?;
-            }
-            claim.remove_earlier()
-        };
-        settle_in().inspect_err(|_| _ = fs::remove_file(claim.path()))?;
-        Ok(claim)
+        // Started first, since a slow disk may hold up what follows for longer than the lease.
+        let heartbeat = (written.map_err(|cause| StoreError::write(store, cause)))
+            .and_then(|()| claim.keep_alive())
+            .inspect_err(|_| _ = fs::remove_file(claim.path()))?;
+        let is_new = |other: &(u64, _)| other.0 != claim.number && !earlier.contains(other);
+        if records(folder)?.iter().any(is_new) {
+            return Err(in_use(store));
+        }
+        if may_wake {
+            fence(&claim)?;
+        }
+        claim.remove_earlier()?;
+        Ok((claim, heartbeat))
     }
 
     fn path(&self) -> PathBuf {
@@ -179,15 +180,14 @@ impl Claim {
     }
 
     /// Changes the record at each tick, and deletes it at the end.
-    pub fn keep_alive(&self) -> Result<Ticker> {
+    fn keep_alive(&self) -> Result<Ticker> {
         let (claim, mut beats) = (self.clone(), 0_u64);
-        let ticker = Ticker::start("store-owner", self.folder.path(), move |is_last| {
+        Ticker::start("store-owner", self.folder.path(), move |is_last| {
             beats += 1;
             // A beat that fails can only cost the store, which `confirm` notices.
             let _ = claim.beat(beats, is_last);
             Ok(())
-        });
-        ticker.inspect_err(|_| _ = fs::remove_file(self.path()))
+        })
     }
 
     fn beat(&self, count: u64, is_last: bool) -> io::Result<()> {
