@@ -1,6 +1,7 @@
 //! Opening a database for reading while a writer may be replacing its files.
 
 use std::{
+    fs::File,
     path::{Path, PathBuf},
     thread,
     time::Duration,
@@ -65,7 +66,8 @@ impl Source {
         loop {
             let (stamp, logs_before) = (self.stamp(), logs.len());
             let opened = open(&self.database()?, has_log);
-            logs.retain(|log| log.exists());
+            // NFS may go on showing a deleted file until someone opens it.
+            logs.retain(|log| File::open(log).is_ok());
             match opened {
                 Ok(database) if logs.len() == logs_before => {
                     return Ok(View {
