@@ -1,4 +1,4 @@
-//! Measures the constants of the cost model, `engine/src/cost.rs`, on one core of this machine.
+//! Measures the constants of the cost model, `engine/src/compute/cost.rs`, on one core of this machine.
 //!
 //! `cargo bench --bench costs`
 

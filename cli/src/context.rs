@@ -8,7 +8,7 @@ use serde::Serialize;
 
 use crate::{
     args::SharedFlags,
-    exit::Usage,
+    exit::{Usage, advice},
     output::{Format, Items, Lines},
     progress::Reporter,
 };
@@ -90,7 +90,7 @@ impl Context {
         let observer = move |event| reporter.observe(event);
         let mut options = self.options();
         options.counts_only = counts_only;
-        let engine = Engine::observed(options, observer, self.cancel_flag())?;
+        let engine = Engine::observed(options, observer, self.cancel_flag())?.advising(advice);
         Ok(self.engine.get_or_init(|| engine).clone())
     }
 

@@ -51,6 +51,16 @@ pub fn advice(remedy: Option<Remedy>) -> String {
                 store.display()
             );
         }
+        Some(Remedy::CountsOnly(bytes)) => {
+            return format!(
+                ". With --counts-only it would need {:.1} MB",
+                bytes as f64 / 1e6
+            );
+        }
+        Some(Remedy::TryRoute(route)) => {
+            return format!(". Unless other work is slowing this machine, try --route {route}");
+        }
+        Some(Remedy::MemoryUnit) => ". Give --memory a size with its unit, such as 2GiB",
         Some(Remedy::Run) => "; `eisenstein run` makes one",
         Some(Remedy::Fill(Part::Cubic)) => "; `eisenstein run --method cubic` fills a store",
         Some(Remedy::Fill(Part::Residues | Part::ResidueBits)) => {

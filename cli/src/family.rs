@@ -1,8 +1,6 @@
 //! From values to discriminants, by refusing or passing over those outside the family.
 
-use std::{num::NonZeroUsize, thread};
-
-use eisenstein_engine::{Discriminant, Error};
+use eisenstein_engine::Discriminant;
 use list_reader::Value;
 
 /// The first value that was refused.
@@ -12,51 +10,36 @@ pub struct Outsider {
     pub reason: String,
 }
 
-/// The members of the family among `values`, in order. Proving a d squarefree costs about as much
-/// as classifying it, so a long list is shared among the threads.
+/// The members of the family among `values`, in order.
 pub fn members(
     values: &[Value],
     skip_invalid: bool,
-    threads: NonZeroUsize,
+    threads: usize,
 ) -> Result<Vec<Discriminant>, Outsider> {
-    /// Fewer values than this take less time than starting a thread may.
-    const LEAST_SHARE: usize = 1000;
-    let share = values.len().div_ceil(threads.get()).max(LEAST_SHARE);
-    let check = |start: usize| {
-        let mut members = Vec::new();
-        for (position, &value) in values.iter().enumerate().skip(start).take(share) {
-            let member = member(value, skip_invalid);
-            members.extend(member.map_err(|reason| Outsider { position, reason })?);
-        }
-        Ok(members)
+    let integer = |value: &Value| match *value {
+        Value::Integer(d) => Some(d),
+        Value::Negative | Value::OtherField => None,
     };
-    thread::scope(|scope| {
-        let spawn = |start| thread::Builder::new().spawn_scoped(scope, move || check(start));
-        let starts = (share..values.len()).step_by(share);
-        let helpers: Vec<_> = starts.map(|start| (start, spawn(start))).collect();
-        let mut members = check(0)?;
-        for (start, helper) in helpers {
-            let outcome = helper.ok().and_then(|helper| helper.join().ok());
-            members.extend(outcome.unwrap_or_else(|| check(start))?);
+    let checked = Discriminant::of_each(values, integer, threads);
+    for position in (0..values.len()).filter(|&position| checked[position].is_none()) {
+        if let Some(reason) = refusal(values[position], skip_invalid) {
+            return Err(Outsider { position, reason });
         }
-        Ok(members)
-    })
+    }
+    Ok(checked.into_iter().flatten().collect())
 }
 
-fn member(value: Value, skip_invalid: bool) -> Result<Option<Discriminant>, String> {
-    let reason = match value {
-        Value::Integer(d) => match Discriminant::new(d) {
-            Ok(d) => return Ok(Some(d)),
-            // It may well be in the family, so it is not to be passed over.
-            Err(error @ Error::BeyondLimit { .. }) if d % 8 == 5 => return Err(error.to_string()),
-            Err(_) if skip_invalid => return Ok(None),
-            Err(error) => error.to_string(),
-        },
-        Value::Negative | Value::OtherField if skip_invalid => return Ok(None),
-        Value::Negative => "it is negative".into(),
-        Value::OtherField => "it is the label of a field that is not real quadratic".into(),
-    };
-    Err(reason)
+/// Why a value outside the family is refused, unless it may be passed over.
+fn refusal(value: Value, skip_invalid: bool) -> Option<String> {
+    match value {
+        // It may well be in the family, so it is not to be passed over.
+        Value::Integer(d) if !skip_invalid || d > Discriminant::LIMIT && d % 8 == 5 => {
+            Discriminant::new(d).err().map(|error| error.to_string())
+        }
+        _ if skip_invalid => None,
+        Value::Negative => Some("it is negative".into()),
+        _ => Some("it is the label of a field that is not real quadratic".into()),
+    }
 }
 
 #[cfg(test)]
@@ -65,7 +48,7 @@ mod tests {
 
     #[test]
     fn threads_keep_the_order_and_find_the_first_outsider() {
-        let threads = NonZeroUsize::new(3).unwrap();
+        let threads = 3;
         let all: Vec<Value> = (0..40_000).map(Value::Integer).collect();
         let found = members(&all, true, threads).unwrap();
         let expected: Vec<_> = (0..40_000).flat_map(Discriminant::new).collect();
@@ -78,8 +61,8 @@ mod tests {
 
     #[test]
     fn a_d_beyond_the_limit_is_never_passed_over() {
-        let beyond = |offset| member(Value::Integer(Discriminant::LIMIT + offset), true);
+        let beyond = |offset| members(&[Value::Integer(Discriminant::LIMIT + offset)], true, 1);
         assert!(beyond(5).is_err());
-        assert_eq!(beyond(1), Ok(None));
+        assert_eq!(beyond(1).unwrap(), []);
     }
 }

@@ -11,21 +11,11 @@ use crate::{
     Level,
     level::with_vectors,
     pool::{self, Results, Unfinished},
-    search::{Lenstra, Plan, Shanks, ShortShanks, Task},
+    search::{Lenstra, Shanks, ShortShanks, Tactics, Task},
     sizes::{self, Sorted},
+    tuning::{self, LENSTRA_FROM, ODD_POWER_FROM, margin},
     vector::Bundle,
 };
-
-/// Below this estimate, Shanks's search alone is the quickest way to a verdict. Measured.
-pub const LENSTRA_FROM: f32 = 2.5e3;
-
-/// Below this one, it is the quickest way to a residue.
-pub const ODD_POWER_FROM: f32 = 8e3;
-
-/// This proves nearly every step of Shanks's search, and costs the table little.
-fn margin(entries: usize) -> u32 {
-    3 + (entries as u32 / 48).min(3)
-}
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Precision {
@@ -49,10 +39,10 @@ pub struct Chain<'a> {
 /// Defines a method that runs one search on the chain's lanes.
 macro_rules! searches {
     ($($method:ident: $search:ident),*) => {$(
-        pub fn $method(&mut self, plan: &Plan, tasks: &[Task]) {
+        pub fn $method(&mut self, tactics: &Tactics, tasks: &[Task]) {
             with_vectors!(self.level, vectors => match self.precision {
-                Precision::Single => pool::run::<Bundle<vectors::F32>, $search<_>>(plan, tasks, &mut self.results),
-                Precision::Double => pool::run::<Bundle<vectors::F64>, $search<_>>(plan, tasks, &mut self.results),
+                Precision::Single => pool::run::<Bundle<vectors::F32>, $search<_>>(tactics, tasks, &mut self.results),
+                Precision::Double => pool::run::<Bundle<vectors::F64>, $search<_>>(tactics, tasks, &mut self.results),
             })
         }
     )*};
@@ -109,9 +99,9 @@ impl<'a> Chain<'a> {
 
     /// Finds the residue of each task. They should be sorted.
     pub fn by_shanks(&mut self, tasks: &[Task]) {
-        sizes::for_each_run(tasks, sizes::shanks_entries, |entries, tasks| {
+        sizes::for_each_run(tasks, tuning::shanks_entries, |entries, tasks| {
             self.shanks(
-                &Plan {
+                &Tactics {
                     entries,
                     margin: margin(entries),
                     spread: 0.0,
@@ -123,9 +113,9 @@ impl<'a> Chain<'a> {
         for precision in [usual, Precision::Double] {
             self.precision = precision;
             let tasks = Sorted::of(&self.take_unfinished());
-            sizes::for_each_run(tasks.all(), sizes::shanks_entries, |entries, tasks| {
+            sizes::for_each_run(tasks.all(), tuning::shanks_entries, |entries, tasks| {
                 self.shanks(
-                    &Plan {
+                    &Tactics {
                         entries: entries.max(64),
                         margin: 9 + margin(entries),
                         spread: 0.0,
@@ -150,22 +140,22 @@ impl<'a> Chain<'a> {
         deviation: f32,
     ) -> Vec<Unfinished> {
         let entries = |estimate| match wanted {
-            Wanted::Verdict => sizes::lenstra_entries(estimate, deviation),
-            Wanted::Residue => sizes::short_shanks_entries(estimate),
+            Wanted::Verdict => tuning::lenstra_entries(estimate, deviation),
+            Wanted::Residue => tuning::short_shanks_entries(estimate),
         };
         let usual = self.precision;
         let mut attempt = |tasks: &[Task], earlier_tries: u32, precision| {
             self.precision = precision;
             sizes::for_each_run(tasks, entries, |entries, tasks| {
-                let plan = |least_margin: u32| Plan {
+                let tactics = |least_margin: u32| Tactics {
                     entries,
                     margin: least_margin + earlier_tries,
                     // Five standard deviations of the estimate, and of the ladder's aim.
                     spread: 5.0 * deviation + 1.5 / entries as f32,
                 };
                 match wanted {
-                    Wanted::Verdict => self.lenstra(&plan(2), tasks),
-                    Wanted::Residue => self.short_shanks(&plan(margin(entries)), tasks),
+                    Wanted::Verdict => self.lenstra(&tactics(2), tasks),
+                    Wanted::Residue => self.short_shanks(&tactics(margin(entries)), tasks),
                 }
             });
             take(&mut self.results.unfinished)

@@ -18,6 +18,7 @@ mod table;
 mod tags;
 #[cfg(test)]
 mod tests;
+mod tuning;
 mod vector;
 
 use arithmetic::{Residue, paper};
@@ -31,7 +32,7 @@ pub fn residues(level: Level, discriminants: &[u64], class_factor: u32) -> Vec<R
         level,
         discriminants,
         class_factor,
-        chain::ODD_POWER_FROM,
+        tuning::ODD_POWER_FROM,
         |chain, tasks, deviation| chain.residues(tasks, deviation),
     )
 }
@@ -43,7 +44,7 @@ pub fn verdicts(level: Level, discriminants: &[u64], class_factor: u32) -> Vec<R
         level,
         discriminants,
         class_factor,
-        chain::LENSTRA_FROM,
+        tuning::LENSTRA_FROM,
         |chain, tasks, deviation| chain.verdicts(tasks, deviation),
     )
 }
@@ -60,7 +61,7 @@ fn search(
     let mut residues = vec![Residue::Zero; discriminants.len()];
     let mut chain = Chain::new(level, highest, &mut residues);
     let size = (highest as f32).sqrt() / class_factor as f32;
-    if size < 2.0 * estimates_from || discriminants.len() < estimate::FEWEST {
+    if size < 2.0 * estimates_from || discriminants.len() < tuning::FEWEST_TO_ESTIMATE {
         chain.by_shanks(&estimate::guesses(discriminants, size));
     } else {
         let bound = estimate::prime_bound(discriminants, size);

@@ -28,7 +28,7 @@ use crate::{
     look_up::Prober,
     prefilter::Prefilter,
     probe::Visited,
-    search::{Plan, Search, Task, fields},
+    search::{Search, Tactics, Task, fields},
     stage,
     table::{Slot, Tables, pop},
     vector::{InstructionSet, Vector},
@@ -65,7 +65,7 @@ struct Group {
 }
 
 struct Pool<'a, 'b, V> {
-    plan: &'a Plan,
+    tactics: &'a Tactics,
     tasks: &'a [Task],
     next_task: usize,
     tables: Tables<V>,
@@ -76,7 +76,7 @@ struct Pool<'a, 'b, V> {
 }
 
 /// Searches every task.
-pub fn run<V: Vector, S: Search<V>>(plan: &Plan, tasks: &[Task], results: &mut Results) {
+pub fn run<V: Vector, S: Search<V>>(tactics: &Tactics, tasks: &[Task], results: &mut Results) {
     if tasks.is_empty() {
         return;
     }
@@ -85,10 +85,10 @@ pub fn run<V: Vector, S: Search<V>>(plan: &Plan, tasks: &[Task], results: &mut R
         #[inline(always)]
         || {
             let mut pool = Pool::<V> {
-                plan,
+                tactics,
                 tasks,
                 next_task: 0,
-                tables: Tables::new(plan.entries),
+                tables: Tables::new(tactics.entries),
                 groups: Vec::new(),
                 finished_groups: Vec::new(),
                 room: (Visited::blank(&fields(tasks)), [0; 64]),
@@ -129,7 +129,7 @@ impl<V: Vector> Pool<'_, '_, V> {
         self.start_group(&mut waiting);
         // Idle lanes step along with the rest, so from the start they must hold real ideals.
         let mut running = Searches { busy: 0, ..waiting };
-        let mut prefilter = Prefilter::new::<V>(self.plan.entries);
+        let mut prefilter = Prefilter::new::<V>(self.tactics.entries);
         loop {
             let mut idle = !running.busy & (u64::MAX >> (64 - V::WIDTH));
             while idle != 0 {
@@ -176,7 +176,7 @@ impl<V: Vector> Pool<'_, '_, V> {
                     }
                 };
                 let field = fields(tasks);
-                let (long, residues) = S::fill(self.plan, &field, &mut self.tables, group);
+                let (long, residues) = S::fill(self.tactics, &field, &mut self.tables, group);
                 let used = u64::MAX >> (64 - tasks.len());
                 let (residues, mut short) = (least_residue(residues), used & !long);
                 while let Some(lane) = pop(&mut short) {
@@ -202,7 +202,7 @@ impl<V: Vector> Pool<'_, '_, V> {
                 };
                 let table = self.tables.group(group, &field);
                 searches.state.0 = field;
-                searches.state.1 = S::start(self.plan, tasks, &field, &table, prober);
+                searches.state.1 = S::start(self.tactics, tasks, &field, &table, prober);
                 self.probe(searches, None);
             },
         );

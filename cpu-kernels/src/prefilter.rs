@@ -2,14 +2,9 @@
 
 use crate::{
     probe::Visited,
+    tuning::{BITS_PER_ENTRY, PREFILTER_FROM},
     vector::{Tag, TagRow, Vector, lanes_where},
 };
-
-/// From this many entries on, setting and testing bits is quicker than scanning tags. Measured.
-const PREFILTER_FROM: usize = 288;
-
-/// With this many bits for each entry, under one probe in ten passes by chance.
-const BITS_PER_ENTRY: usize = 40;
 
 /// For each lane, a bit for each value of a tag's last bits.
 pub struct Prefilter {

@@ -25,7 +25,7 @@ pub struct Task {
 
 /// The sizes of a search. They bear on its speed, and on how many d it gives up.
 #[derive(Clone, Copy, Debug)]
-pub struct Plan {
+pub struct Tactics {
     /// The entries of each table.
     pub entries: usize,
     /// The stride is the square of the entry this far short of the last.
@@ -40,10 +40,10 @@ pub trait Search<V: Vector>: Copy + Lanewise<V> {
     const MEASURES_PROBES: bool;
 
     /// Takes the baby steps. Returns the lanes that need giant steps, and the residues of the others.
-    fn fill(plan: &Plan, field: &Field<V>, tables: &mut Tables<V>, group: usize) -> (u64, V);
+    fn fill(tactics: &Tactics, field: &Field<V>, tables: &mut Tables<V>, group: usize) -> (u64, V);
     /// The search, ready for its first probe.
     fn start(
-        plan: &Plan,
+        tactics: &Tactics,
         tasks: &[Task],
         field: &Field<V>,
         table: &GroupTable<V>,
@@ -84,10 +84,10 @@ impl<V: Vector> Search<V> for Shanks<V> {
     const MEASURES_PROBES: bool = false;
 
     #[inline(always)]
-    fn fill(plan: &Plan, field: &Field<V>, tables: &mut Tables<V>, group: usize) -> (u64, V) {
+    fn fill(tactics: &Tactics, field: &Field<V>, tables: &mut Tables<V>, group: usize) -> (u64, V) {
         // Only the steps to so many last entries count fully: the margin, and beyond it enough to show
         // that the stride has left even a short table behind.
-        let measured = 2 * plan.margin as usize + 6;
+        let measured = 2 * tactics.margin as usize + 6;
         V::Set::compiled(
             stage::BabySteps,
             #[inline(always)]
@@ -113,13 +113,13 @@ impl<V: Vector> Search<V> for Shanks<V> {
 
     #[inline(always)]
     fn start(
-        plan: &Plan,
+        tactics: &Tactics,
         _: &[Task],
         field: &Field<V>,
         table: &GroupTable<V>,
         _: Prober<V>,
     ) -> Self {
-        Self::start::<Shared>(field, table, plan.margin)
+        Self::start::<Shared>(field, table, tactics.margin)
     }
 
     #[inline(always)]
@@ -144,7 +144,7 @@ impl<V: Vector> Search<V> for Lenstra<V> {
     const MEASURES_PROBES: bool = true;
 
     #[inline(always)]
-    fn fill(_: &Plan, field: &Field<V>, tables: &mut Tables<V>, group: usize) -> (u64, V) {
+    fn fill(_: &Tactics, field: &Field<V>, tables: &mut Tables<V>, group: usize) -> (u64, V) {
         V::Set::compiled(
             stage::BabySteps,
             #[inline(always)]
@@ -168,13 +168,19 @@ impl<V: Vector> Search<V> for Lenstra<V> {
 
     #[inline(always)]
     fn start(
-        plan: &Plan,
+        tactics: &Tactics,
         tasks: &[Task],
         field: &Field<V>,
         table: &GroupTable<V>,
         _: Prober<V>,
     ) -> Self {
-        search::Lenstra::start::<Shared>(field, table, plan.margin, estimates(tasks), plan.spread)
+        search::Lenstra::start::<Shared>(
+            field,
+            table,
+            tactics.margin,
+            estimates(tasks),
+            tactics.spread,
+        )
     }
 
     #[inline(always)]
@@ -199,22 +205,27 @@ impl<V: Vector> Search<V> for ShortShanks<V> {
     const MEASURES_PROBES: bool = false;
 
     #[inline(always)]
-    fn fill(plan: &Plan, field: &Field<V>, tables: &mut Tables<V>, group: usize) -> (u64, V) {
-        Lenstra::fill(plan, field, tables, group)
+    fn fill(tactics: &Tactics, field: &Field<V>, tables: &mut Tables<V>, group: usize) -> (u64, V) {
+        Lenstra::fill(tactics, field, tables, group)
     }
 
     /// First the whole [`OddPower`]. With so large a table it needs only a few probes, so the lanes
     /// wait for each other.
     #[inline(always)]
     fn start(
-        plan: &Plan,
+        tactics: &Tactics,
         tasks: &[Task],
         field: &Field<V>,
         table: &GroupTable<V>,
         mut prober: Prober<V>,
     ) -> Self {
-        let mut power =
-            OddPower::start::<Shared>(field, table, plan.margin, estimates(tasks), plan.spread);
+        let mut power = OddPower::start::<Shared>(
+            field,
+            table,
+            tactics.margin,
+            estimates(tasks),
+            tactics.spread,
+        );
         let mut so_far = Conclusion::undecided();
         loop {
             V::Set::compiled(

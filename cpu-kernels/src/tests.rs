@@ -1,7 +1,7 @@
 use arithmetic::{continued_fraction, lanes::F32_LIMIT};
 
 use super::*;
-use crate::search::{Plan, Task};
+use crate::search::{Tactics, Task};
 
 /// The arithmetic needs only that d is no square, which 5 mod 8 ensures.
 fn below(stop: u64, count: u64) -> Vec<u64> {
@@ -96,7 +96,7 @@ fn a_d_that_loses_its_distances_in_f32_keeps_them_in_f64() {
     for margin in [2, 3] {
         let (entries, spread) = (64, 0.08);
         chain.lenstra(
-            &Plan {
+            &Tactics {
                 entries,
                 margin,
                 spread,
@@ -131,24 +131,24 @@ fn every_size_of_table_finds_the_same() {
             288,
             arithmetic::search::MOST_ENTRIES,
         ] {
-            let plan = Plan {
+            let tactics = Tactics {
                 entries,
                 margin: 4,
                 spread: 1.0,
             };
             assert!(
                 given_up(level, &expected, Residue::eq, |chain| chain
-                    .shanks(&plan, &tasks))
+                    .shanks(&tactics, &tasks))
                     < 0.1
             );
             assert!(
                 given_up(level, &expected, same_verdict, |chain| chain
-                    .lenstra(&plan, &tasks))
+                    .lenstra(&tactics, &tasks))
                     < 0.5
             );
             assert!(
                 given_up(level, &expected, Residue::eq, |chain| chain
-                    .short_shanks(&plan, &tasks))
+                    .short_shanks(&tactics, &tasks))
                     < 0.9
             );
         }
@@ -174,13 +174,13 @@ fn a_margin_that_is_too_thin_or_too_wide_gives_up_but_never_errs() {
     );
     for level in Level::available() {
         let share = |margin| {
-            let plan = Plan {
+            let tactics = Tactics {
                 entries: 24,
                 margin,
                 spread: 0.0,
             };
             given_up(level, &expected, Residue::eq, |chain| {
-                chain.shanks(&plan, &tasks)
+                chain.shanks(&tactics, &tasks)
             })
         };
         assert!(share(0) > 0.3);
@@ -205,13 +205,13 @@ fn results_are_right_whatever_the_estimates() {
                     ..task
                 })
                 .collect();
-            let plan = Plan {
+            let tactics = Tactics {
                 entries: 12,
                 margin,
                 spread: 0.5,
             };
             let share = given_up(level, &expected, same_verdict, |chain| {
-                chain.lenstra(&plan, &tasks)
+                chain.lenstra(&tactics, &tasks)
             });
             assert!(0.0 < share && share < 1.0);
             assert_eq!(
@@ -235,7 +235,7 @@ fn lenstra_settles_most_d_by_itself() {
         let mut found = vec![Residue::Zero; discriminants.len()];
         let mut chain = Chain::new(level, stop - 1, &mut found);
         chain.lenstra(
-            &Plan {
+            &Tactics {
                 entries: 64,
                 margin: 2,
                 spread: 0.08,

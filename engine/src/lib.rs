@@ -10,44 +10,26 @@
 //! # Ok::<(), eisenstein_engine::Error>(())
 //! ```
 //!
-//! Data flows one way: range → sieves → batches of d → back end → blocks of bits → store → queries →
-//! analysis.
+//! The source has seven folders, each of which uses only those before it: `base`, `compute`, `store`,
+//! `query`, `upkeep`, `analysis` and `bench`.
 
 pub mod analysis;
-mod backend;
+mod base;
 pub mod bench;
-mod bits;
-mod block;
-mod cost;
-mod counts;
-mod cubic;
-pub mod cuda;
-mod discriminant;
-mod engine;
-mod error;
-mod event;
-mod explain;
-mod hardware;
-mod kernel;
-mod maker;
-mod memory;
-mod options;
-mod pipeline;
+mod compute;
 pub mod query;
-mod range;
-mod sieve;
 pub mod store;
-mod threads;
 pub mod upkeep;
 
 pub use arithmetic::Residue;
-pub use counts::{Counts, CubicCell, CubicTally, Tally, ThreeRank};
-pub use cubic::CubicForm;
-pub use discriminant::Discriminant;
-pub use engine::Engine;
-pub use error::{Error, Remedy, Result};
-pub use event::{CancelFlag, Event};
-pub use explain::Explanation;
-pub use kernel::Kernel;
-pub use options::{BackendChoice, Method, Options, Route};
-pub use range::Range;
+pub use base::Discriminant;
+pub use base::Kernel;
+pub use base::Range;
+pub use base::{BackendChoice, Method, Options, Route};
+pub use base::{CancelFlag, Event};
+pub use base::{Counts, CubicCell, CubicTally, Tally, ThreeRank};
+pub use base::{Error, Remedy, Result};
+pub use compute::cubic::CubicForm;
+pub use compute::cuda;
+pub use compute::engine::Engine;
+pub use compute::explain::Explanation;

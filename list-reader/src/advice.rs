@@ -6,7 +6,7 @@ use crate::{
     Column, Options, Remarks, Value, content,
     number::preview,
     read_text,
-    table::Table,
+    sheet::Sheet,
     tabulate,
     value::{self, candidate},
 };
@@ -20,8 +20,8 @@ pub fn flags_that_read(text: &str, options: &Options) -> String {
         column: Some(Column::Position(NonZeroUsize::MIN.saturating_add(index))),
         ..options.clone()
     };
-    let table = tabulate(text, &with_column(1), &mut Remarks::default());
-    let columns = table.map_or(Vec::new(), |table| likely_columns(&table));
+    let sheet = tabulate(text, &with_column(1), &mut Remarks::default());
+    let columns = sheet.map_or(Vec::new(), |sheet| likely_columns(&sheet));
     let mut advice = String::new();
     for (index, has_outsiders) in columns {
         let mut flags = format!("--column {}", index + 1);
@@ -45,20 +45,20 @@ pub fn flags_that_read(text: &str, options: &Options) -> String {
 
 /// The columns that hold the most d, and whether each holds other numbers too. Where no header shows
 /// that the text is a table, its rows must be of one length and the column must hold half of the d.
-fn likely_columns(table: &Table) -> Vec<(usize, bool)> {
-    let all = table
+fn likely_columns(sheet: &Sheet) -> Vec<(usize, bool)> {
+    let all = sheet
         .cells()
         .filter_map(|cell| candidate(cell.text))
         .count();
-    let is_rectangle = table.rows().all(|row| row.width() == table.widest());
-    let found = |index| table.column(index).filter_map(candidate).count();
-    let most = content::columns(table).map(found).max().unwrap_or(0);
-    let is_table = table.header.is_some() || is_rectangle && 2 * most >= all;
-    content::columns(table)
+    let is_rectangle = sheet.rows().all(|row| row.width() == sheet.widest());
+    let found = |index| sheet.column(index).filter_map(candidate).count();
+    let most = content::columns(sheet).map(found).max().unwrap_or(0);
+    let is_table = sheet.header.is_some() || is_rectangle && 2 * most >= all;
+    content::columns(sheet)
         .filter(|&index| is_table && found(index) == most)
-        .filter(|&index| table.column(index).all(value::is_numeric))
+        .filter(|&index| sheet.column(index).all(value::is_numeric))
         .take(MOST_COLUMNS)
-        .map(|index| (index, most < table.height()))
+        .map(|index| (index, most < sheet.height()))
         .collect()
 }
 

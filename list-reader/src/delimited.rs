@@ -4,7 +4,7 @@ use crate::{
     Column, Message, Options, Remarks, Result,
     header::Header,
     number,
-    table::{Division, Table},
+    sheet::{Division, Sheet},
     text::{self, LineNumber, Span},
     value,
 };
@@ -15,7 +15,7 @@ pub fn read(
     header: Option<Header>,
     options: &Options,
     remarks: &mut Remarks,
-) -> Result<Table> {
+) -> Result<Sheet> {
     let names = header.as_ref().map(|header| header.names.clone());
     let width = names.as_ref().map_or(0, Vec::len);
     let whole = names
@@ -27,7 +27,7 @@ pub fn read(
         .has_headers(false)
         .flexible(true)
         .from_reader(records.as_bytes());
-    let mut table = Table::new(Division::Delimiter, header);
+    let mut sheet = Sheet::new(Division::Delimiter, header);
     let mut record = csv::StringRecord::new();
     let mut is_one_longer = true;
     for line in lines {
@@ -42,30 +42,30 @@ pub fn read(
         }
         is_one_longer &= record.len() == width + 1;
         if record.len() > width && record.as_slice().contains(['[', '(']) {
-            table.push_row(line, with_brackets_whole(&record, delimiter));
+            sheet.push_row(line, with_brackets_whole(&record, delimiter));
         } else {
-            table.push_row(line, &record);
+            sheet.push_row(line, &record);
         }
     }
     if is_one_longer
-        && has_row_names(&table, width, delimiter, options, remarks)?
-        && let Some(header) = &mut table.header
+        && has_row_names(&sheet, width, delimiter, options, remarks)?
+        && let Some(header) = &mut sheet.header
     {
         header.names.insert(0, String::new());
     }
-    Ok(table)
+    Ok(sheet)
 }
 
 /// Whether the cell that each row has beyond the header is its name, as in R's tables. It is, unless
 /// it is cut from the thousands of d, or d stands under its heading already.
 fn has_row_names(
-    table: &Table,
+    sheet: &Sheet,
     width: usize,
     delimiter: u8,
     options: &Options,
     remarks: &mut Remarks,
 ) -> Result<bool> {
-    let named = table
+    let named = sheet
         .header
         .iter()
         .flat_map(|header| header.columns_of_d(options));
@@ -73,25 +73,25 @@ fn has_row_names(
     let Some(index) = named.min().filter(|_| !is_counted) else {
         return Ok(true);
     };
-    let pairs = table.column(index).zip(table.column(index + 1));
+    let pairs = sheet.column(index).zip(sheet.column(index + 1));
     let is_cut = |(left, right)| number::is_grouped(&format!("{left},{right}"), ',');
     let is_d_on_the_right =
         |&(left, right): &(&str, &str)| value::candidate(right) > value::candidate(left);
-    let in_place = table.column(index).filter_map(value::candidate).count();
+    let in_place = sheet.column(index).filter_map(value::candidate).count();
     let moved = pairs.clone().filter(is_d_on_the_right).count();
     // The extra cell may be only a delimiter at the end of each line.
-    if table.widest() <= width {
+    if sheet.widest() <= width {
         return Ok(moved > in_place);
     }
     let is_moved = moved >= in_place;
-    if delimiter == b',' && pairs.clone().all(is_cut) || !is_moved && in_place < table.height() {
+    if delimiter == b',' && pairs.clone().all(is_cut) || !is_moved && in_place < sheet.height() {
         let reason = "there are more columns than headings; give each column its own, \
                       and put quotation marks around a cell that holds a separator";
-        return Err(Message::new(table.first_line(), reason));
+        return Err(Message::new(sheet.first_line(), reason));
     }
-    if is_moved && in_place == table.height() {
+    if is_moved && in_place == sheet.height() {
         let warning = "the first column is taken for row names, since the header is one cell short";
-        remarks.warn(table.first_line(), warning);
+        remarks.warn(sheet.first_line(), warning);
     }
     Ok(is_moved)
 }

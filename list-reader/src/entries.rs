@@ -5,7 +5,7 @@ use crate::{
     column::Selection,
     content::is_all_candidates,
     number::{ROUNDED, excerpt},
-    table::{CommentedRow, Division, Row, Table},
+    sheet::{CommentedRow, Division, Row, Sheet},
     text::Span,
     value::{self, DOUBLES_ARE_EVEN, Value},
 };
@@ -22,31 +22,31 @@ pub struct List {
     pub remarks: Remarks,
     /// What to add to the refusal of a value.
     pub(super) advice: String,
-    table: Table,
+    sheet: Sheet,
     selection: Selection,
 }
 
 impl List {
     pub(super) fn new(
-        table: Table,
+        sheet: Sheet,
         selection: Selection,
         options: &Options,
         mut remarks: Remarks,
     ) -> Result<Self> {
         if let Selection::Column(index) = selection {
-            let first_width = table.rows().next().map_or(0, |row| row.width());
-            let header = table.header.as_ref();
+            let first_width = sheet.rows().next().map_or(0, |row| row.width());
+            let header = sheet.header.as_ref();
             let width = header.map_or(first_width, |header| header.names.len());
-            table
+            sheet
                 .rows()
-                .try_for_each(|row| check_row(&table, &row, index, width))?;
-            check_commented_rows(&table, index, width, &mut remarks)?;
+                .try_for_each(|row| check_row(&sheet, &row, index, width))?;
+            check_commented_rows(&sheet, index, width, &mut remarks)?;
         }
         let mut list = Self {
             values: Vec::new(),
             remarks: Remarks::default(),
             advice: String::new(),
-            table,
+            sheet,
             selection,
         };
         list.values = list.parse()?;
@@ -65,7 +65,7 @@ impl List {
     /// Whether rows were taken for a list, although some cell is no d.
     pub(super) fn may_be_a_table(&self) -> bool {
         self.selection == Selection::Everything
-            && !self.table.is_flat()
+            && !self.sheet.is_flat()
             && !is_all_candidates(self.cells().map(|cell| cell.text))
     }
 
@@ -79,8 +79,8 @@ impl List {
 
     fn cells(&self) -> Box<dyn Iterator<Item = Span<'_>> + '_> {
         match self.selection {
-            Selection::Everything => Box::new(self.table.cells()),
-            Selection::Column(index) => Box::new(self.table.rows().map(move |row| row.cell(index))),
+            Selection::Everything => Box::new(self.sheet.cells()),
+            Selection::Column(index) => Box::new(self.sheet.rows().map(move |row| row.cell(index))),
         }
     }
 
@@ -104,7 +104,7 @@ impl List {
                 .any(|word| cell.to_lowercase().contains(word))
         };
         let (Some(row), [terms @ .., Value::Integer(last)]) =
-            (self.table.rows().last(), &self.values[..])
+            (self.sheet.rows().last(), &self.values[..])
         else {
             return Ok(());
         };
@@ -151,7 +151,7 @@ fn rounded_from(n: u64) -> Option<u64> {
 }
 
 /// Refuses a row whose d may have been moved or cut by a missing or a stray separator.
-fn check_row(table: &Table, row: &Row, index: usize, width: usize) -> Result<()> {
+fn check_row(sheet: &Sheet, row: &Row, index: usize, width: usize) -> Result<()> {
     let Span { line, text } = row.cell(index);
     let column = index + 1;
     let next = row.cell(index + 1).text;
@@ -167,14 +167,14 @@ fn check_row(table: &Table, row: &Row, index: usize, width: usize) -> Result<()>
     let reason = if text.is_empty() {
         format!("column {column}, which holds d, is empty; fill it in, or remove the row")
     } else if row.width() > width
-        && (table.header.is_some() || table.division == Division::Blanks || index > 0)
+        && (sheet.header.is_some() || sheet.division == Division::Blanks || index > 0)
         && !is_in_place()
     {
         format!(
             "there are more columns than the {width} of the first row; \
              put quotation marks around a cell that holds a separator"
         )
-    } else if row.width() < width && index > 0 && table.division == Division::Blanks {
+    } else if row.width() < width && index > 0 && sheet.division == Division::Blanks {
         format!(
             "there are fewer columns than the {width} of the first row, so column {column} \
              cannot be told; save the table with commas or tabs"
@@ -188,17 +188,17 @@ fn check_row(table: &Table, row: &Row, index: usize, width: usize) -> Result<()>
 /// Refuses a comment that has the shape of a row with a d. Where the first column holds numbers,
 /// `# 2,101` is clearly a row that was commented out, and draws only a warning.
 fn check_commented_rows(
-    table: &Table,
+    sheet: &Sheet,
     index: usize,
     width: usize,
     remarks: &mut Remarks,
 ) -> Result<()> {
-    let begins_with_numbers = table.height() > 0 && table.column(0).all(value::is_digits);
+    let begins_with_numbers = sheet.height() > 0 && sheet.column(0).all(value::is_digits);
     for CommentedRow {
         line,
         cells,
         is_padded,
-    } in &table.commented_rows
+    } in &sheet.commented_rows
     {
         // A first cell of text may have been cut into several.
         let surplus = cells.len().checked_sub(width);
@@ -214,12 +214,12 @@ fn check_commented_rows(
         };
         let is_commented_out = match (
             cells[0].trim_start_matches(['#', '\\', '/']),
-            table.division,
+            sheet.division,
         ) {
             (rest, Division::Delimiter) => rest.strip_prefix(' ').is_some_and(value::is_digits),
             (rest, _) => {
                 rest.is_empty()
-                    && (table.header.is_none() || surplus == Some(1) && value::is_digits(&cells[1]))
+                    && (sheet.header.is_none() || surplus == Some(1) && value::is_digits(&cells[1]))
             }
         };
         if index > 0 && !(begins_with_numbers && is_commented_out) {

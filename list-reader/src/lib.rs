@@ -37,9 +37,9 @@ mod oeis;
 mod plain;
 mod preamble;
 mod shapes;
+mod sheet;
 mod source;
 mod spaced;
-mod table;
 mod text;
 mod thousands;
 mod title;
@@ -48,7 +48,7 @@ mod value;
 
 use std::{fmt, num::NonZeroUsize, str::FromStr};
 
-use self::{column::Selection, preamble::Preamble, table::Table, text::LineNumber};
+use self::{column::Selection, preamble::Preamble, sheet::Sheet, text::LineNumber};
 pub use self::{
     entries::List,
     source::Source,
@@ -56,7 +56,7 @@ pub use self::{
 };
 
 /// The longest list. Thrice this, which decoding may make of it, still fits the `u32` offsets of a
-/// [`Table`].
+/// [`Sheet`].
 const MOST_BYTES: u64 = 1 << 30;
 /// The most cells in a list, which bounds the memory that short cells take at a few GB.
 const MOST_CELLS: usize = 100_000_000;
@@ -159,11 +159,11 @@ pub fn read(bytes: Vec<u8>, options: &Options) -> Result<List> {
         }
         Err(refusal) if options.every_number => Err(refusal),
         Err(mut refusal) => match every_number::of_bare_list(&text, options) {
-            Some(table) => {
+            Some(sheet) => {
                 let mut remarks = Remarks::default();
                 let warning = format!("every number is read as a d, although {}", refusal.text);
                 remarks.warn(refusal.line, warning);
-                List::new(table, Selection::Everything, options, remarks)
+                List::new(sheet, Selection::Everything, options, remarks)
             }
             None => {
                 refusal.text += &advice::flags_that_read(&text, options);
@@ -176,15 +176,15 @@ pub fn read(bytes: Vec<u8>, options: &Options) -> Result<List> {
 fn read_text(text: &str, options: &Options) -> Result<List> {
     let mut remarks = Remarks::default();
     if options.every_number {
-        let table = every_number::of_any_text(text, &mut remarks);
-        return List::new(table, Selection::Everything, options, remarks);
+        let sheet = every_number::of_any_text(text, &mut remarks);
+        return List::new(sheet, Selection::Everything, options, remarks);
     }
-    let table = tabulate(text, options, &mut remarks)?;
-    let selection = column::select(&table, options, &mut remarks)?;
-    List::new(table, selection, options, remarks)
+    let sheet = tabulate(text, options, &mut remarks)?;
+    let selection = column::select(&sheet, options, &mut remarks)?;
+    List::new(sheet, selection, options, remarks)
 }
 
-fn tabulate(text: &str, options: &Options, remarks: &mut Remarks) -> Result<Table> {
+fn tabulate(text: &str, options: &Options, remarks: &mut Remarks) -> Result<Sheet> {
     if oeis::is_entry(text) {
         return oeis::read(text);
     }
@@ -196,11 +196,11 @@ fn tabulate(text: &str, options: &Options, remarks: &mut Remarks) -> Result<Tabl
             None => bracket::read(preamble.body, remarks)?,
         };
         if let Some(lists) = lists {
-            let table = tree::tabulate(&lists, &preamble, options, remarks)?;
-            if table.is_flat() {
+            let sheet = tree::tabulate(&lists, &preamble, options, remarks)?;
+            if sheet.is_flat() {
                 thousands::check_commas(preamble.body, remarks)?;
             }
-            return Ok(table);
+            return Ok(sheet);
         }
     }
     plain::read(&preamble, options, remarks)

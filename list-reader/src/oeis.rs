@@ -2,7 +2,7 @@
 
 use crate::{
     Message, Result,
-    table::Table,
+    sheet::Sheet,
     text::{self, Span},
     title::lost_candidate,
     value::is_digits,
@@ -16,11 +16,11 @@ pub fn is_entry(text: &str) -> bool {
     begins.is_some_and(|line| field(line.text).is_some()) && text.lines().any(holds_terms)
 }
 
-pub fn read(text: &str) -> Result<Table> {
-    let mut table = Table::default();
+pub fn read(text: &str) -> Result<Sheet> {
+    let mut sheet = Sheet::default();
     for Span { line, text } in (Span { line: 1, text }).code_lines() {
         match field(text) {
-            Some((b'S' | b'T' | b'U', terms)) => push_terms(&mut table, line, terms),
+            Some((b'S' | b'T' | b'U', terms)) => push_terms(&mut sheet, line, terms),
             None if !is_search_heading(text) && lost_candidate(text).is_some() => {
                 let reason = "this is no line of an OEIS entry; give it a file of its own";
                 return Err(Message::new(line, reason));
@@ -28,12 +28,12 @@ pub fn read(text: &str) -> Result<Table> {
             _ => {}
         }
     }
-    Ok(table)
+    Ok(sheet)
 }
 
-pub fn push_terms(table: &mut Table, line: text::LineNumber, terms: &str) {
+pub fn push_terms(sheet: &mut Sheet, line: text::LineNumber, terms: &str) {
     for term in terms.split(',') {
-        table.push_row(line, [term]);
+        sheet.push_row(line, [term]);
     }
 }
 

@@ -7,15 +7,15 @@ use crate::{
     header::{Certainty, Header, means_d},
     oeis,
     preamble::Preamble,
+    sheet::{CommentedRow, Division, Sheet},
     spaced::{self, Headings},
-    table::{CommentedRow, Division, Table},
     text::{self, DELIMITERS, LineNumber, Span},
     thousands, value,
 };
 
-pub fn read(preamble: &Preamble, options: &Options, remarks: &mut Remarks) -> Result<Table> {
+pub fn read(preamble: &Preamble, options: &Options, remarks: &mut Remarks) -> Result<Sheet> {
     let body = preamble.body;
-    let (mut table, delimiter) = if let Some((header, mark)) = &preamble.delimited_header {
+    let (mut sheet, delimiter) = if let Some((header, mark)) = &preamble.delimited_header {
         (
             delimited::read(body, *mark, Some(header.clone()), options, remarks)?,
             Some(*mark),
@@ -32,12 +32,12 @@ pub fn read(preamble: &Preamble, options: &Options, remarks: &mut Remarks) -> Re
             ),
         }
     };
-    if table.widest() == 2 && table.header.is_none() {
-        table.header = footer_of_series(body, options);
+    if sheet.widest() == 2 && sheet.header.is_none() {
+        sheet.header = footer_of_series(body, options);
     }
-    let top = table.header.as_ref().map_or(0, |header| header.line);
-    table.commented_rows = commented_rows(preamble, top, delimiter);
-    Ok(table)
+    let top = sheet.header.as_ref().map_or(0, |header| header.line);
+    sheet.commented_rows = commented_rows(preamble, top, delimiter);
+    Ok(sheet)
 }
 
 /// Text under no header that names d among other columns.
@@ -46,22 +46,22 @@ fn read_unnamed(
     delimiter: Option<u8>,
     options: &Options,
     remarks: &mut Remarks,
-) -> Result<Table> {
+) -> Result<Sheet> {
     let rows = preamble.body.code_lines();
-    let mut table = Table::default();
+    let mut sheet = Sheet::default();
     if is_own_explanation(preamble.body) {
         for row in rows.filter(|row| !row.text.starts_with("  ")) {
-            table.push_row(row.line, text::cells(row.text, b'\t'));
+            sheet.push_row(row.line, text::cells(row.text, b'\t'));
         }
-        return Ok(table);
+        return Ok(sheet);
     }
     if thousands::marks_are_inside_numbers(preamble, options, remarks)? {
-        rows.for_each(|row| table.push_row(row.line, [row.text]));
-        table.header = preamble.header(1, None, options);
-        return Ok(table);
+        rows.for_each(|row| sheet.push_row(row.line, [row.text]));
+        sheet.header = preamble.header(1, None, options);
+        return Ok(sheet);
     }
-    table = loose(preamble)?;
-    let is_list = || table.is_flat() || is_all_candidates(table.cells().map(|cell| cell.text));
+    sheet = loose(preamble)?;
+    let is_list = || sheet.is_flat() || is_all_candidates(sheet.cells().map(|cell| cell.text));
     match delimiter {
         Some(mark) if options.column.is_some() || !is_list() => {
             let width = rows
@@ -76,13 +76,13 @@ fn read_unnamed(
                 remarks,
             )
         }
-        None if options.column.is_some() && !table.is_flat() => {
+        None if options.column.is_some() && !sheet.is_flat() => {
             Ok(spaced::read_unnamed(preamble, options))
         }
         _ => {
             thousands::check_commas(preamble.body, remarks)?;
-            table.header = preamble.header(table.widest(), delimiter, options);
-            Ok(table)
+            sheet.header = preamble.header(sheet.widest(), delimiter, options);
+            Ok(sheet)
         }
     }
 }
@@ -101,8 +101,8 @@ fn is_own_explanation(body: Span) -> bool {
 }
 
 /// The rows, divided at blanks and at delimiters of any kind.
-fn loose(preamble: &Preamble) -> Result<Table> {
-    let mut table = Table::new(Division::Blanks, None);
+fn loose(preamble: &Preamble) -> Result<Sheet> {
+    let mut sheet = Sheet::new(Division::Blanks, None);
     // R begins each line of a vector with the index of its first entry.
     let is_from_r = preamble.body.text.trim_start().starts_with("[1] ");
     // Joined files repeat their header.
@@ -131,12 +131,12 @@ fn loose(preamble: &Preamble) -> Result<Table> {
             .filter(|text| text.ends_with([',', ' ']));
         let words = text::words(continued.unwrap_or(text));
         if text.contains(['=', ':']) {
-            table.push_row(line, spaced::with_names_attached(words));
+            sheet.push_row(line, spaced::with_names_attached(words));
         } else {
-            table.push_row(line, words);
+            sheet.push_row(line, words);
         }
     }
-    Ok(table)
+    Ok(sheet)
 }
 
 /// The first mark that divides every row, or else the first row and the title above it.

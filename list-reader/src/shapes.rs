@@ -7,24 +7,24 @@ use crate::{
     header::{Certainty, Header},
     node::{Kind, Member, Node, get},
     oeis,
-    table::{Division, Table},
+    sheet::{Division, Sheet},
     text::{self, LineNumber},
     value,
 };
 
 /// One row for each record, under the keys of the first.
-pub fn as_rows(records: &[Vec<Member>]) -> Result<Table> {
+pub fn as_rows(records: &[Vec<Member>]) -> Result<Sheet> {
     let first = records.first().map_or(&[][..], |first| first);
     if first.len().saturating_mul(records.len()) > MOST_CELLS {
         return Err(text::too_many_cells());
     }
     let mut line = first.first().map_or(1, |member| member.1.line);
     let header = Header::new(line, first.iter().map(|member| member.0), Certainty::Sure);
-    let mut table = Table::new(Division::Nesting, Some(header));
+    let mut sheet = Sheet::new(Division::Nesting, Some(header));
     for record in records {
         if let Some((line, terms)) = oeis_terms(record) {
-            table.header = None;
-            oeis::push_terms(&mut table, line, terms);
+            sheet.header = None;
+            oeis::push_terms(&mut sheet, line, terms);
             continue;
         }
         line = record.first().map_or(line, |member| member.1.line);
@@ -39,13 +39,13 @@ pub fn as_rows(records: &[Vec<Member>]) -> Result<Table> {
         }
         for (key, _) in first {
             match by_key.get(key) {
-                Some(node) => table.push(node.line, &node.cell()),
-                None => table.push(line, ""),
+                Some(node) => sheet.push(node.line, &node.cell()),
+                None => sheet.push(line, ""),
             }
         }
-        table.end_row();
+        sheet.end_row();
     }
-    Ok(table)
+    Ok(sheet)
 }
 
 /// The LMFDB's downloads, and pandas' `orient="split"`.
@@ -54,7 +54,7 @@ pub fn names_and_data(
     data: &Node,
     index: Option<&Node>,
     options: &Options,
-) -> Result<Table> {
+) -> Result<Sheet> {
     let cells: Vec<_> = names.items().into_iter().map(Node::cell).collect();
     let header = Header::new(
         names.line,
@@ -69,16 +69,16 @@ pub fn names_and_data(
             "d could be the index; save it as a column",
         ));
     }
-    let mut table = match data.items()[..] {
+    let mut sheet = match data.items()[..] {
         [braced] if braced.holds_lists() => rows(&braced.items()),
         ref lists => rows(lists),
     };
-    table.header = Some(header);
-    Ok(table)
+    sheet.header = Some(header);
+    Ok(sheet)
 }
 
 /// `{37: 1, 101: 1}`, or pandas' rows by their index. The keys become the first column.
-pub fn keyed_by_numbers(members: &[Member]) -> Result<Table> {
+pub fn keyed_by_numbers(members: &[Member]) -> Result<Sheet> {
     let key_as_node = |&(key, node): &Member| Node {
         line: node.line,
         kind: Kind::Text(key.to_owned().into()),
@@ -91,26 +91,26 @@ pub fn keyed_by_numbers(members: &[Member]) -> Result<Table> {
     if let Some(records) = records.collect::<Option<Vec<_>>>() {
         return as_rows(&records);
     }
-    let mut table = Table::new(Division::Nesting, None);
+    let mut sheet = Sheet::new(Division::Nesting, None);
     for (key, node) in members {
-        table.push_row(node.line, [Cow::Borrowed(*key), node.cell()]);
+        sheet.push_row(node.line, [Cow::Borrowed(*key), node.cell()]);
     }
-    Ok(table)
+    Ok(sheet)
 }
 
 /// Lists of one length, side by side.
-pub fn columns(members: &[Member]) -> Table {
+pub fn columns(members: &[Member]) -> Sheet {
     let names = members.iter().map(|member| member.0);
     let header = Header::new(members[0].1.line, names, Certainty::Sure);
-    let mut table = Table::new(Division::Nesting, Some(header));
+    let mut sheet = Sheet::new(Division::Nesting, Some(header));
     let columns: Vec<Vec<&Node>> = members.iter().map(|member| member.1.items()).collect();
     for row in 0..columns[0].len() {
         for column in &columns {
-            table.push(column[row].line, &column[row].cell());
+            sheet.push(column[row].line, &column[row].cell());
         }
-        table.end_row();
+        sheet.end_row();
     }
-    table
+    sheet
 }
 
 pub fn oeis_terms<'a>(record: &[Member<'a>]) -> Option<(LineNumber, &'a str)> {
@@ -118,36 +118,36 @@ pub fn oeis_terms<'a>(record: &[Member<'a>]) -> Option<(LineNumber, &'a str)> {
     Some((data.line, data.text()?))
 }
 
-pub fn column(name: &str, node: &Node) -> Table {
+pub fn column(name: &str, node: &Node) -> Sheet {
     flat(
         &node.items(),
         Some(Header::new(node.line, [name], Certainty::Sure)),
     )
 }
 
-pub fn flat(items: &[&Node], header: Option<Header>) -> Table {
-    let mut table = Table::new(Division::Nesting, header);
+pub fn flat(items: &[&Node], header: Option<Header>) -> Sheet {
+    let mut sheet = Sheet::new(Division::Nesting, header);
     for item in items {
-        table.push_row(item.line, [item.cell()]);
+        sheet.push_row(item.line, [item.cell()]);
     }
-    table
+    sheet
 }
 
 /// One row for each list. A first list of words is the header.
-pub fn rows(lists: &[&Node]) -> Table {
-    let mut table = Table::new(Division::Nesting, None);
+pub fn rows(lists: &[&Node]) -> Sheet {
+    let mut sheet = Sheet::new(Division::Nesting, None);
     for (i, list) in lists.iter().enumerate() {
         let items = list.items();
         let is_word = |item: &&Node| item.text().is_some_and(|text| !value::has_digit(text));
         if i == 0 && lists.len() > 1 && !items.is_empty() && items.iter().all(is_word) {
             let names = items.iter().filter_map(|item| item.text());
-            table.header = Some(Header::new(list.line, names, Certainty::Sure));
+            sheet.header = Some(Header::new(list.line, names, Certainty::Sure));
             continue;
         }
         for item in items {
-            table.push(item.line, &item.cell());
+            sheet.push(item.line, &item.cell());
         }
-        table.end_row();
+        sheet.end_row();
     }
-    table
+    sheet
 }

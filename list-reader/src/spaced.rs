@@ -6,7 +6,7 @@ use crate::{
     Options,
     header::{Certainty, Header},
     preamble::Preamble,
-    table::{Division, Table},
+    sheet::{Division, Sheet},
     text::{self, Span},
     value,
 };
@@ -81,7 +81,7 @@ fn with_row_names<'a>(names: &[Word<'a>], first_row: &[Word]) -> Vec<Word<'a>> {
     unnamed.into_iter().chain(names.iter().cloned()).collect()
 }
 
-pub fn read(body: Span, headings: Headings) -> Table {
+pub fn read(body: Span, headings: Headings) -> Sheet {
     let Headings { header, places, .. } = headings;
     let names = header.names.clone();
     let rows = body.lines().filter_map(|row| {
@@ -104,7 +104,7 @@ pub fn read(body: Span, headings: Headings) -> Table {
             .clone()
             .filter(is_full)
             .all(|row| placed(row.text).is_some());
-    let mut table = Table::new(
+    let mut sheet = Sheet::new(
         if is_aligned {
             Division::Alignment
         } else {
@@ -121,25 +121,25 @@ pub fn read(body: Span, headings: Headings) -> Table {
         if let Some(placed) = placed(row.text).filter(|_| is_aligned) {
             cells = placed;
         } else {
-            table.division = Division::Blanks;
+            sheet.division = Division::Blanks;
             if cells.len() < names.len() && words[0].place.start > places[0].end {
                 cells.insert(0, "");
             }
         }
-        table.push_row(row.line, cells);
+        sheet.push_row(row.line, cells);
     }
-    table
+    sheet
 }
 
 /// A table in which no name means d, for a user who has given the column.
-pub fn read_unnamed(preamble: &Preamble, options: &Options) -> Table {
-    let mut table = Table::new(Division::Blanks, None);
+pub fn read_unnamed(preamble: &Preamble, options: &Options) -> Sheet {
+    let mut sheet = Sheet::new(Division::Blanks, None);
     for row in preamble.body.code_lines() {
         let words = words(row.text).into_iter().map(|word| word.text);
-        table.push_row(row.line, with_names_attached(words));
+        sheet.push_row(row.line, with_names_attached(words));
     }
-    table.header = preamble.header(table.widest(), None, options);
-    table
+    sheet.header = preamble.header(sheet.widest(), None, options);
+    sheet
 }
 
 fn words(line: &str) -> Vec<Word<'_>> {

@@ -7,7 +7,7 @@ use crate::{
     number::{excerpt, preview},
     preamble::Preamble,
     shapes,
-    table::Table,
+    sheet::Sheet,
     value,
 };
 
@@ -16,10 +16,10 @@ pub fn tabulate(
     preamble: &Preamble,
     options: &Options,
     remarks: &mut Remarks,
-) -> Result<Table> {
+) -> Result<Sheet> {
     let members: Vec<Member> = lists.iter().map(|list| (&*list.name, &list.node)).collect();
     let nodes: Vec<&Node> = lists.iter().map(|list| &list.node).collect();
-    let mut table = match members[..] {
+    let mut sheet = match members[..] {
         [(name, node)] if options.column == Some(Column::Name(name.into())) => {
             shapes::column(name, node)
         }
@@ -28,10 +28,10 @@ pub fn tabulate(
         _ if are_columns(&members, options) => of_record(&members, options, remarks)?,
         _ => of_list(&nodes, options, remarks)?,
     };
-    if table.header.is_none() {
-        table.header = preamble.header(table.widest(), None, options);
+    if sheet.header.is_none() {
+        sheet.header = preamble.header(sheet.widest(), None, options);
     }
-    Ok(table)
+    Ok(sheet)
 }
 
 /// `[1093, 5]` is a row if a header or the user says so.
@@ -58,14 +58,14 @@ fn are_columns(variables: &[Member], options: &Options) -> bool {
         && !is_one_list
 }
 
-fn of_node(node: &Node, options: &Options, remarks: &mut Remarks) -> Result<Table> {
+fn of_node(node: &Node, options: &Options, remarks: &mut Remarks) -> Result<Sheet> {
     match node.members() {
         Some(members) => of_record(&members, options, remarks),
         None => of_list(&node.items(), options, remarks),
     }
 }
 
-fn of_list(items: &[&Node], options: &Options, remarks: &mut Remarks) -> Result<Table> {
+fn of_list(items: &[&Node], options: &Options, remarks: &mut Remarks) -> Result<Sheet> {
     if items.iter().any(|item| item.is_text()) {
         return Ok(shapes::flat(items, None));
     }
@@ -80,7 +80,7 @@ fn of_list(items: &[&Node], options: &Options, remarks: &mut Remarks) -> Result<
 }
 
 /// A lone record, which is a row, a table by its columns, or a wrapping around the data.
-fn of_record(members: &[Member], options: &Options, remarks: &mut Remarks) -> Result<Table> {
+fn of_record(members: &[Member], options: &Options, remarks: &mut Remarks) -> Result<Sheet> {
     if members.iter().all(|member| value::is_numeric(member.0)) {
         return shapes::keyed_by_numbers(members);
     }

@@ -3,7 +3,7 @@
 use eisenstein_engine::{Range, Result, analysis::Classes};
 use pyo3::FromPyObject;
 
-use crate::{lists::Columns, session::Session, table::Table};
+use crate::{frame::Frame, lists::Columns, session::Session};
 
 /// The keywords of `classes`.
 #[derive(FromPyObject)]
@@ -26,8 +26,8 @@ pub fn columns(
         Classes::of
     };
     let classes = count(&session.query()?, range, wanted.modulus)?;
-    let mut table = Table::new(&classes.columns(), classes.rows.len())?;
-    (classes.rows.iter()).try_for_each(|row| table.push(row.cells()))?;
+    let mut frame = Frame::new(&classes.columns(), classes.rows.len())?;
+    (classes.rows.iter()).try_for_each(|row| frame.push(row.cells()))?;
     let plot = wanted.plot.then(|| classes.svg()).transpose()?;
-    Ok((table.finish(), plot))
+    Ok((frame.finish(), plot))
 }

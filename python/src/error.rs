@@ -41,8 +41,8 @@ pub fn to_python(error: Error) -> PyErr {
 }
 
 /// The words that follow the cause.
-fn advice(remedy: Option<Remedy>) -> &'static str {
-    match remedy {
+pub fn advice(remedy: Option<Remedy>) -> String {
+    let words = match remedy {
         Some(Remedy::Run) => "; run() makes one",
         Some(Remedy::Fill(Part::Cubic)) => "; run(method='cubic') fills a store",
         Some(Remedy::Fill(Part::Residues | Part::ResidueBits)) => {
@@ -55,6 +55,8 @@ fn advice(remedy: Option<Remedy>) -> &'static str {
         Some(Remedy::FewerThreads) => "; pass a smaller `threads`",
         Some(Remedy::FreeGpu) => ", or pass backend='cpu'",
         Some(Remedy::AvoidGpu) => ". To go on, name other GPUs in `devices`, or pass backend='cpu'",
+        Some(Remedy::CountsOnly(_)) => ". With counts_only=True it would need far less",
         _ => "",
-    }
+    };
+    words.into()
 }

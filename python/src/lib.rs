@@ -5,13 +5,13 @@ mod classes;
 mod column;
 mod error;
 mod explanations;
+mod frame;
 mod lists;
 mod memory;
 mod methods;
 mod reports;
 mod series;
 mod session;
-mod table;
 mod verdicts;
 
 #[pyo3::pymodule]

@@ -3,7 +3,7 @@
 use eisenstein_engine::{Error, Result, Tally, analysis::SeriesColumns, query::Grid};
 use pyo3::FromPyObject;
 
-use crate::{lists::Columns, session::Session, table::Table};
+use crate::{frame::Frame, lists::Columns, session::Session};
 
 /// The keywords of `series`.
 #[derive(FromPyObject)]
@@ -25,10 +25,10 @@ pub fn columns(session: &Session, stop: u64, wanted: &SeriesWanted) -> Result<Co
     };
     let mut layout = SeriesColumns::default();
     (layout.cubic, layout.theta, layout.predicted) = (wanted.cubic, wanted.theta, wanted.predicted);
-    let mut table = Table::new(&layout.row(0, &Tally::default()), rows)?;
+    let mut frame = Frame::new(&layout.row(0, &Tally::default()), rows)?;
     session.query()?.series(grid, layout.part(), |x, tally| {
         session.check_cancel()?;
-        table.push(layout.row(x, tally))
+        frame.push(layout.row(x, tally))
     })?;
-    Ok(table.finish())
+    Ok(frame.finish())
 }

@@ -64,7 +64,10 @@ impl Session {
         let news = Arc::clone(&self.news);
         let observer = move |event| lock(&news).record(event);
         let engine = Engine::observed(self.options.clone(), observer, self.cancel.clone())?;
-        Ok(self.engine.get_or_init(|| engine).clone())
+        Ok(self
+            .engine
+            .get_or_init(|| engine.advising(crate::error::advice))
+            .clone())
     }
 
     /// Answers from the store as it is now, and computes the rest if it may.

@@ -1,10 +1,12 @@
 //! `fit`.
 
+use std::iter;
+
 use anyhow::Result;
 use clap::Args;
 use eisenstein_engine::{
     Range,
-    analysis::{self, Binning, Estimate, Fits, Heuristic},
+    analysis::{FitColumn, Fits, Heuristic},
 };
 use list_reader::number;
 
@@ -17,7 +19,7 @@ Examples:
   eisenstein fit 1e11
   eisenstein fit 1e10 1e11 --json  the last decade alone
   eisenstein fit 1e11 --bin-width 1e8")]
-pub struct Fit {
+pub struct FitCommand {
     #[command(flatten)]
     range: RangeArgs,
     /// Fit the counts in bins of width W, a multiple of 10^6 [default: 100 bins a decade]
@@ -25,7 +27,7 @@ pub struct Fit {
     bin_width: Option<u64>,
 }
 
-impl Fit {
+impl FitCommand {
     pub fn execute(self, context: &Context) -> Result<()> {
         let range = self.range.range()?;
         let query = context.query()?;
@@ -41,37 +43,47 @@ impl Fit {
 }
 
 fn text(range: Range, fits: &Fits) -> String {
-    let margin = |binning: Binning| {
-        let places = binning.coefficient.places();
-        format!("{:.places$}", binning.coefficient.margin())
+    let all = fits.columns();
+    let table = |title: &str, cells: &[FitColumn], text_columns| {
+        let headings = cells.iter().map(|column| column.0.clone());
+        let mut rows = vec![iter::once("quantity".into()).chain(headings).collect()];
+        for (row, fit) in fits.fits.iter().enumerate() {
+            let cell = |column: &FitColumn| column.1[row].clone().unwrap_or("-".into());
+            rows.push(
+                iter::once(fit.name.into())
+                    .chain(cells.iter().map(cell))
+                    .collect(),
+            );
+        }
+        format!("{title}:\n{}", columns(&rows, text_columns))
     };
-    let correlation = |binning: Binning| format!("{:.2}", binning.correlation);
     let sections = [
         format!("range {range}, in {} bins", fits.bins),
-        format!("With the exponent 5/6:\n{}", fixed_exponent(fits)),
-        format!(
-            "With a free exponent α, where 5/6 = 0.8333:\n{}",
-            free_exponent(fits)
+        table("With the exponent 5/6", &all.fixed_exponent, 2),
+        table(
+            "With a free exponent α, where 5/6 = 0.8333",
+            &all.free_exponent,
+            1,
         ),
-        format!(
-            "With a further term e·x^(2/3), or e/d^(1/3):\n{}",
-            two_terms(fits)
+        table(
+            "With a further term e·x^(2/3), or e/d^(1/3)",
+            &all.two_terms,
+            1,
         ),
-        format!(
-            "c with the exponent 5/6, decade by decade:\n{}",
-            decades(fits)
-        ),
+        table("c with the exponent 5/6, decade by decade", &all.decades, 1),
         format!(
             "{}\nA dash marks what the range is too short to determine.",
             Fits::ASSUMPTIONS
         ),
-        format!(
-            "The ± of c, as neighbouring bins are joined:\n{}",
-            by_bins(fits, margin)
+        table(
+            "The ± of c, as neighbouring bins are joined",
+            &all.margins,
+            1,
         ),
-        format!(
-            "The correlation of each residual with the next:\n{}",
-            by_bins(fits, correlation)
+        table(
+            "The correlation of each residual with the next",
+            &all.correlations,
+            1,
         ),
         Fits::DEPENDENCE.into(),
         heuristic(fits),
@@ -94,90 +106,8 @@ fn heuristic(fits: &Fits) -> String {
     text
 }
 
-fn by_bins(fits: &Fits, cell: fn(Binning) -> String) -> String {
-    let counts = fits.bin_counts();
-    grid(
-        fits,
-        counts.iter().map(|bins| format!("{bins} bins")),
-        1,
-        |fit| {
-            let cells = counts.iter().map(|&bins| fit.in_bins(bins).map(cell));
-            cells.map(shown).collect()
-        },
-    )
-}
-
 pub fn warn_of_no_cubic_tallies(context: &Context, start: u64, stop: u64) {
     context.warn(format_args!(
         "what needs cubic tallies is left out; to store them: eisenstein run {start} {stop} --method cubic"
     ));
-}
-
-fn fixed_exponent(fits: &Fits) -> String {
-    grid(
-        fits,
-        ["model", "c", "published"].map(String::from),
-        2,
-        |fit| {
-            vec![
-                fit.model.into(),
-                shown(fit.coefficient),
-                shown(fit.published),
-            ]
-        },
-    )
-}
-
-fn free_exponent(fits: &Fits) -> String {
-    let lopsided = |c: Estimate| format!("{:.5} ({:.5} to {:.5})", c.value, c.low, c.high);
-    grid(fits, ["α", "c"].map(String::from), 1, |fit| {
-        vec![
-            shown(fit.free.map(|law| law.exponent)),
-            shown(fit.free.map(|law| lopsided(law.coefficient))),
-        ]
-    })
-}
-
-fn two_terms(fits: &Fits) -> String {
-    grid(fits, ["c", "e"].map(String::from), 1, |fit| {
-        vec![
-            shown(fit.two_terms.map(|both| both.coefficient)),
-            shown(fit.two_terms.map(|both| both.further)),
-        ]
-    })
-}
-
-fn decades(fits: &Fits) -> String {
-    let ends = fits.decades();
-    grid(
-        fits,
-        ends.iter()
-            .map(|(start, stop)| format!("{start:e} to {stop:e}")),
-        1,
-        |fit| {
-            ends.iter()
-                .map(|&(start, _)| shown(fit.in_decade(start)))
-                .collect()
-        },
-    )
-}
-
-/// A row of `cells` for each quantity.
-fn grid(
-    fits: &Fits,
-    headings: impl IntoIterator<Item = String>,
-    text_columns: usize,
-    cells: impl Fn(&analysis::Fit) -> Vec<String>,
-) -> String {
-    let mut rows = vec![["quantity".into()].into_iter().chain(headings).collect()];
-    rows.extend(
-        fits.fits
-            .iter()
-            .map(|fit| [vec![fit.name.into()], cells(fit)].concat()),
-    );
-    columns(&rows, text_columns)
-}
-
-fn shown(value: Option<impl ToString>) -> String {
-    value.map_or("-".into(), |value| value.to_string())
 }

@@ -34,9 +34,9 @@ pub enum Command {
     Fields(fields::Fields),
     Series(series::Series),
     Classes(classes::Classes),
-    Table(table::Table),
+    Table(table::TableCommand),
     Constants(constants::Constants),
-    Fit(fit::Fit),
+    Fit(fit::FitCommand),
     Report(report::Report),
     #[command(flatten)]
     Hardware(hardware::HardwareCommand),

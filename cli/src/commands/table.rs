@@ -17,7 +17,7 @@ Examples:
   eisenstein table 1e8
   eisenstein table 1e11-1e8 1e11 --latex
   eisenstein table 1e8 1e9 --open")]
-pub struct Table {
+pub struct TableCommand {
     #[command(flatten)]
     range: RangeArgs,
     /// Print a LaTeX tabular, which needs no package
@@ -29,7 +29,7 @@ pub struct Table {
     open: bool,
 }
 
-impl Table {
+impl TableCommand {
     pub fn execute(self, context: &Context) -> Result<()> {
         let range = self.range.range()?;
         if self.latex {

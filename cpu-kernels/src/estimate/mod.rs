@@ -13,7 +13,7 @@ use crate::{
     Level,
     search::{Task, to_f64},
     sizes::Sorted,
-    stage,
+    stage, tuning,
 };
 
 fn odd_primes(bound: u32) -> impl Iterator<Item = u32> {
@@ -22,16 +22,11 @@ fn odd_primes(bound: u32) -> impl Iterator<Item = u32> {
         .filter(|&n| (3..=n.isqrt()).step_by(2).all(|p| n % p != 0))
 }
 
-/// Fewer d than this do not repay the millisecond that the tables of primes take at first use.
-pub const FEWEST: usize = 16;
-
-/// The primes worth taking for these d, where √d over the known factor of h is `size`. More cost more
-/// than the giant steps that they save. Measured.
+/// The primes worth taking for these d, where √d over the known factor of h is `size`.
 pub fn prime_bound(discriminants: &[u64], size: f32) -> u32 {
     let tiles = discriminants.chunk_by(euler::share_tile).count();
-    let sharing = (discriminants.len() / tiles.max(1)).max(euler::FEWEST_IN_TILE) as f32;
-    let bound = 0.063 * size.powf(0.55) * sharing.powf(0.6);
-    (bound as u32).clamp(small_primes::BOUND, large_primes::BOUND)
+    let sharing = (discriminants.len() / tiles.max(1)).max(euler::FEWEST_IN_TILE);
+    tuning::prime_bound(size, sharing).clamp(small_primes::BOUND, large_primes::BOUND)
 }
 
 /// A task for each d, with an estimate that is merely typical of `size`.

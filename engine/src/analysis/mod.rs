@@ -1,37 +1,29 @@
 //! The numerical claims of Breuer and Punch, *Quadratic units and cubic fields*, at any height:
 //! their constants, their table, fits of the x^{5/6} terms, the part of them that cubic fields
-//! predict, the counts by residue class, and a report with figures.
+//! predict, the counts by residue class, and a report with figures. It gets its counts from `query`.
 
-mod binning;
-mod classes;
-mod constants;
-mod estimate;
-mod fit;
-mod heuristic;
-mod open_table;
-mod prediction;
-mod quantity;
-mod regression;
+mod model;
 mod report;
-mod sample;
-mod series;
-mod table;
+mod stats;
+mod tables;
 
-pub use binning::Binning;
-pub use classes::{ClassRow, Classes};
-pub use constants::Constants;
-pub use estimate::{Estimate, PowerLaw, TwoTerms};
-pub use fit::{Decade, Fit, Fits};
-pub use heuristic::Heuristic;
-pub use open_table::{OpenRow, OpenTable};
-pub use prediction::Prediction;
+pub use model::Constants;
+pub use model::Heuristic;
+pub use model::Prediction;
+pub use model::{Decade, Fit, Fits};
 pub use report::Report;
-pub use series::{Cell, SeriesColumns, SeriesRow, rows_by_h3};
-pub use table::{Table, TableRow};
+pub use stats::Binning;
+pub use stats::{Estimate, PowerLaw, TwoTerms};
+pub use tables::{Cell, SeriesColumns, SeriesRow, rows_by_h3};
+pub use tables::{ClassRow, Classes};
+#[doc(hidden)]
+pub use tables::{FitColumn, FitColumns};
+pub use tables::{OpenRow, OpenTable};
+pub use tables::{Table, TableRow};
 
 use crate::Range;
 
-pub use crate::error::AnalysisError;
+pub use crate::base::AnalysisError;
 
 fn check_width(range: Range, least: u64, task: &'static str) -> Result<(), AnalysisError> {
     if range.stop() - range.start() < least {

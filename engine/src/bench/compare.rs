@@ -3,12 +3,9 @@
 use std::{num::NonZeroU32, time::Duration};
 
 use super::{kernels, trial::Trial};
-use crate::{
-    Error, Event, Kernel, Options, Range, Result,
-    cuda::{self, BLOCK_SIZES},
-    range::candidate,
-    sieve::Family,
-};
+use crate::base::{Family, candidate};
+use crate::compute::cuda::{self, BLOCK_SIZES};
+use crate::{Error, Event, Kernel, Options, Range, Result};
 
 /// Where the default range ends: the height that the paper reached.
 const DEFAULT_STOP: u64 = 100_000_000_000;

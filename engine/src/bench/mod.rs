@@ -1,4 +1,5 @@
 //! The kernel variants and the routes side by side, on the CPU or on GPUs: whether they are right, and how fast.
+//! It may use every other folder, and none uses it.
 
 mod compare;
 mod runs;
@@ -13,7 +14,7 @@ pub use store::MadeUpBlocks;
 
 use crate::{
     Engine, Kernel, Options, Result,
-    backend::{Backend, Cpu},
+    compute::backend::{Backend, Cpu},
 };
 
 /// The CPU back end with the SIMD level that it would use, as a store records it.

@@ -5,12 +5,9 @@ use std::{
     time::{Duration, Instant},
 };
 
-use crate::{
-    BackendChoice, Engine, Error, Event, Method, Options, Range, Result, Route,
-    cuda::Gpu,
-    store::{Inventory, Store},
-    upkeep,
-};
+use crate::compute::cuda::Gpu;
+use crate::store::{Inventory, Store};
+use crate::{BackendChoice, Engine, Error, Event, Method, Options, Range, Result, Route, upkeep};
 
 /// GPUs that have work for this share of a run are what limits it. The rest allows for its two ends.
 const BUSY: f64 = 0.8;

@@ -1,11 +1,11 @@
 //! Known answers from every variant on every device.
 
 use super::kernels;
-use crate::{
-    Error, Event, Kernel, Options, Range, Residue, Result,
+use crate::compute::{
     backend::{Backend, Cpu, known_answers},
     cuda::{self, Variant},
 };
+use crate::{Error, Event, Kernel, Options, Range, Residue, Result};
 
 /// A variant that gave the right answers.
 #[derive(Clone, Debug)]

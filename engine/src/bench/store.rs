@@ -2,12 +2,9 @@
 
 use std::path::Path;
 
-use crate::{
-    Engine, Method, Range, Result,
-    range::BlockIndex,
-    store::{BlockSet, Blocks, Coverage, Lock, Origin, Packed, Part, StoredBlock, Writer},
-    threads,
-};
+use crate::base::{BlockIndex, threads};
+use crate::store::{BlockSet, Blocks, Coverage, Lock, Origin, Packed, Part, StoredBlock, Writer};
+use crate::{Engine, Method, Range, Result};
 
 /// One real block, of which a store can be given any number of copies. Their verdicts are wrong
 /// wherever they are put, so this is for `cargo bench` only, and no part of the stable interface.

@@ -3,11 +3,11 @@
 use std::time::{Duration, Instant};
 
 use super::{Measurement, Plan};
-use crate::{
-    Error, Event, Kernel, Residue, Result,
+use crate::compute::{
     backend::{Backend, Cpu, Goal},
     cuda::{self, Gpu, Variant},
 };
+use crate::{Error, Event, Kernel, Residue, Result};
 
 pub struct Trial<'a> {
     plan: &'a Plan,

@@ -1,5 +1,6 @@
 //! Questions about ranges and single d, answered from a store as far as it reaches and computed
-//! beyond. An answer is whole or it is an error, and no query changes a stored block.
+//! beyond. An answer is whole or it is an error, and no query changes a stored block. It joins
+//! `compute` and `store`, and uses nothing above them.
 //!
 //! ```
 //! use eisenstein_engine::{Engine, Options, Range, query::{Query, Sequence}};
@@ -15,6 +16,7 @@ mod fields;
 mod grid;
 mod plan;
 mod reader;
+mod recheck;
 mod residues;
 mod sequence;
 mod tallies;
@@ -24,12 +26,13 @@ use std::path::{Path, PathBuf};
 pub(crate) use classes::{Class, Modulus};
 pub use fields::{Field, FieldFilter};
 pub use grid::Grid;
+pub(crate) use recheck::by_the_cpu;
 pub use sequence::Sequence;
 pub(crate) use tallies::Total;
 
 use crate::{Engine, Result, store::Store};
 
-pub use crate::error::QueryError;
+pub use crate::base::QueryError;
 
 /// An engine and, if there is one, a store.
 pub struct Query {

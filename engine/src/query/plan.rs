@@ -3,15 +3,12 @@
 use std::{iter, time::Duration};
 
 use super::{Query, QueryError};
-use crate::{
-    BackendChoice, Engine, Event, Method, Range, Result,
-    block::Block,
-    range::{BLOCK_CANDIDATES, BlockIndex, summary},
-    store::{Part, Store},
-};
+use crate::base::{BLOCK_CANDIDATES, Block, BlockIndex, summary};
+use crate::store::{Part, Store};
+use crate::{BackendChoice, Engine, Event, Method, Range, Result};
 
 /// A stretch of the range that a query walks over.
-pub(super) enum Piece<'a> {
+pub(super) enum Stretch<'a> {
     Stored(&'a Store, Range),
     Computed(&'a Block),
 }
@@ -135,7 +132,7 @@ impl Query {
         range: Range,
         missing: &[Range],
         part: Part,
-        mut visit: impl FnMut(Piece) -> Result<()>,
+        mut visit: impl FnMut(Stretch) -> Result<()>,
     ) -> Result<()> {
         let mut next = range.start();
         let mut advance = |end: u64, block: Option<&Block>| {
@@ -144,11 +141,11 @@ impl Query {
             {
                 let stored = Range::new(next, end - 1)?;
                 if stored.candidate_count() > 0 {
-                    visit(Piece::Stored(store, stored))?;
+                    visit(Stretch::Stored(store, stored))?;
                 }
             }
             next = block.map_or(end, |block| block.range.stop() + 1);
-            block.map_or(Ok(()), |block| visit(Piece::Computed(block)))
+            block.map_or(Ok(()), |block| visit(Stretch::Computed(block)))
         };
         if let Some(first) = missing.first() {
             advance(first.start(), None)?;

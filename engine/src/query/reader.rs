@@ -6,12 +6,9 @@ use super::{
     Total,
     plan::{at_block_edges, is_block_edge},
 };
-use crate::{
-    Engine, Event, Method, Range, Result, Tally,
-    block::{self, Block},
-    range::{BLOCK_WIDTH, BlockIndex},
-    store::{BlockSet, Record, Store, StoredBlock},
-};
+use crate::base::{BLOCK_WIDTH, Block, BlockIndex, block};
+use crate::store::{BlockSet, Record, Store, StoredBlock};
+use crate::{Engine, Event, Method, Range, Result, Tally};
 
 /// A sum through the index decodes about this many entries, so fewer records are read directly.
 const FEW_BLOCKS: u64 = 128;

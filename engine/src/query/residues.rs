@@ -1,12 +1,10 @@
 //! The residues and verdicts of single d.
 
 use super::Query;
-use crate::{
-    Discriminant, Error, Range, Residue, Result,
-    backend::Goal,
-    range::{BLOCK_CANDIDATES, BLOCK_WIDTH, BlockIndex},
-    store::Part,
-};
+use crate::base::{BLOCK_CANDIDATES, BLOCK_WIDTH, BlockIndex};
+use crate::compute::backend::Goal;
+use crate::store::Part;
+use crate::{Discriminant, Error, Range, Residue, Result};
 
 impl Query {
     /// The residue of each fundamental unit, in order.

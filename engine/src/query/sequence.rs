@@ -2,13 +2,10 @@
 
 use std::{f64::consts::PI, iter};
 
-use super::{Query, plan::Piece, reader::Reader};
-use crate::{
-    Counts, Engine, Error, Range, Result,
-    block::Block,
-    range::{BlockIndex, candidate},
-    store::{Part, Store},
-};
+use super::{Query, plan::Stretch, reader::Reader};
+use crate::base::{Block, BlockIndex, candidate};
+use crate::store::{Part, Store};
+use crate::{Counts, Engine, Error, Range, Result};
 
 /// Which d are wanted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -71,8 +68,8 @@ impl Query {
             sequence.terms(block, range).try_for_each(&mut sink)
         };
         self.walk(range, &missing, Part::Bits, |piece| match piece {
-            Piece::Computed(block) => list_block(block),
-            Piece::Stored(store, stored) => (stored.blocks().map(BlockIndex))
+            Stretch::Computed(block) => list_block(block),
+            Stretch::Stored(store, stored) => (stored.blocks().map(BlockIndex))
                 .try_for_each(|index| list_block(&store.listed_block(index)?.clip(index.range()))),
         })
     }
@@ -138,10 +135,10 @@ struct Search<'a> {
 }
 
 impl Search<'_> {
-    fn pass(&mut self, piece: Piece) -> Result<()> {
+    fn pass(&mut self, piece: Stretch) -> Result<()> {
         match piece {
-            Piece::Stored(store, range) => self.bisect(store, range)?,
-            Piece::Computed(block) => self.scan(block, block.range),
+            Stretch::Stored(store, range) => self.bisect(store, range)?,
+            Stretch::Computed(block) => self.scan(block, block.range),
         }
         Ok(())
     }

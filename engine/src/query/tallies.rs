@@ -4,10 +4,11 @@ use std::iter::{self, Peekable};
 
 use super::{
     Grid, Query, Sequence,
-    plan::{Piece, is_block_edge},
+    plan::{Stretch, is_block_edge},
     reader::{Reader, tally_within},
 };
-use crate::{Counts, CubicTally, Error, Range, Result, Tally, store::Part};
+use crate::store::Part;
+use crate::{Counts, CubicTally, Error, Range, Result, Tally};
 
 /// How many cuts inside blocks go to the cubic sieve at once. It bounds the memory of a series.
 const CUTS_AT_ONCE: usize = 1 << 16;
@@ -113,7 +114,7 @@ impl Query {
                 &missing,
                 part,
                 |piece| match piece {
-                    Piece::Stored(store, stored) => {
+                    Stretch::Stored(store, stored) => {
                         let mut reader = Reader::new(&self.engine, store, stored);
                         bins.fill(stored, |bin, ends| {
                             self.engine
@@ -121,7 +122,7 @@ impl Query {
                                 .and_then(|()| reader.tally(bin, ends))
                         })
                     }
-                    Piece::Computed(block) => {
+                    Stretch::Computed(block) => {
                         bins.fill(block.range, |bin, _| Ok(tally_within(block, bin)))
                     }
                 },

@@ -3,18 +3,16 @@
 use std::path::Path;
 
 use super::{
-    Additions, Progress,
+    Additions, BlockProgress,
     run::{warn_of_doubts, warn_of_shortage},
 };
-use crate::{
-    Engine, Error, Event, Range, Result,
-    range::BlockIndex,
-    store::{
-        BlockSet, Blocks, Checkpoint, Coverage, Doubts, Fingerprint, Lock, Packed, Part, Record,
-        Store, StoreError, Writer, by_the_cpu,
-    },
-    threads,
+use crate::base::{BlockIndex, threads};
+use crate::query::by_the_cpu;
+use crate::store::{
+    BlockSet, Blocks, Checkpoint, Coverage, Doubts, Fingerprint, Lock, Packed, Part, Record, Store,
+    StoreError, Writer,
 };
+use crate::{Engine, Error, Event, Range, Result};
 
 /// Copies into the store in `folder`, which is created if need be, all that `sources` have and it lacks.
 ///
@@ -71,7 +69,7 @@ fn merge_holding(engine: &Engine, lock: &Lock, members: &[Member]) -> Result<Add
             plan.push(offer(member).lacking_from(&held));
             held = held.union(&offer(member));
         }
-        let mut progress = Progress::start(engine, plan.iter().map(BlockSet::len).sum());
+        let mut progress = BlockProgress::start(engine, plan.iter().map(BlockSet::len).sum());
         for (member, blocks) in members.iter().zip(plan) {
             if blocks.is_empty() {
                 continue;
@@ -92,7 +90,7 @@ pub(super) fn copy(
     blocks: BlockSet,
     with_bits: bool,
     writer: &mut Writer,
-    progress: &mut Progress,
+    progress: &mut BlockProgress,
 ) -> Result<()> {
     let read = |piece: &Blocks| read(store, piece, |_| with_bits);
     each_block(engine, blocks, read, |_, block| {
@@ -235,7 +233,7 @@ fn compare(
     overlaps: &mut [Overlap],
     checkpoint: &Checkpoint,
 ) -> Result<()> {
-    let mut progress = Progress::start(engine, overlaps.iter().map(|o| o.left.len()).sum());
+    let mut progress = BlockProgress::start(engine, overlaps.iter().map(|o| o.left.len()).sum());
     for position in 0..overlaps.len() {
         let left = overlaps[position].left.clone();
         if left.is_empty() {

@@ -1,29 +1,30 @@
 //! Filling, checking and joining stores. [`run`], [`merge`] and [`repair`] are all that change one.
+//!
+//! It computes through an [`Engine`], and uses `store`, and `query` to settle a disagreement.
 
 mod merge;
-mod plan;
+mod repair;
 mod run;
-mod shard;
 mod verify;
-mod withdraw;
 
 pub use merge::merge;
-pub use plan::{Plan, plan};
+pub use repair::{Repair, repair};
+pub use run::plan::{Plan, plan};
+pub use run::shard::Shard;
 pub(crate) use run::timed_run;
 pub use run::{Additions, run};
-pub use shard::Shard;
-pub use verify::{Audit, Checks, EarlierCheck, Finding, Repair, Sample, repair, verify};
+pub use verify::{Audit, Checks, EarlierCheck, Finding, Sample, verify};
 
-use crate::{Engine, Event, range::BLOCK_CANDIDATES};
+use crate::{Engine, Event, base::BLOCK_CANDIDATES};
 
 /// Reports a task's progress through whole blocks.
-struct Progress<'a> {
+struct BlockProgress<'a> {
     engine: &'a Engine,
     done: u64,
     total: u64,
 }
 
-impl<'a> Progress<'a> {
+impl<'a> BlockProgress<'a> {
     fn start(engine: &'a Engine, blocks: u64) -> Self {
         let total = blocks * BLOCK_CANDIDATES as u64;
         engine.notify(Event::Progress {

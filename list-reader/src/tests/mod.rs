@@ -160,8 +160,8 @@ fn a_wrapped_list_with_a_slip_is_no_table() {
 
 #[test]
 fn row_names_are_never_taken_for_d() {
-    let table = "d\th\n4\t37\t1\n5\t40\t2\n6\t1093\t5";
-    assert_eq!(values_with(table, &SKIPPING), Ok(vec![37, 40, 1093]));
+    let sheet = "d\th\n4\t37\t1\n5\t40\t2\n6\t1093\t5";
+    assert_eq!(values_with(sheet, &SKIPPING), Ok(vec![37, 40, 1093]));
     assert!(values_with("d\th\n37\t1\t2\n40\t2\t2", &SKIPPING).is_err());
 }
 

@@ -12,9 +12,6 @@ use super::{
 };
 use crate::storage::{MARKER, bad_disk::Trap, find, named, read_files};
 
-/// The bytes of a table's entry for a block's bits, with the lengths and the key before them.
-const ENTRY: usize = 20 + 15_625;
-
 /// What has been done to the store since it was last whole.
 #[derive(Default)]
 pub struct Harm {
@@ -24,8 +21,6 @@ pub struct Harm {
     pub is_found: bool,
     /// The blocks that a repair may search.
     pub forfeit: BTreeSet<u64>,
-    /// The blocks with bits in a damaged table.
-    bits: BTreeSet<u64>,
     records: bool,
     database: bool,
     marker: bool,
@@ -43,12 +38,9 @@ fn is(path: &Path, kind: &str) -> bool {
     path.extension().is_some_and(|found| found == kind)
 }
 
-/// Where a table has the bits of a block.
-fn entry_of(block: u64, table: &[u8]) -> Option<usize> {
-    find(
-        table,
-        &[&[0, 16, 0x89, 0x7a], &block.to_be_bytes()[..]].concat(),
-    )
+fn has_bits_of(block: u64, table: &[u8]) -> bool {
+    let entry = [&[0, 16, 0x89, 0x7a], &block.to_be_bytes()[..]].concat();
+    find(table, &entry).is_some()
 }
 
 impl Story {
@@ -140,7 +132,7 @@ impl Story {
     fn replace(&mut self, path: &Path, after: Option<Vec<u8>>) {
         let before = fs::read(path).unwrap_or_default();
         let time = fs::metadata(path).and_then(|file| file.modified());
-        self.note_losses(path, &before, after.as_deref().unwrap_or_default());
+        self.note_losses(path, &before);
         let Some(after) = after else {
             return fs::remove_file(path).unwrap();
         };
@@ -150,7 +142,7 @@ impl Story {
         }
     }
 
-    fn note_losses(&mut self, path: &Path, before: &[u8], after: &[u8]) {
+    fn note_losses(&mut self, path: &Path, before: &[u8]) {
         let harm = &mut self.harm;
         harm.is_present = true;
         harm.marker |= path.ends_with(MARKER);
@@ -172,18 +164,10 @@ impl Story {
             harm.records |= others
                 .iter()
                 .all(|name| find(before, name.as_bytes()).is_none());
-            for (block, start) in
-                (0..BLOCKS).filter_map(|block| Some((block, entry_of(block, before)?)))
-            {
-                harm.bits.insert(block);
-                if after.get(start..start + ENTRY) != before.get(start..start + ENTRY) {
-                    harm.forfeit.insert(block);
-                }
-            }
+            (harm.forfeit).extend((0..BLOCKS).filter(|&block| has_bits_of(block, before)));
         }
-        // Bits in a damaged file can be trusted only by the hash in their record.
         if harm.records {
-            harm.forfeit.extend(harm.bits.union(&self.bare));
+            harm.forfeit.extend(&self.bare);
         }
         self.seen.clear();
         // The store can no longer know how far it reached.

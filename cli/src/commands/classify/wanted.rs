@@ -1,6 +1,6 @@
 //! The d to classify, gathered from arguments, files and pipes.
 
-use std::{num::NonZeroUsize, path::PathBuf};
+use std::path::PathBuf;
 
 use anyhow::{Result, bail, ensure};
 use clap::{Args, ValueHint};
@@ -111,7 +111,7 @@ impl Wanted {
                 "'{typed}' is read as the one number {d}; put spaces between several d"
             ));
         }
-        match family::members(&[value], self.skip_invalid, NonZeroUsize::MIN) {
+        match family::members(&[value], self.skip_invalid, 1) {
             Ok(members) => gathered.discriminants.extend(members),
             Err(outsider) => bail!(Usage(list_reader::blame(typed, &outsider.reason))),
         }
@@ -139,8 +139,7 @@ impl Wanted {
         if list.values.is_empty() {
             context.warn(format_args!("{source} holds no numbers"));
         }
-        let threads = NonZeroUsize::new(context.options().thread_count());
-        let threads = threads.unwrap_or(NonZeroUsize::MIN);
+        let threads = context.options().thread_count();
         let members = family::members(&list.values, self.skip_invalid, threads)
             .map_err(|outsider| refusal(list.refusal(outsider.position, &outsider.reason)))?;
         gathered.discriminants.extend(members);

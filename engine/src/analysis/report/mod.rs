@@ -15,7 +15,7 @@ use std::{
 
 use askama::Template;
 
-use super::{Classes, Fits, check_width, fit::NARROWEST, sample::Binned};
+use super::{Classes, Fits, check_width, model::NARROWEST, stats::Binned};
 use crate::{Range, Result, query::Query};
 
 /// The figures span two decades at least, and start where there are Eisenstein d to draw.

@@ -9,10 +9,8 @@ use super::{
     svg::Svg,
     tables::{self, HtmlTable},
 };
-use crate::{
-    analysis::{Fits, Heuristic, fit::NARROWEST, sample::Binned},
-    store::Inventory,
-};
+use crate::analysis::{Fits, Heuristic, model::NARROWEST, stats::Binned};
+use crate::store::Inventory;
 
 #[derive(Template)]
 #[template(path = "report.html")]
@@ -26,7 +24,7 @@ pub(super) struct Page<'a> {
     /// The least range that has fits.
     narrowest: Math,
     version: &'static str,
-    provenance: Option<Provenance>,
+    provenance: Option<StoreSection>,
 }
 
 struct CaptionedFigure<'a> {
@@ -59,7 +57,7 @@ struct FitSections {
 }
 
 /// What a store says of itself. Anyone may have written its names.
-struct Provenance {
+struct StoreSection {
     ranges: Math,
     digest: String,
     /// Each origin, with its number of blocks.
@@ -90,7 +88,7 @@ impl<'a> Page<'a> {
             version: env!("CARGO_PKG_VERSION"),
             provenance: inventory
                 .filter(|inventory| inventory.blocks > 0)
-                .map(Provenance::new),
+                .map(StoreSection::new),
         }
     }
 }
@@ -108,25 +106,25 @@ impl CubicSections {
 
 impl FitSections {
     fn new(fits: &Fits) -> Self {
-        let off = fits.heuristic.percent_off;
+        let (off, all) = (fits.heuristic.percent_off, fits.columns());
+        let ([exponent, _], [c, e]) = (all.free_exponent, all.two_terms);
+        let tested = ["free exponent", "$c$ beside $e$", "$e$"];
         Self {
-            coefficients: tables::coefficients(fits),
+            coefficients: tables::by_quantity(fits, &["model", "$c$"], &all.fixed_exponent),
             heuristic: decimal(fits.heuristic.coefficient, 6),
             heuristic_off: off.map(|percent| decimal(percent.abs(), 1)),
             caveat: tables::typeset(Heuristic::CAVEAT).into(),
             assumptions: Fits::ASSUMPTIONS,
-            model_tests: tables::model_tests(fits),
+            model_tests: tables::by_quantity(fits, &tested, &[exponent, c, e]),
             dependence: Fits::DEPENDENCE,
-            margins: tables::by_bins(fits, |binning| {
-                decimal(binning.coefficient.margin(), binning.coefficient.places())
-            }),
-            correlations: tables::by_bins(fits, |binning| decimal(binning.correlation, 2)),
-            decades: tables::decades(fits),
+            margins: tables::by_quantity(fits, &[], &all.margins),
+            correlations: tables::by_quantity(fits, &[], &all.correlations),
+            decades: tables::decades(fits, &all.decades),
         }
     }
 }
 
-impl Provenance {
+impl StoreSection {
     fn new(inventory: &Inventory) -> Self {
         let ranges = inventory.verdicts.iter();
         let ranges: Vec<String> = ranges
@@ -146,7 +144,7 @@ impl Provenance {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{Range, Tally, analysis::sample::Bin};
+    use crate::{Range, Tally, analysis::stats::Bin};
 
     #[test]
     fn names_from_a_store_are_shown_as_text() {
@@ -157,7 +155,7 @@ mod tests {
             cubic: true,
         };
         let mut page = Page::new(&sample, Vec::new(), None, None);
-        page.provenance = Some(Provenance {
+        page.provenance = Some(StoreSection {
             ranges: "<img src=x>".into(),
             digest: "</code>".into(),
             origins: vec![(r#"<script>"A&B" $5 or $6</script>"#.into(), "1".into())],

@@ -6,7 +6,7 @@
 
 use std::sync::Mutex;
 
-use crate::{bits::Bits, threads::locked};
+use crate::base::{Bits, locked};
 
 /// A short period is repeated until the ring has this many cells. The ring then fits the first cache,
 /// and is emptied only once in a million candidates.
@@ -110,7 +110,7 @@ impl Ring {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::threads;
+    use crate::base::threads;
 
     #[test]
     fn threads_count_random_bits_as_one_by_one() {

@@ -1,10 +1,10 @@
 //! The counts of each residue class, gathered block by block.
 
 use super::counter::Counter;
-use crate::{
-    Counts, Error, Range, Result, Tally, ThreeRank, bits::Bits, pipeline::Draft,
-    query::fields::shapes_of, range::candidate, sieve::Family,
-};
+use crate::base::{Bits, Family, candidate};
+use crate::compute::pipeline::Draft;
+use crate::query::fields::shapes_of;
+use crate::{Counts, Error, Range, Result, Tally, ThreeRank};
 
 /// The m of the classes d ≡ a (mod m).
 #[derive(Clone, Copy, Debug)]

@@ -8,14 +8,10 @@ pub(crate) use counts::{Class, Modulus};
 use cpu_kernels::{Level, stage};
 
 use super::{FieldFilter, Query, plan};
-use crate::{
-    Event, Range, Result, backend,
-    block::Block,
-    range::BlockIndex,
-    sieve::Family,
-    store::{Part, Store},
-    threads,
-};
+use crate::base::{Block, BlockIndex, Family, threads, tuning::BLOCKS_PER_SIEVE};
+use crate::compute::backend;
+use crate::store::{Part, Store};
+use crate::{Event, Range, Result};
 
 impl Query {
     /// The classes that hold a squarefree d of `range`, ascending. With `cubic` they have their open d
@@ -48,9 +44,6 @@ impl Query {
 
     /// Adds the `stored` ranges to `counts`, on all threads.
     fn count_stored(&self, store: &Store, stored: &[Range], counts: &ClassCounts) -> Result<()> {
-        /// The bits of so many blocks fit a level 2 cache, and share the cost of finding each sieving
-        /// prime's first multiple.
-        const BLOCKS_PER_TASK: u64 = 32;
         let total: u64 = stored.iter().map(|range| range.candidate_count()).sum();
         if total == 0 {
             return Ok(());
@@ -64,7 +57,9 @@ impl Query {
             });
             self.engine.check_cancel()
         };
-        let tasks = stored.iter().flat_map(|range| range.split(BLOCKS_PER_TASK));
+        let tasks = stored
+            .iter()
+            .flat_map(|range| range.split(BLOCKS_PER_SIEVE));
         let threads = tasks.clone().take(self.engine.options().thread_count());
         let (level, mut done) = (backend::simd_level()?, 0);
         report(done)?;

@@ -3,7 +3,7 @@
 use super::FieldFilter;
 use crate::{
     Range, Result, Tally,
-    range::BlockIndex,
+    base::BlockIndex,
     store::{Part, Store},
 };
 

@@ -12,12 +12,10 @@ pub use filter::FieldFilter;
 pub(super) use selection::shapes_of;
 
 use super::Query;
-use crate::{
-    Event, Range, Residue, Result,
-    pipeline::{Draft, Filter},
-    range::BlockIndex,
-    store::{Part, Store},
-};
+use crate::base::BlockIndex;
+use crate::compute::pipeline::{Draft, Filter};
+use crate::store::{Part, Store};
+use crate::{Event, Range, Residue, Result};
 
 /// What is known of the field Q(√d).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,10 +1,10 @@
 //! The wanted fields of one block: what the store says of them, and which pass the filter.
 
 use super::{Field, FieldFilter};
-use crate::{
-    Error, Residue, Result, ThreeRank, bits::Bits, cubic::Multiplicities, pipeline::Draft,
-    sieve::Family, store::StoredBlock,
-};
+use crate::base::{Bits, Family};
+use crate::compute::{cubic::Multiplicities, pipeline::Draft};
+use crate::store::StoredBlock;
+use crate::{Error, Residue, Result, ThreeRank};
 
 pub fn shapes_of(draft: &Draft) -> &Multiplicities {
     let shapes = draft.multiplicities.as_ref();
@@ -115,7 +115,11 @@ fn by_verdict(filter: FieldFilter, draft: &Draft) -> Bits {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{Engine, Method, Options, Range, backend, cubic::Segment, range::BlockIndex};
+    use crate::{
+        Engine, Method, Options, Range,
+        base::BlockIndex,
+        compute::{backend, cubic::Segment},
+    };
 
     fn select(range: Range, stored: StoredBlock) -> Result<Draft> {
         let (family, level) = (Family::of(range), backend::simd_level()?);

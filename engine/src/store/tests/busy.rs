@@ -3,11 +3,9 @@
 use super::made_up;
 use crate::store::{
     Lock, Part, StoreError, Writer,
-    database::Database,
-    folder::Folder,
-    index,
-    settings::Access,
-    view::{Attempts, Source},
+    db::{Access, Database, index},
+    disk::Folder,
+    read::{Source, view::Attempts},
 };
 
 /// The openings that one view takes, and the blocks in it, when there were 3 at the start.

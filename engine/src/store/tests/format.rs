@@ -1,12 +1,14 @@
 //! The bytes of formats 1 and 2, which must never change, and decoders that withstand any others.
 
 use proptest::{collection::vec, prelude::*, test_runner::RngSeed};
+use xxhash_rust::xxh3::xxh3_64_with_seed;
 
-use crate::{
-    Counts, CubicCell, CubicTally, Tally,
-    range::BlockIndex,
-    store::{Coverage, Origin, Part, Record, codec, summary::Summary},
+use crate::base::BlockIndex;
+use crate::store::{
+    Coverage, Origin, Part, Record,
+    format::{Summary, codec},
 };
+use crate::{Counts, CubicCell, CubicTally, Tally};
 
 const INDEX: BlockIndex = BlockIndex(258);
 
@@ -45,23 +47,83 @@ fn golden_record() -> Record {
     }
 }
 
+/// The cells of each row of the table that follows `words` in the manual.
+fn table_after(words: &str) -> Vec<Vec<&'static str>> {
+    let manual = include_str!("../../../../docs/store-format.md");
+    let lines = manual.split_once(words).unwrap().1.lines();
+    let rows = lines.skip_while(|line| !line.starts_with("|-")).skip(1);
+    let cells =
+        |row: &'static str| Some(row.strip_prefix('|')?.split('|').map(str::trim).collect());
+    rows.map_while(cells).collect()
+}
+
+/// Takes a value of the manual's type `kind` from the front of `bytes`, by the manual's tables alone.
+fn take_value(kind: &str, bytes: &mut &[u8]) -> Vec<String> {
+    let integer = |bytes: &mut &[u8]| {
+        let first = bytes.split_off_first().unwrap().to_string();
+        let wide = table_after("as few as will do")
+            .into_iter()
+            .find(|row| row[0] == first);
+        wide.map_or(first.parse().unwrap(), |row| {
+            let digits = bytes.split_off(..row[1].parse().unwrap()).unwrap().iter();
+            digits.rfold(0_u128, |sum, &digit| sum << 8 | u128::from(digit))
+        })
+    };
+    let (count, kind) = match kind.split_once(' ').unwrap_or((kind, "")) {
+        ("u64", _) => return vec![integer(bytes).to_string()],
+        ("i128", _) => {
+            return [integer(bytes) as i128]
+                .map(|n| (n >> 1 ^ -(n & 1)).to_string())
+                .into();
+        }
+        ("string", _) => {
+            let length = integer(bytes) as usize;
+            return vec![
+                str::from_utf8(bytes.split_off(..length).unwrap())
+                    .unwrap()
+                    .into(),
+            ];
+        }
+        ("summary" | "record", _) => {
+            let mut fields = table_after(&format!("A **{kind}**"));
+            let has_no_zero = bytes[0] != 0;
+            fields.retain(|row| !(row[0].starts_with("0,") && has_no_zero));
+            return fields
+                .iter()
+                .flat_map(|row| take_value(row[1], bytes))
+                .collect();
+        }
+        (count, "bytes") => {
+            return Vec::from_iter(
+                bytes
+                    .split_off(..count.parse().unwrap())
+                    .map(|_| "a hash".into()),
+            );
+        }
+        ("list" | "option", rest) => (integer(bytes), rest.trim_start_matches("of ")),
+        (count, rest) => (count.parse().unwrap(), rest.trim_start_matches("× ")),
+    };
+    (0..count).flat_map(|_| take_value(kind, bytes)).collect()
+}
+
 #[test]
-fn a_record_has_its_golden_bytes() {
-    let fields = [
-        "01 fc888a0100 fb2c01 40 17",
-        "fe ffffffffffffffff 0200000000000000",
-        "01 64 01",
-        "02 fc905f0100 fa fa 3c 14 14 fbf82a 32 07 04 03 01",
-        &"aa".repeat(32),
-        "01",
-        &"bb".repeat(32),
-        "01 056375626963 03637075 0574756e6564 05302e312e30",
-        "c0c8c7c431cdd75c",
-    ];
-    let bytes = golden_record().encode();
+fn a_record_has_the_manuals_bytes_and_the_manual_suffices_to_decode_them() {
+    let (example, bytes) = (table_after("a made-up record"), golden_record().encode());
     let hex: String = bytes.iter().map(|byte| format!("{byte:02x}")).collect();
-    assert_eq!(hex, fields.concat().replace(' ', ""));
+    assert_eq!(
+        hex,
+        String::from_iter(example.iter().map(|row| row[1].replace(['`', ' '], "")))
+    );
     assert_eq!(Record::decode(INDEX, &bytes), Some(golden_record()));
+    let (mut rest, values) = (
+        &bytes[..],
+        example.iter().flat_map(|row| row[2].split_terminator(", ")),
+    );
+    assert_eq!(take_value("record", &mut rest), Vec::from_iter(values));
+    assert_eq!(
+        rest,
+        xxh3_64_with_seed(&bytes[..bytes.len() - 8], INDEX.0).to_le_bytes()
+    );
 }
 
 #[test]

@@ -8,13 +8,8 @@ mod tables;
 use std::path::Path;
 
 use super::{Lock, Packed, Part, StoredBlock, Writer};
-use crate::{
-    CubicCell, CubicTally, Kernel, Method,
-    bits::Bits,
-    block::{self, Block, Provenance},
-    range::{BLOCK_CANDIDATES, BlockIndex},
-    sieve::Family,
-};
+use crate::base::{BLOCK_CANDIDATES, Bits, Block, BlockIndex, Family, Provenance, block};
+use crate::{CubicCell, CubicTally, Kernel, Method};
 
 /// A block with these verdicts and residues, and counts to match.
 pub(crate) fn block_of(index: BlockIndex, eisenstein: Bits, residue_two: Option<Bits>) -> Block {
@@ -84,11 +79,8 @@ pub(crate) enum Tampering {
 }
 
 pub(crate) fn tamper(folder: &Path, index: BlockIndex, tampering: Tampering) {
-    use super::{
-        database::Database,
-        settings::{Access, Column},
-    };
-    let path = super::folder::Folder::new(folder).database().unwrap();
+    use super::db::{Access, Column, Database};
+    let path = super::disk::Folder::new(folder).database().unwrap();
     let database = Database::open(folder, &path, Access::Write, true).unwrap();
     let flipped = |column| {
         let mut bytes = database
@@ -103,7 +95,7 @@ pub(crate) fn tamper(folder: &Path, index: BlockIndex, tampering: Tampering) {
         Tampering::Residues => flipped(Column::Residues),
         Tampering::Record => flipped(Column::Records),
         Tampering::IndexNode => {
-            let mut gains = super::index::Gains::default();
+            let mut gains = super::db::Gains::default();
             gains.add(index, &database.listed(index).unwrap().summary);
             gains.updates(&database).unwrap().remove(0)
         }

@@ -3,15 +3,12 @@
 use std::collections::BTreeMap;
 
 use super::{Tampering, block_of, made_up, put_all, tamper};
-use crate::{
-    Error, Range, Tally,
-    bits::Bits,
-    range::{BLOCK_CANDIDATES, BlockIndex},
-    store::{
-        BlockSet, Checkpoint, Lock, Packed, Part, Store, StoreError, StoredBlock, Survey, Writer,
-        block_set::ALL_BLOCKS,
-    },
+use crate::base::{BLOCK_CANDIDATES, Bits, BlockIndex};
+use crate::store::{
+    BlockSet, Checkpoint, Condition, Lock, Packed, Part, Store, StoreError, StoredBlock, Writer,
+    format::ALL_BLOCKS,
 };
+use crate::{Error, Range, Tally};
 
 fn everything() -> Range {
     Range::of_blocks(ALL_BLOCKS)
@@ -104,7 +101,12 @@ fn the_index_sums_blocks_that_arrive_in_any_order() {
         assert_eq!((sum.counts, sum.cubic), (plain.counts, plain.cubic));
         assert!((sum.theta_chi / plain.theta_chi - 1.0).abs() < 1e-12);
     }
-    assert!(Survey::of(folder.path()).unwrap().index_faults.is_empty());
+    assert!(
+        Condition::of(folder.path())
+            .unwrap()
+            .index_faults
+            .is_empty()
+    );
 }
 
 #[test]

@@ -3,15 +3,12 @@
 use std::{fs, path::Path};
 
 use super::made_up;
-use crate::{
-    range::BlockIndex,
-    store::{
-        Coverage, Lock, Packed, Part, Store, StoreError, Writer,
-        batch::{Batch, Committer},
-        database::Database,
-        files::{self, Stamp},
-        settings::Access,
-    },
+use crate::base::BlockIndex;
+use crate::store::{
+    Coverage, Lock, Packed, Part, Store, StoreError, Writer,
+    db::{Access, Database},
+    disk::files::{self, Stamp},
+    write::batch::{Batch, Committer},
 };
 
 const TABLE_BLOCKS: usize = 4;
@@ -54,7 +51,7 @@ fn only_the_bits_of_a_small_batch_pass_through_the_log_and_no_tables_overlap() {
     let folder = tempfile::tempdir().unwrap();
     let lock = Lock::acquire(folder.path()).unwrap();
     let database = open(&lock);
-    let mut committer = Committer::new(&database, &lock.claim);
+    let mut committer = Committer::new(&database, &lock.tenure);
     for (indices, logged_vectors) in [(0..3, 6), (3..7, 0), (7..10, 6)] {
         committer.commit(&mut prepared(&database, indices)).unwrap();
         assert_eq!(log_bytes(database.path()) / 15_625, logged_vectors);
@@ -80,7 +77,7 @@ fn a_manifest_that_has_lost_a_table_of_logged_records_is_noticed() {
     let lock = Lock::acquire(folder.path()).unwrap();
     let database = open(&lock);
     let Stamp(manifest, length) = Stamp::of(database.path());
-    Committer::new(&database, &lock.claim)
+    Committer::new(&database, &lock.tenure)
         .commit(&mut prepared(&database, 0..4))
         .unwrap();
     drop(database);

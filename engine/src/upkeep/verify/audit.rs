@@ -66,9 +66,9 @@ pub struct Audit {
     /// All that is wrong, in ascending order.
     pub findings: Vec<Finding>,
     /// The blocks that cannot be trusted.
-    pub(super) condemned: BlockSet,
+    pub(crate) condemned: BlockSet,
     /// Whether the database holds something bad, as opposed to lacking something.
-    pub(super) needs_new_database: bool,
+    pub(crate) needs_new_database: bool,
 }
 
 /// An interrupted check, whose results a later one has taken over.
@@ -90,7 +90,7 @@ impl Serialize for Audit {
 }
 
 impl Audit {
-    pub(super) fn serialize_entries<M: SerializeMap>(&self, map: &mut M) -> Result<(), M::Error> {
+    pub(crate) fn serialize_entries<M: SerializeMap>(&self, map: &mut M) -> Result<(), M::Error> {
         let kernels = Vec::from_iter(self.kernels.iter().map(|kernel| kernel.name()));
         map.serialize_entry("sound", &self.is_sound())?;
         map.serialize_entry("blocks", &self.blocks)?;
@@ -184,7 +184,7 @@ impl Audit {
     }
 
     /// The blocks that some finding names.
-    pub(super) fn named(&self) -> BlockSet {
+    pub(crate) fn named(&self) -> BlockSet {
         let ranges = self.findings.iter().filter_map(|finding| finding.range);
         ranges.map(Range::blocks).collect()
     }

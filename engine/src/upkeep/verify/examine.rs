@@ -11,13 +11,11 @@ use super::{
     Audit, Checks, EarlierCheck, Sample, mobius, published, recount::Recount, sample::Sampler,
     spread::Spread,
 };
-use crate::{
-    Engine, Error, Event, Kernel, Method, Range, Result,
-    cuda::CudaError,
-    kernel::Algorithm,
-    store::{BlockSet, Checkpoint, IndexFaults, Part, Store, StoreError, Survey},
-    upkeep::Progress,
-};
+use crate::base::Algorithm;
+use crate::compute::cuda::CudaError;
+use crate::store::{BlockSet, Checkpoint, Condition, IndexFaults, Part, Store, StoreError};
+use crate::upkeep::BlockProgress;
+use crate::{Engine, Error, Event, Kernel, Method, Range, Result};
 
 /// About the most work that an interruption loses, unless one block takes longer.
 const SLICE_TIME: Duration = Duration::from_millis(400);
@@ -38,9 +36,9 @@ struct Position {
 }
 
 /// One check of a store.
-pub(super) struct Examination<'a> {
+pub(crate) struct Examination<'a> {
     engine: &'a Engine,
-    survey: &'a Survey,
+    condition: &'a Condition,
     checks: Checks,
     checkpoint: &'a Checkpoint,
     /// The blocks to check.
@@ -56,11 +54,11 @@ pub(super) struct Examination<'a> {
 impl<'a> Examination<'a> {
     pub fn new(
         engine: &'a Engine,
-        survey: &'a Survey,
+        condition: &'a Condition,
         checks: Checks,
         checkpoint: &'a Checkpoint,
     ) -> Self {
-        let expected = &survey.expected[Part::Verdicts];
+        let expected = &condition.expected[Part::Verdicts];
         let asked = checks.range.map_or(0..expected.hull().end, Range::blocks);
         let blocks: BlockSet = expected.within(asked.clone()).collect();
         let (mut position, mut audit) =
@@ -73,14 +71,18 @@ impl<'a> Examination<'a> {
             blocks: latest,
         };
         audit.earlier.extend((latest > 0).then_some(earlier));
-        audit.without_bits = survey.expected.without_bits().intersection(&blocks).len();
+        audit.without_bits = condition
+            .expected
+            .without_bits()
+            .intersection(&blocks)
+            .len();
         (audit.recounted, audit.seed) = (!checks.skip_recount, checks.seed);
         let gaps = BlockSet::from(asked).difference(expected).ranges();
         let clip = |gap: Range| checks.range.map_or(gap, |range| gap.clip(range));
         audit.gaps = gaps.into_iter().map(clip).collect();
         Self {
             engine,
-            survey,
+            condition,
             checks,
             checkpoint,
             sampled: blocks.clone(),
@@ -104,12 +106,17 @@ impl<'a> Examination<'a> {
 
     /// If there is damage, the checkpoint is left at the end, and so spares a repeated repair the check.
     pub fn run(mut self) -> Result<Audit> {
-        let survey = self.survey;
-        let faults = || survey.note_faults.iter().chain(&survey.database_fault);
+        let condition = self.condition;
+        let faults = || {
+            condition
+                .note_faults
+                .iter()
+                .chain(&condition.database_fault)
+        };
         if faults().next().is_some() {
             self.checkpoint.void_others();
         }
-        let mut audit = match &survey.store {
+        let mut audit = match &condition.store {
             Some(store) => self
                 .check(store)
                 .inspect_err(|error| self.stop_for(error))?,
@@ -122,7 +129,7 @@ impl<'a> Examination<'a> {
         for reason in faults() {
             audit.report(None, reason);
         }
-        audit.needs_new_database |= survey.database_fault.is_some();
+        audit.needs_new_database |= condition.database_fault.is_some();
         audit.sort();
         if !audit.findings.is_empty() {
             self.checkpoint.void_others();
@@ -136,7 +143,7 @@ impl<'a> Examination<'a> {
             let note = format!("resuming: {resumed} of {blocks} blocks were checked earlier");
             self.engine.notify(Event::Note(note));
         }
-        self.note_index_faults(self.survey.index_faults.clone());
+        self.note_index_faults(self.condition.index_faults.clone());
         let mut sampler = Sampler::new(self.engine, store);
         self.recount(store, &mut sampler)?;
         self.compute_again(&mut sampler)?;
@@ -147,11 +154,11 @@ impl<'a> Examination<'a> {
         mobius::compare(self.engine, store, &audit.sound(&self.blocks), &mut audit)?;
         published::compare(self.engine, store, &audit.sound(&self.blocks), &mut audit)?;
         // Whatever the range, since a maker's blocks may lie anywhere.
-        for (doubt, blocks) in store.review_doubts(&self.survey.expected[Part::Verdicts])? {
+        for (doubt, blocks) in store.review_doubts(&self.condition.expected[Part::Verdicts])? {
             audit.condemn_rest(&blocks, &doubt.finding());
         }
         if !audit.needs_new_database
-            && let Some(reason) = store.fault_in_unread_tables(&self.survey.expected)?
+            && let Some(reason) = store.fault_in_unread_tables(&self.condition.expected)?
         {
             audit.needs_new_database = true;
             audit.report(None, &reason);
@@ -163,7 +170,7 @@ impl<'a> Examination<'a> {
     }
 
     fn recount(&mut self, store: &Store, sampler: &mut Sampler) -> Result<()> {
-        let expected = &self.survey.expected;
+        let expected = &self.condition.expected;
         let spread = Spread::new(
             self.checks,
             &self.sampled.intersection(&expected[Part::Bits]),
@@ -176,7 +183,7 @@ impl<'a> Examination<'a> {
             is_drawn: &|index| spread.quota(index) > 0,
         };
         let left = self.blocks.difference(&(0..self.position.recounted).into());
-        let mut progress = Progress::start(self.engine, left.len());
+        let mut progress = BlockProgress::start(self.engine, left.len());
         in_slices(left, 1, |slice| {
             let mut found = Audit::new(0);
             recount.of(self.engine, slice, |piece| {
@@ -208,7 +215,7 @@ impl<'a> Examination<'a> {
     /// Computes a sample of the blocks without bits again.
     fn compute_again(&mut self, sampler: &mut Sampler) -> Result<()> {
         let without_bits = self
-            .survey
+            .condition
             .expected
             .without_bits()
             .intersection(&self.sampled);
@@ -219,7 +226,7 @@ impl<'a> Examination<'a> {
         if left.is_empty() {
             return Ok(());
         }
-        let mut progress = Progress::start(self.engine, left.len());
+        let mut progress = BlockProgress::start(self.engine, left.len());
         in_slices(left, self.engine.options().thread_count() as u64, |slice| {
             let mut found = Audit::new(0);
             sampler.compute_again(slice, &mut found)?;
@@ -234,7 +241,8 @@ impl<'a> Examination<'a> {
     fn sieve_again(&mut self, store: &Store) -> Result<()> {
         let mut blocks = self.repeated.clone();
         if self.checks.sample == Sample::Full {
-            blocks = blocks.union(&self.survey.expected[Part::Cubic].intersection(&self.sampled));
+            blocks =
+                blocks.union(&self.condition.expected[Part::Cubic].intersection(&self.sampled));
         }
         let left = (self.audit.sound(&blocks)).difference(&(0..self.position.sieved).into());
         let mut engine =

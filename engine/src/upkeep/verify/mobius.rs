@@ -1,12 +1,9 @@
 //! Counting the squarefree d without sieving them.
 
 use super::{Audit, indexed_tally};
-use crate::{
-    Engine, Range, Result,
-    range::BLOCK_WIDTH,
-    sieve::OddPrimes,
-    store::{BlockSet, Blocks, Fault, Store},
-};
+use crate::base::{BLOCK_WIDTH, OddPrimes};
+use crate::store::{BlockSet, Blocks, Fault, Store};
+use crate::{Engine, Range, Result};
 
 /// The blocks that are summed one by one at once, in 8 MB.
 const BLOCKS_AT_ONCE: u64 = 1 << 20;
@@ -111,7 +108,7 @@ impl OddMobius {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::sieve::Family;
+    use crate::base::Family;
 
     #[test]
     fn the_sum_counts_what_the_sieve_leaves() {

@@ -1,12 +1,10 @@
-//! Checking a store, and mending it.
+//! Checking a store.
 
 mod audit;
 mod examine;
 mod mobius;
 mod published;
-mod recall;
 mod recount;
-mod repair;
 mod sample;
 mod spread;
 #[cfg(test)]
@@ -15,16 +13,13 @@ mod tests;
 use std::path::Path;
 
 pub use audit::{Audit, EarlierCheck, Finding};
-use examine::Examination;
-pub use repair::{Repair, repair};
+pub(super) use examine::Examination;
 pub use sample::Sample;
 
-use crate::{
-    Engine, Error, Event, Range, Result, Tally,
-    cuda::CudaError,
-    range::BlockIndex,
-    store::{Checkpoint, Doubts, Store, StoreError, Survey},
-};
+use crate::base::BlockIndex;
+use crate::compute::cuda::CudaError;
+use crate::store::{Checkpoint, Condition, Doubts, Store, StoreError};
+use crate::{Engine, Error, Event, Range, Result, Tally};
 
 /// What [`verify`] checks, and how much it recomputes. Start from the default and set fields.
 #[derive(Clone, Copy, Debug, Default)]
@@ -47,7 +42,7 @@ pub struct Checks {
 
 impl Checks {
     /// Names one `step` of these checks, with all that bears on its outcome.
-    fn task(self, engine: &Engine, step: &str) -> String {
+    pub(super) fn task(self, engine: &Engine, step: &str) -> String {
         let (sample, seed, kernel) = (self.sample, self.seed, engine.options().kernel);
         format!(
             "{step} {sample:?} {seed} {:?} {kernel:?} {}",
@@ -67,20 +62,20 @@ impl Checks {
 /// note of that stays with the store until those blocks are computed again. A GPU that checks wrongly
 /// is an error.
 pub fn verify(engine: &Engine, folder: &Path, checks: Checks) -> Result<Audit> {
-    let survey = Survey::of(folder)?;
+    let condition = Condition::of(folder)?;
     let engine = &trusted(engine, folder)?;
     let checkpoint = if checks.resume {
-        survey.checkpoint(folder, &checks.task(engine, "verify"))
+        condition.checkpoint(folder, &checks.task(engine, "verify"))
     } else {
         Checkpoint::none(folder)
     };
-    let audit = Examination::new(engine, &survey, checks, &checkpoint).run()?;
+    let audit = Examination::new(engine, &condition, checks, &checkpoint).run()?;
     checkpoint.remove();
     Ok(audit)
 }
 
 /// The engine without the GPUs that the store bars, and on the CPU if that leaves none.
-fn trusted(engine: &Engine, folder: &Path) -> Result<Engine> {
+pub(super) fn trusted(engine: &Engine, folder: &Path) -> Result<Engine> {
     let engine = engine.heeding(Doubts::of(folder)?);
     match engine.open_required_gpus() {
         Err(error @ Error::Cuda(CudaError::Barred { .. })) => {

@@ -80,7 +80,7 @@ const RESIDUES: [(u64, u64, [u64; 3]); 3] = [
 ];
 
 #[derive(Clone, Copy, Debug)]
-enum Figure {
+enum Published {
     Primes(u64),
     EisensteinPrimes(u64),
     Theta(f64),
@@ -89,7 +89,7 @@ enum Figure {
     TableOne([(u64, u64); 4]),
 }
 
-impl Figure {
+impl Published {
     fn name(self) -> &'static str {
         match self {
             Self::Primes(_) => "primes",
@@ -124,7 +124,7 @@ impl Figure {
 }
 
 /// Each figure with its range and its source, in ascending order of range size.
-fn figures() -> Vec<(Range, Figure, &'static str)> {
+fn figures() -> Vec<(Range, Published, &'static str)> {
     let below = |exponent: u32, width: u64| {
         let end = 10_u64.pow(exponent) / MILLION;
         Range::of_blocks(end.saturating_sub(width)..end)
@@ -133,23 +133,26 @@ fn figures() -> Vec<(Range, Figure, &'static str)> {
     for (exponent, primes) in (6..).zip(PRIMES) {
         figures.push((
             below(exponent, u64::MAX),
-            Figure::Primes(primes),
+            Published::Primes(primes),
             "OEIS A091128",
         ));
     }
     for (exponent, primes, theta) in EISENSTEIN_PRIMES {
-        for figure in [Figure::EisensteinPrimes(primes), Figure::Theta(theta)] {
+        for figure in [Published::EisensteinPrimes(primes), Published::Theta(theta)] {
             figures.push((below(exponent, u64::MAX), figure, "Breuer and Shaw-Carmody"));
         }
     }
     for (exponent, rows) in TABLE_ONE {
         let total = rows.iter().map(|(eisenstein, _)| eisenstein).sum();
-        for figure in [Figure::Eisenstein(total), Figure::TableOne(rows)] {
+        for figure in [Published::Eisenstein(total), Published::TableOne(rows)] {
             figures.push((below(exponent, 100), figure, "Breuer and Punch, Table 1"));
         }
     }
     for (start, end, residues) in RESIDUES {
-        for figure in [Figure::Eisenstein(residues[0]), Figure::Residues(residues)] {
+        for figure in [
+            Published::Eisenstein(residues[0]),
+            Published::Residues(residues),
+        ] {
             figures.push((Range::of_blocks(start..end), figure, "Punch's notebook"));
         }
     }

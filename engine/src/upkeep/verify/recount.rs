@@ -5,20 +5,12 @@ use std::cell::LazyCell;
 use cpu_kernels::{Level, stage};
 
 use super::Audit;
-use crate::{
-    CubicCell, Engine, Range, Result, Tally, ThreeRank, backend, block,
-    range::BlockIndex,
-    sieve::Family,
-    store::{
-        BlockSet, Blocks, Coverage, Fault, IndexFaults, Packed, Part, Store, StoreError,
-        StoredBlock,
-    },
-    threads,
+use crate::base::{BlockIndex, Family, block, threads, tuning::BLOCKS_PER_SIEVE};
+use crate::compute::backend;
+use crate::store::{
+    BlockSet, Blocks, Coverage, Fault, IndexFaults, Packed, Part, Store, StoreError, StoredBlock,
 };
-
-/// The blocks that are sieved at once. Their bits fit a level 2 cache, and they share the cost of
-/// finding each prime's first multiple.
-const BLOCKS_PER_SIEVE: u64 = 32;
+use crate::{CubicCell, Engine, Range, Result, Tally, ThreeRank};
 
 /// Without bits, this many records share the cost of the walk down the index.
 const RECORDS_AT_ONCE: u64 = 1024;
@@ -36,7 +28,7 @@ pub(super) struct Recount<'a> {
 }
 
 /// What one thread has found in consecutive blocks.
-pub(super) struct Piece {
+pub(super) struct Recounted {
     pub found: Audit,
     pub index_faults: IndexFaults,
     /// The blocks that are wrong although their checksums are right.
@@ -51,7 +43,7 @@ impl Recount<'_> {
         &self,
         engine: &Engine,
         blocks: &BlockSet,
-        mut sink: impl FnMut(Piece) -> Result<()>,
+        mut sink: impl FnMut(Recounted) -> Result<()>,
     ) -> Result<()> {
         let has_bits = !self.expected[Part::Bits].intersection(blocks).is_empty();
         let longest = if has_bits {
@@ -68,7 +60,7 @@ impl Recount<'_> {
         threads::in_order(threads as usize, pieces, check, |piece| sink(piece?))
     }
 
-    fn check(&self, blocks: Blocks, level: Level) -> Result<Piece> {
+    fn check(&self, blocks: Blocks, level: Level) -> Result<Recounted> {
         let whole = Range::of_blocks(blocks.clone());
         let sieved = LazyCell::new(|| {
             level.compiled(
@@ -102,7 +94,7 @@ impl Recount<'_> {
             }
             flaws.extend(fault.map(|(fault, reason)| (index, fault, reason)));
         }
-        Ok(Piece {
+        Ok(Recounted {
             found,
             index_faults: self.store.index_faults(&blocks)?,
             flaws,

@@ -3,14 +3,10 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::{Audit, spread::Spread};
-use crate::{
-    Engine, Event, Kernel, Method, Residue, Result,
-    backend::Goal,
-    cuda::Variant,
-    range::{BLOCK_WIDTH, BlockIndex, candidate},
-    sieve::Family,
-    store::{BlockSet, Fault, Origin, Part, Record, Store, StoreError, StoredBlock},
-};
+use crate::base::{BLOCK_WIDTH, BlockIndex, Family, candidate};
+use crate::compute::{backend::Goal, cuda::Variant};
+use crate::store::{BlockSet, Fault, Origin, Part, Record, Store, StoreError, StoredBlock};
+use crate::{Engine, Event, Kernel, Method, Residue, Result};
 
 /// How many stored d are recomputed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

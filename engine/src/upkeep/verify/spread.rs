@@ -8,7 +8,7 @@ use std::f64::consts::PI;
 
 use super::{Checks, Sample};
 use crate::{
-    range::{BLOCK_CANDIDATES, BlockIndex},
+    base::{BLOCK_CANDIDATES, BlockIndex},
     store::{BlockSet, Blocks},
 };
 

@@ -2,11 +2,9 @@
 
 use super::Coefficient;
 use crate::analysis::{
-    constants::FIVE_SIXTHS,
-    quantity::{Quantity, Question},
-    regression::NORMAL_MARGIN,
+    model::{FIVE_SIXTHS, Quantity, Question},
     report::figure::{Abscissa, Curve, Figure, Ink, Mark},
-    sample::{Bin, Binned},
+    stats::{Bin, Binned, NORMAL_MARGIN},
 };
 
 /// The tallies of separate bins, four to a decade.

@@ -5,10 +5,11 @@ mod local;
 mod prediction;
 mod totals;
 
-pub(super) use self::classes::figure as of_classes;
-use self::{local::Local, totals::Totals};
 use super::figure::Figure;
-use crate::analysis::{Constants, Fits, quantity::Quantity, sample::Binned};
+use crate::analysis::{Constants, Fits, model::Quantity, stats::Binned};
+pub(super) use classes::figure as of_classes;
+use local::Local;
+use totals::Totals;
 
 /// Every figure that the sample has the data for.
 pub(super) fn all(sample: &Binned, fits: Option<&Fits>) -> Vec<Figure> {

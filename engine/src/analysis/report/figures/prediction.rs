@@ -3,7 +3,7 @@
 use super::totals::Totals;
 use crate::analysis::{
     Heuristic,
-    quantity::Quantity,
+    model::Quantity,
     report::{
         figure::{Curve, Figure, Ink, Mark},
         markup::decimal,

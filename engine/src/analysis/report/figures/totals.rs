@@ -3,13 +3,12 @@
 use super::Coefficient;
 use crate::analysis::{
     Constants,
-    constants::{DENSITY, FIVE_SIXTHS},
-    quantity::Quantity,
+    model::{DENSITY, FIVE_SIXTHS, Quantity},
     report::{
         figure::{Abscissa, Curve, Figure, Ink, Mark},
         markup::decimal,
     },
-    sample::Bin,
+    stats::Bin,
 };
 
 /// The three counts with an x^{5/6} term: the CSV heading, symbol and colour of each.

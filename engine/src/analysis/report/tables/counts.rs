@@ -1,15 +1,13 @@
 //! The tables of what was counted.
 
 use super::{DASH, HtmlTable};
-use crate::{
-    CubicTally, Range,
-    analysis::{
-        OpenTable, Prediction, Table,
-        report::markup::{decimal, grouped, height, interval},
-        sample::{self, Bin, Binned},
-    },
-    range::BLOCK_WIDTH,
+use crate::analysis::{
+    OpenTable, Prediction, Table,
+    report::markup::{decimal, grouped, height, interval},
+    stats::{Bin, Binned, sample},
 };
+use crate::base::BLOCK_WIDTH;
+use crate::{CubicTally, Range};
 
 pub fn totals(sample: &Binned) -> HtmlTable {
     let tally = Bin::merge(&sample.bins).tally;

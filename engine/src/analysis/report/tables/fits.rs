@@ -3,60 +3,33 @@
 use std::iter;
 
 use super::{DASH, HtmlTable};
-use crate::analysis::{Binning, Fit, Fits, report::markup::interval};
+use crate::analysis::{FitColumn, Fits, report::markup::interval};
 
-pub fn coefficients(fits: &Fits) -> HtmlTable {
-    by_quantity(
-        fits,
-        ["model", "$c$", "published"].map(String::from),
-        |fit| {
-            vec![
-                typeset(fit.model),
-                shown(fit.coefficient),
-                shown(fit.published),
-            ]
-        },
-    )
-}
-
-pub fn model_tests(fits: &Fits) -> HtmlTable {
-    by_quantity(
-        fits,
-        ["free exponent", "$c$ beside $e$", "$e$"].map(String::from),
-        |fit| {
-            vec![
-                shown(fit.free.map(|law| law.exponent)),
-                shown(fit.two_terms.map(|both| both.coefficient)),
-                shown(fit.two_terms.map(|both| both.further)),
-            ]
-        },
-    )
-}
-
-/// One `cell` for each quantity and each cutting of the range.
-pub fn by_bins(fits: &Fits, cell: fn(Binning) -> String) -> HtmlTable {
-    let counts = fits.bin_counts();
-    by_quantity(
-        fits,
-        counts.iter().map(|bins| format!("{bins} bins")),
-        |fit| {
-            let cells = counts.iter().map(|&bins| fit.in_bins(bins).map(cell));
-            cells.map(shown).collect()
-        },
-    )
+/// A row for each quantity. The first `headings` replace those of the columns.
+pub fn by_quantity(fits: &Fits, headings: &[&str], columns: &[FitColumn]) -> HtmlTable {
+    let own = columns.iter().skip(headings.len()).map(|column| &*column.0);
+    let heading = iter::once("quantity")
+        .chain(headings.iter().copied())
+        .chain(own);
+    let rows = fits.fits.iter().enumerate().map(|(row, fit)| {
+        iter::once(typeset(fit.name)).chain(columns.iter().map(move |column| shown(column, row)))
+    });
+    HtmlTable::new(heading.map(String::from), rows)
 }
 
 /// c by decade, in several tables, since more quantities side by side would not fit the page.
-pub fn decades(fits: &Fits) -> Vec<HtmlTable> {
-    let table = |some: &[Fit]| {
-        let names = some.iter().map(|fit| typeset(fit.name));
-        let rows = fits.decades().into_iter().map(|(start, stop)| {
-            let cells = some.iter().map(move |fit| shown(fit.in_decade(start)));
-            iter::once(interval(start, stop)).chain(cells)
+pub fn decades(fits: &Fits, columns: &[FitColumn]) -> Vec<HtmlTable> {
+    let table = |some: &[usize]| {
+        let names = some.iter().map(|&row| typeset(fits.fits[row].name));
+        let rows = (fits.decades().into_iter().zip(columns)).map(|((start, stop), column)| {
+            iter::once(interval(start, stop)).chain(some.iter().map(|&row| shown(column, row)))
         });
         HtmlTable::new(iter::once("range".into()).chain(names), rows)
     };
-    fits.fits.chunks(3).map(table).collect()
+    Vec::from_iter(0..fits.fits.len())
+        .chunks(3)
+        .map(table)
+        .collect()
 }
 
 /// From the plain text that the command prints to markup.
@@ -77,18 +50,6 @@ pub fn typeset(plain: &str) -> String {
     })
 }
 
-fn by_quantity(
-    fits: &Fits,
-    heading: impl IntoIterator<Item = String>,
-    cells: impl Fn(&Fit) -> Vec<String>,
-) -> HtmlTable {
-    let row = |fit: &Fit| iter::once(typeset(fit.name)).chain(cells(fit));
-    HtmlTable::new(
-        iter::once("quantity".into()).chain(heading),
-        fits.fits.iter().map(row),
-    )
-}
-
-fn shown(value: Option<impl ToString>) -> String {
-    value.map_or(DASH.into(), |value| value.to_string().replace('-', "−"))
+fn shown(column: &FitColumn, row: usize) -> String {
+    (column.1[row].as_ref()).map_or(DASH.into(), |cell| typeset(cell).replace('-', "−"))
 }

@@ -5,11 +5,9 @@ mod fits;
 
 use askama::{Template, filters::HtmlSafe};
 
-pub(super) use self::{
-    counts::{open, prediction, splitting, totals},
-    fits::{by_bins, coefficients, decades, model_tests, typeset},
-};
 use super::markup::Math;
+pub(super) use counts::{open, prediction, splitting, totals};
+pub(super) use fits::{by_quantity, decades, typeset};
 
 /// Stands for what the range does not determine.
 const DASH: &str = "–";

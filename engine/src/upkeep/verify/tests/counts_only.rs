@@ -5,17 +5,14 @@ use std::path::Path;
 use tempfile::TempDir;
 
 use super::{NO_SAMPLE, blocks_in, forged, plain_engine, true_store};
-use crate::{
-    Error, Range, Result,
-    bits::Bits,
-    query::{Query, Sequence},
-    range::BlockIndex,
-    store::{
-        Part, Store, StoreError, StoredBlock,
-        tests::{block_of, put_all},
-    },
-    upkeep::{Checks, Sample, merge, repair, run, verify},
+use crate::base::{Bits, BlockIndex};
+use crate::query::{Query, Sequence};
+use crate::store::{
+    Part, Store, StoreError, StoredBlock,
+    tests::{block_of, put_all},
 };
+use crate::upkeep::{Checks, Sample, merge, repair, run, verify};
+use crate::{Error, Range, Result};
 
 const WRONG: BlockIndex = BlockIndex(2);
 

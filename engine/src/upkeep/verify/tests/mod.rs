@@ -7,19 +7,15 @@ use std::path::Path;
 
 use tempfile::TempDir;
 
-use super::{Audit, Checks, Sample, mobius, repair, verify};
-use crate::{
-    BackendChoice, Engine, Error, Kernel, Method, Options, Range,
-    bits::Bits,
-    query::{FieldFilter, Query},
-    range::{BLOCK_CANDIDATES, BlockIndex},
-    sieve::Family,
-    store::{
-        Doubts, Origin, Packed, Store, StoreError, StoredBlock,
-        tests::{Tampering, block_of, put_all, tamper},
-    },
-    upkeep::{merge, run},
+use super::{Audit, Checks, Sample, mobius, verify};
+use crate::base::{BLOCK_CANDIDATES, Bits, BlockIndex, Family};
+use crate::query::{FieldFilter, Query};
+use crate::store::{
+    Doubts, Origin, Packed, Store, StoreError, StoredBlock,
+    tests::{Tampering, block_of, put_all, tamper},
 };
+use crate::upkeep::{merge, repair, run};
+use crate::{BackendChoice, Engine, Error, Kernel, Method, Options, Range};
 
 const NO_SAMPLE: Checks = Checks {
     sample: Sample::Size(0),

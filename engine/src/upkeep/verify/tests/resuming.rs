@@ -11,15 +11,13 @@ use std::{
 };
 
 use super::{NO_SAMPLE, contents, flip_first_eisenstein, forged, plain_engine, true_store};
-use crate::{
-    CancelFlag, Engine, Error, Event, Kernel, Options, Range, Result,
-    range::BlockIndex,
-    store::{
-        GROUP, Part, Store,
-        tests::{Tampering, made_up, put_all, tamper},
-    },
-    upkeep::{Checks, Sample, merge, repair, verify},
+use crate::base::BlockIndex;
+use crate::store::{
+    GROUP, Part, Store,
+    tests::{Tampering, made_up, put_all, tamper},
 };
+use crate::upkeep::{Checks, Sample, merge, repair, verify};
+use crate::{CancelFlag, Engine, Error, Event, Kernel, Options, Range, Result};
 
 const RESUMING: Checks = Checks {
     sample: Sample::Size(300),

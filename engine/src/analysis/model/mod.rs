@@ -1,0 +1,16 @@
+//! What the counts should be: constants, predictions, and fits of the secondary terms. It uses `stats`.
+
+mod constants;
+mod fit;
+mod heuristic;
+mod prediction;
+mod quantity;
+
+pub use constants::Constants;
+pub(crate) use constants::{DENSITY, FIVE_SIXTHS};
+pub(crate) use fit::NARROWEST;
+pub use fit::{Decade, Fit, Fits};
+pub use heuristic::Heuristic;
+pub use prediction::Prediction;
+pub(crate) use prediction::chance_without_fields_4d;
+pub(crate) use quantity::{Quantity, Question};
