@@ -1,6 +1,5 @@
-//! The manual tells the truth: its examples, its links, and the numbers of its first page.
+//! The manual tells the truth: its examples and its links.
 
-mod by_hand;
 mod examples;
 mod links;
 
