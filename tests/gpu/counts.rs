@@ -103,17 +103,24 @@ fn the_tuned_kernels_keep_warps_full_and_need_a_tenth_of_the_instructions() {
     }
 }
 
+/// The margin is for another compiler. A lower count fails too, since it may have missed a launch.
+#[track_caller]
+fn assert_near(cost: f64, quoted: f64) {
+    assert!((cost / quoted - 1.0).abs() < 0.05, "{cost}, not {quoted}");
+}
+
 #[test]
-fn all_but_the_marking_near_ten_to_the_eleventh_takes_under_180_of_the_200_instructions() {
-    assert!(run_cost("1e11", 1_000_000) <= 180.0);
+fn all_but_the_marking_near_ten_to_the_eleventh_costs_what_the_manual_says() {
+    assert_near(run_cost("1e11", 1_000_000), 93.0);
 }
 
 #[test]
 #[ignore = "it takes a minute"]
 fn the_counts_grow_slowly_with_height() {
-    assert!(run_cost("1e13", 1_000_000) <= 300.0);
+    assert_near(run_cost("1e13", 1_000_000), 184.0);
     let costs = TUNED.map(|kernel| search_cost(kernel, "1e13", 10_000).instructions_per_d);
     assert!(costs[2] < costs[0] / 2.0);
-    assert!(search_cost(Kernel::Lenstra, "1e15", 10_000).instructions_per_d <= 10_000.0);
+    let wide = search_cost(Kernel::Lenstra, "1e15", 10_000);
+    assert_near(wide.instructions_per_d, 4890.0);
     search_cost(Kernel::ContinuedFraction, "1e11", 2500);
 }
