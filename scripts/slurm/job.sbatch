@@ -1,26 +1,19 @@
 #!/usr/bin/env bash
-# One task of the array that `submit` starts: classifies its shard, and verifies it.
-# Arguments: BINARY SHARDS START STOP [run options]. Near its time limit it queues itself again.
+# The jobs that `submit` starts. They share a file because Slurm copies only this one to the node.
+#   shard BINARY START STOP SHARDS [run options]   a task of the array: classifies its shard, and verifies it
+#   merge BINARY START STOP                        joins the shards, and verifies the result
 #SBATCH --ntasks=1
 #SBATCH --requeue
 #SBATCH --signal=B:USR1@60
 #SBATCH --open-mode=append
-#SBATCH --output=logs/shard-%a.log
 set -euo pipefail
 out_of_time=false
 trap 'out_of_time=true' USR1
 
-binary=$1 shards=$2 start=$3 stop=$4
-task=$SLURM_ARRAY_TASK_ID
-# For the array's last task, SLURM_JOB_ID is the id of the whole array.
-job=${SLURM_ARRAY_JOB_ID}_$task
-shard=("$start" "$stop" --shard "$task/$shards" --store "shard-$task.db")
-options=("${@:5}")
+role=$1 binary=$2 range=("$3" "$4")
 # Not every cluster hides the cores of other jobs.
 threads=(--threads "$SLURM_CPUS_ON_NODE")
-[[ ${options[*]} == *--threads* ]] || options+=("${threads[@]}")
 
-# Slurm copies only this file to the node, so merge.sbatch has its own copy of `step`.
 # Runs `eisenstein` unless an earlier start of this job finished that step. Slurm sends USR1 shortly
 # before the time limit: the step then stops, and goes on when the job starts again.
 step() {
@@ -44,6 +37,23 @@ step() {
     touch "$finished"
 }
 
-step run "${shard[@]}" "${options[@]}"
-step verify "${shard[@]}" "${threads[@]}"
+if [[ $role == shard ]]; then
+    task=$SLURM_ARRAY_TASK_ID
+    # For the array's last task, SLURM_JOB_ID is the id of the whole array.
+    job=${SLURM_ARRAY_JOB_ID}_$task
+    shard=("${range[@]}" --shard "$task/$5" --store "shard-$task.db")
+    options=("${@:6}")
+    [[ ${options[*]} == *--threads* ]] || options+=("${threads[@]}")
+    step run "${shard[@]}" "${options[@]}"
+    step verify "${shard[@]}" "${threads[@]}"
+else
+    job=$SLURM_JOB_ID
+    step merge shard-*.db --store merged.db
+    # This fails, and names the missing ranges, if a shard is unfinished.
+    step count "${range[@]}" --store merged.db --stored-only --json
+    # Each task has recounted its shard, and the hashes show that these are the same bits.
+    step verify --store merged.db --no-recount "${threads[@]}"
+    step info --store merged.db
+    echo "merged.db is complete and sound, so shard-*.db may be deleted"
+fi
 rm -f "logs/.$job".*
