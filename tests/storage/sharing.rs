@@ -63,6 +63,22 @@ fn a_killed_writer_holds_up_only_other_nodes_and_only_for_its_lease() {
 }
 
 #[test]
+fn an_ousted_repair_leaves_no_salvage_for_the_next_to_trust() {
+    let sandbox = Sandbox::new();
+    sandbox.succeed("run 2e6");
+    fs::remove_file(sandbox.path(STORE).join("rocksdb-1/CURRENT")).unwrap();
+    let mut repair = on_node(&sandbox, "first", "verify --repair");
+    let repair = Held::at(Trap("write", "scratch/salvage/*", 1), STORE, &mut repair);
+    repair.freeze();
+    set_lease(&sandbox.path(STORE).join("OWNER-1"), 0);
+    Printed::by(&mut on_node(&sandbox, "second", "run 3e6"), 1).says("is damaged");
+    let said = String::from_utf8(repair.finish().stderr).unwrap();
+    assert_says(&said, "another writer has taken the store");
+    let repair = sandbox.json("verify --repair --sample 0");
+    assert_eq!(repair["recomputed"].to_string(), "[]");
+}
+
+#[test]
 fn a_reader_on_nfs_misses_no_log_that_becomes_tables_while_it_opens() {
     for read in [1, 5, 9] {
         let sandbox = Sandbox::new();

@@ -20,7 +20,9 @@ pub(crate) fn reassembled(lock: &Lock, broken: &Path) -> Result<PathBuf> {
     if salvaged.exists() {
         return Ok(salvaged);
     }
-    let draft = lock.fresh_scratch("salvage", "draft")?;
+    // The generation changes when a writer is ousted, so the two never share a draft.
+    let generation = broken.file_name().unwrap_or_default().display();
+    let draft = lock.fresh_scratch("salvage", &format!("draft-{generation}"))?;
     seed(lock, &draft)?;
     for (file, _) in lock.attempt(files::with_blocks(broken))? {
         // The leading 1 keeps the files in order, and their numbers above those of the seeds.
@@ -30,6 +32,8 @@ pub(crate) fn reassembled(lock: &Lock, broken: &Path) -> Result<PathBuf> {
     }
     Database::reassemble(lock.path(), &draft)?;
     adopt_labelled_tables(lock, &draft)?;
+    // An ousted writer finds no files at `broken`, and a later repair would trust its empty result.
+    lock.tenure.confirm()?;
     lock.attempt(fs::rename(draft, &salvaged))?;
     Ok(salvaged)
 }
