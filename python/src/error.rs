@@ -54,7 +54,9 @@ pub fn advice(remedy: Option<Remedy>) -> String {
         Some(Remedy::LessMemory) => "; method='infrastructure' does without it",
         Some(Remedy::FewerThreads) => "; pass a smaller `threads`",
         Some(Remedy::FreeGpu) => ", or pass backend='cpu'",
-        Some(Remedy::AvoidGpu) => ". To go on, name other GPUs in `devices`, or pass backend='cpu'",
+        Some(Remedy::AvoidGpu) => {
+            ". To go on, hide that GPU by CUDA_VISIBLE_DEVICES, or pass backend='cpu'"
+        }
         Some(Remedy::CountsOnly(_)) => ". With counts_only=True it would need far less",
         _ => "",
     };

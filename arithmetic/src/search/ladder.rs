@@ -20,7 +20,8 @@ pub fn climb<L: Lanes, G: GiantSteps<L>>(
     let (zero, half, one) = (L::splat(0.0), L::splat(0.5), L::splat(1.0));
     // Typical of log₂ a, which conjugation adds to a distance.
     let norm = field.half_s.log2() - one;
-    // By how much a giant step falls short of the sum of its factors' distances, on average. Measured.
+    // By how much a giant step falls short of the sum of its factors' distances, on average. An error
+    // here only moves the start of the search, and costs it giant steps: `scripts/benchmark heights`.
     let shortfall = norm.mul_sub(half, L::splat(3.7));
 
     // Each squaring doubles the excess of a distance over the shortfall.

@@ -255,6 +255,17 @@ impl Engine {
         self.notify(self.caller.warning(cause, remedy));
     }
 
+    /// Reports on a task whose candidates all cost the same, and fails if the user has asked to stop.
+    pub(crate) fn report_progress(&self, done: u64, total: u64) -> Result<()> {
+        let fraction = done as f64 / total.max(1) as f64;
+        self.notify(Event::Progress {
+            done,
+            total,
+            fraction,
+        });
+        self.check_cancel()
+    }
+
     pub(crate) fn check_cancel(&self) -> Result<()> {
         self.caller.check_cancel()
     }

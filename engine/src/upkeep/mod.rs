@@ -15,7 +15,7 @@ pub(crate) use run::timed_run;
 pub use run::{Additions, run};
 pub use verify::{Audit, Checks, EarlierCheck, Finding, Sample, verify};
 
-use crate::{Engine, Event, base::BLOCK_CANDIDATES};
+use crate::{Engine, base::BLOCK_CANDIDATES};
 
 /// Reports a task's progress through whole blocks.
 struct BlockProgress<'a> {
@@ -27,11 +27,8 @@ struct BlockProgress<'a> {
 impl<'a> BlockProgress<'a> {
     fn start(engine: &'a Engine, blocks: u64) -> Self {
         let total = blocks * BLOCK_CANDIDATES as u64;
-        engine.notify(Event::Progress {
-            done: 0,
-            total,
-            fraction: 0.0,
-        });
+        // A request to stop is heeded after the first block.
+        _ = engine.report_progress(0, total);
         Self {
             engine,
             done: 0,
@@ -42,12 +39,6 @@ impl<'a> BlockProgress<'a> {
     /// Counts one block, and fails if the user has asked to stop.
     fn advance(&mut self) -> crate::Result<()> {
         self.done += BLOCK_CANDIDATES as u64;
-        let (done, total) = (self.done, self.total);
-        self.engine.notify(Event::Progress {
-            done,
-            total,
-            fraction: done as f64 / total.max(1) as f64,
-        });
-        self.engine.check_cancel()
+        self.engine.report_progress(self.done, self.total)
     }
 }

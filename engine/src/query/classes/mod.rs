@@ -11,7 +11,7 @@ use super::{FieldFilter, Query, plan};
 use crate::base::{Block, BlockIndex, Family, threads, tuning::BLOCKS_PER_SIEVE};
 use crate::compute::backend;
 use crate::store::{Part, Store};
-use crate::{Event, Range, Result};
+use crate::{Range, Result};
 
 impl Query {
     /// The classes that hold a squarefree d of `range`, ascending. With `cubic` they have their open d
@@ -48,15 +48,7 @@ impl Query {
         if total == 0 {
             return Ok(());
         }
-        let report = |done: u64| {
-            let fraction = done as f64 / total as f64;
-            self.engine.notify(Event::Progress {
-                done,
-                total,
-                fraction,
-            });
-            self.engine.check_cancel()
-        };
+        let report = |done| self.engine.report_progress(done, total);
         let tasks = stored
             .iter()
             .flat_map(|range| range.split(BLOCKS_PER_SIEVE));

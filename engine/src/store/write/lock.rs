@@ -30,33 +30,18 @@ impl Lock {
     pub fn acquire(path: &Path) -> Result<Self> {
         let folder = Folder::new(path);
         let vacant = folder.state()? == Contents::Vacant;
-        let touch = |name| {
-            File::options()
-                .create(true)
-                .append(true)
-                .open(path.join(name))
-        };
+        let mut appending = File::options();
+        appending.create(true).append(true);
+        let touch = |name| appending.open(path.join(name));
         let file = fs::create_dir_all(path)
-            .and_then(|()| {
-                if vacant {
-                    touch(MARKER).map(drop)
-                } else {
-                    Ok(())
-                }
-            })
-            .and_then(|()| sync_folder(path))
+            .and_then(|()| vacant.then(|| touch(MARKER)).transpose())
+            .and_then(|_| sync_folder(path))
             .and_then(|()| touch(LOCK))
             .map_err(|e| StoreError::write(path, e))?;
-        match file.try_lock() {
-            Ok(()) => {}
-            Err(TryLockError::WouldBlock) => return Err(owner::in_use(path)),
-            Err(TryLockError::Error(e)) => {
-                return Err(StoreError::write(
-                    path,
-                    format!("it cannot be locked ({e})"),
-                ));
-            }
-        }
+        file.try_lock().map_err(|refusal| match refusal {
+            TryLockError::WouldBlock => owner::in_use(path),
+            TryLockError::Error(e) => StoreError::write(path, format!("it cannot be locked ({e})")),
+        })?;
         // RocksDB finds its files by their paths, so a writer that wakes cannot reach a renamed database.
         let fence = |tenure: &Tenure| match folder.last_generation()? {
             Some(live) => publish(tenure, &folder.generation_path(live.into())),

@@ -33,7 +33,7 @@ pub struct Checks {
     pub range: Option<Range>,
     /// Whether [`verify`] notes its progress in a small file, and goes on from an interrupted call
     /// with the same checks. The file is in the store's folder or, if that is read-only, under
-    /// `$XDG_STATE_HOME`. [`repair`] always does so.
+    /// `$XDG_STATE_HOME`. [`repair`](super::repair()) always does so.
     pub resume: bool,
     /// Whether to leave out sieving and counting each block again, which is most of the work. That
     /// suits a merge of stores that have each passed in full, since the bits must still match their hashes.
