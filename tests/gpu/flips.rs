@@ -232,10 +232,10 @@ fn a_card_that_is_caught_loses_that_runs_blocks_and_its_earlier_ones_are_in_doub
         machine.succeed("run 4000001 5e6 --method cubic --backend cpu");
         machine.succeed(&format!("run 5000001 6e6 --method cubic --route {route}"));
         // Batches are delivered in order, and too few are begun at once for the last to overtake all others.
-        machine.with_card("flip-answers=1,flip-above=29000000");
+        machine.with_card("flip-answers=1,flip-above=119000000");
         (machine.exits(
             1,
-            &format!("run 4000001 30e6 --method cubic --threads 1 --route {route}"),
+            &format!("run 4000001 120e6 --method cubic --threads 1 --route {route}"),
         ))
         .says(&format!("GPU 0 ({FIRST_CARD}) failed"))
         .says("in [6000000, ")

@@ -88,6 +88,19 @@ pub(crate) struct Doubts {
 
 impl Doubts {
     pub fn of(store: &Path) -> Result<Self> {
+        /// A note is replaced about once in a command, so more listings would do no better.
+        const LISTINGS: usize = 10;
+        let complete = (0..LISTINGS).find_map(|_| Self::listed(store).transpose());
+        complete.unwrap_or_else(|| {
+            Err(StoreError::read(
+                store,
+                "a note DOUBT-… is listed, but does not open",
+            ))
+        })
+    }
+
+    /// `None` if a note was replaced meanwhile, since the listing may lack the new one.
+    fn listed(store: &Path) -> Result<Option<Self>> {
         let mut notes = Vec::new();
         let own = Folder::new(store).names()?.into_iter();
         let outside = fs::read_dir(outside(store).unwrap_or_default()).into_iter();
@@ -97,12 +110,9 @@ impl Doubts {
             if !name.starts_with(PREFIX) || path.extension().is_some() {
                 continue;
             }
-            let bytes = match files::unless_missing(fs::read(&path)) {
-                Ok(Some(bytes)) => bytes,
-                // It has just been replaced.
-                Ok(None) if !path.is_symlink() => return Self::of(store),
-                Ok(None) => Vec::new(),
-                Err(cause) => return Err(StoreError::read(store, cause)),
+            let bytes = files::unless_missing(fs::read(&path));
+            let Some(bytes) = bytes.map_err(|cause| StoreError::read(store, cause))? else {
+                return Ok(None);
             };
             let text = str::from_utf8(&bytes)
                 .ok()
@@ -116,42 +126,53 @@ impl Doubts {
         }
         notes.sort_by(|a, b| a.1.cmp(&b.1));
         let store = store.into();
-        Ok(Self { store, notes })
+        Ok(Some(Self { store, notes }))
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &Doubt> {
         self.notes.iter().map(|(doubt, _)| doubt)
     }
 
-    /// Notes `doubt`, unless an earlier note says as much. If that fails, this value still has it.
-    pub fn add(&mut self, doubt: Doubt) -> Result<()> {
-        let says_as_much = |known: &Doubt| {
-            known.maker == doubt.maker
-                && (known.barred().is_some() || doubt.among.difference(&known.among).is_empty())
-        };
-        if self.iter().any(says_as_much) {
+    /// Notes `doubt`, in one note with an earlier one of the same maker. If that fails, this value still
+    /// has it.
+    pub fn add(&mut self, mut doubt: Doubt) -> Result<()> {
+        if doubt.among.is_empty() {
             return Ok(());
         }
+        let earlier = self.iter().position(|known| known.maker == doubt.maker);
+        if let Some(known) = earlier.map(|position| &self.notes[position].0) {
+            if known.barred().is_some() || doubt.among.difference(&known.among).is_empty() {
+                return Ok(());
+            }
+            doubt.among = doubt.among.union(&known.among);
+        }
         Checkpoint::none(&self.store).void_others();
-        let written = self.write(&doubt);
-        self.notes.push((doubt, written.as_ref().ok().cloned()));
-        written.map(drop)
+        self.notes
+            .extend(earlier.is_none().then(|| (doubt.clone(), None)));
+        self.replace(earlier.unwrap_or(self.notes.len() - 1), doubt)
     }
 
     /// Gives each note the blocks that `among` names for it. One that is kept outside moves into the
     /// store's folder, if that can now be written.
     pub fn revise(&mut self, mut among: impl FnMut(&Doubt) -> Result<BlockSet>) -> Result<()> {
         for position in 0..self.notes.len() {
-            let (mut doubt, old) = self.notes[position].clone();
+            let mut doubt = self.notes[position].0.clone();
             doubt.among = among(&doubt)?;
-            let is_spent = doubt.among.is_empty() && doubt.barred().is_none();
-            let new = (!is_spent).then(|| self.write(&doubt)).transpose();
             // A note that cannot be replaced is read again next time, and the same work is done.
-            let file = new.unwrap_or(old.clone());
-            if let Some(old) = old.filter(|old| Some(old) != file.as_ref()) {
-                let _ = fs::remove_file(old);
-            }
-            self.notes[position] = (doubt, file);
+            let _ = self.replace(position, doubt);
+        }
+        Ok(())
+    }
+
+    /// The old file goes only once the new one is there.
+    fn replace(&mut self, position: usize, doubt: Doubt) -> Result<()> {
+        let is_spent = doubt.among.is_empty() && doubt.barred().is_none();
+        let written = (!is_spent).then(|| self.write(&doubt)).transpose();
+        let (known, file) = &mut self.notes[position];
+        *known = doubt;
+        let old = std::mem::replace(file, written?);
+        if let Some(old) = old.filter(|old| Some(old) != file.as_ref()) {
+            let _ = fs::remove_file(old);
         }
         Ok(())
     }

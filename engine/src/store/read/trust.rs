@@ -23,30 +23,24 @@ pub(crate) enum Fault {
 impl Store {
     /// Fails with [`StoreError::Write`] if a note could not be saved, though this value then has it.
     pub(crate) fn note_fault(&self, blocks: &BlockSet, fault: Fault, reason: &str) -> Result<()> {
-        let mut origins = Vec::new();
+        let (mut origins, mut alone) = (Vec::new(), BlockSet::default());
         for page in blocks.clone().pieces(PAGE) {
-            for origin in self
-                .listed_records(&page)?
-                .into_iter()
-                .flat_map(|record| record.origins)
-            {
-                if (fault == Fault::Verdict || origin.is_gpu()) && !origins.contains(&origin) {
-                    origins.push(origin);
+            for mut record in self.listed_records(&page)? {
+                (record.origins).retain(|origin| fault == Fault::Verdict || origin.is_gpu());
+                if record.origins.is_empty() {
+                    alone.insert_one(record.index);
                 }
+                record.origins.retain(|origin| !origins.contains(origin));
+                origins.extend(record.origins);
             }
         }
-        let (maker, among) = (None, blocks.clone());
-        let own = Doubt {
+        let (maker, among, reason) = (None, alone, reason.to_owned());
+        let spread = self.distrust(&origins, &reason);
+        spread.and(locked(&self.doubts).add(Doubt {
             maker,
             among,
-            reason: reason.into(),
-        };
-        match fault == Fault::Count {
-            true => self
-                .distrust(&origins, reason)
-                .and(locked(&self.doubts).add(own)),
-            false => self.distrust(&origins, reason),
-        }
+            reason,
+        }))
     }
 
     /// Puts all the work of these `origins` in doubt.

@@ -14,7 +14,7 @@ use cust::{
 pub(super) use stream::Stream;
 
 use super::{CudaError, Device, Survey, Version};
-use crate::base::CARD;
+use crate::base::maker::CARD;
 use forward::Code;
 
 /// The first with every function that `cust` calls.

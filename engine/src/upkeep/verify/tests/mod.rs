@@ -385,6 +385,29 @@ fn a_wrong_verdict_costs_the_blocks_of_its_origin_and_of_no_known_one() {
 }
 
 #[test]
+fn many_wrong_counts_share_one_note_that_outlasts_the_check() {
+    let (mut blocks, folder) = (
+        blocks_in(true_store(4..9).path()),
+        tempfile::tempdir().unwrap(),
+    );
+    (blocks.iter_mut().step_by(2)).for_each(|block| block.record.tally.theta_chi += 1.0);
+    put_all(folder.path(), blocks);
+    for skip_recount in [false, true] {
+        let audit = verify(
+            &plain_engine(),
+            folder.path(),
+            Checks {
+                skip_recount,
+                ..NO_SAMPLE
+            },
+        )
+        .unwrap();
+        assert_eq!(audit.named(), [4..5, 6..7, 8..9].into_iter().collect());
+        assert_eq!(Doubts::of(folder.path()).unwrap().iter().count(), 1);
+    }
+}
+
+#[test]
 fn a_damaged_note_puts_every_block_in_doubt() {
     let folder = true_store(4..6);
     std::fs::write(
