@@ -77,7 +77,10 @@ ssize_t pwrite64(int file, const void *bytes, size_t size, off64_t offset) {
 ssize_t copy_file_range(int from, off64_t *here, int to, off64_t *there, size_t size, unsigned flags) {
     return trap("write", to, ""), REAL(copy_file_range)(from, here, to, there, size, flags);
 }
-int mkdir(const char *path, mode_t mode) { return trap("mkdir", AT_FDCWD, path), REAL(mkdir)(path, mode); }
+/* RocksDB asks for its folder even to read, which changes nothing. */
+int mkdir(const char *path, mode_t mode) {
+    return access(path, F_OK) && trap("mkdir", AT_FDCWD, path), REAL(mkdir)(path, mode);
+}
 int rename(const char *from, const char *to) { return trap("rename", AT_FDCWD, to), REAL(rename)(from, to); }
 DIR *opendir(const char *path) { return trap("open", AT_FDCWD, path), REAL(opendir)(path); }
 

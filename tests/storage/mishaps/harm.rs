@@ -164,7 +164,11 @@ impl Story {
             harm.records |= others
                 .iter()
                 .all(|name| find(before, name.as_bytes()).is_none());
-            (harm.forfeit).extend((0..BLOCKS).filter(|&block| has_bits_of(block, before)));
+            // RocksDB looks in the table for every key between its first and its last.
+            let held = Vec::from_iter((0..BLOCKS).filter(|&block| has_bits_of(block, before)));
+            if let Some((&first, &last)) = held.first().zip(held.last()) {
+                harm.forfeit.extend(first..=last);
+            }
         }
         if harm.records {
             harm.forfeit.extend(&self.bare);

@@ -135,7 +135,7 @@ impl Tenure {
             return Err(in_use(store));
         }
         if may_wake {
-            fence(&tenure)?;
+            fence(&tenure).or_else(|error| tenure.confirm().and(Err(error)))?;
         }
         tenure.remove_earlier()?;
         Ok((tenure, heartbeat))
