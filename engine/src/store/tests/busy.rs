@@ -1,8 +1,8 @@
 //! Opening a store whose writer replaces files during every attempt, as it does if there are many.
 
-use super::made_up;
+use super::{made_up, put_all};
 use crate::store::{
-    Lock, Part, StoreError, Writer,
+    Lock, Part, Store, StoreError, Writer,
     db::{Access, Database, index},
     disk::Folder,
     read::{Source, view::Attempts},
@@ -40,6 +40,20 @@ fn a_writer_costs_a_reader_one_more_opening() {
         Ok(openings_and_blocks(folder.path(), writer))
     });
     assert_eq!(during_run.unwrap(), (2, 4));
+}
+
+/// A network file system may show no sign of the writer whose work upsets a read.
+#[test]
+fn damage_counts_only_if_a_second_view_shows_it() {
+    let folder = tempfile::tempdir().unwrap();
+    put_all(folder.path(), [made_up(0, &[])]);
+    for failures in [1, 2] {
+        let mut outcomes = (0..failures).map(|_| Err(StoreError::damaged(folder.path(), None, "")));
+        let read = Store::open(folder.path())
+            .unwrap()
+            .read(|_| outcomes.next().unwrap_or(Ok(())));
+        assert_eq!(read.is_ok(), failures == 1);
+    }
 }
 
 #[test]
