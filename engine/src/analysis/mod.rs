@@ -7,19 +7,15 @@ mod report;
 mod stats;
 mod tables;
 
-pub use model::Constants;
-pub use model::Heuristic;
-pub use model::Prediction;
-pub use model::{Decade, Fit, Fits};
+pub use model::{Binning, Constants, Decade, Fit, Fits, Heuristic, Prediction};
 pub use report::Report;
-pub use stats::Binning;
 pub use stats::{Estimate, PowerLaw, TwoTerms};
-pub use tables::{Cell, SeriesColumns, SeriesRow, rows_by_h3};
-pub use tables::{ClassRow, Classes};
+pub use tables::{
+    Cell, ClassRow, Classes, OpenRow, OpenTable, SeriesColumns, SeriesRow, Table, TableRow,
+    rows_by_h3,
+};
 #[doc(hidden)]
 pub use tables::{FitColumn, FitColumns};
-pub use tables::{OpenRow, OpenTable};
-pub use tables::{Table, TableRow};
 
 use crate::Range;
 

@@ -2,10 +2,10 @@
 
 use serde::Serialize;
 
-use super::{constants::FIVE_SIXTHS, quantity::Quantity};
+use super::{binning, constants::FIVE_SIXTHS, quantity::Quantity};
 use crate::analysis::{
     Binning, Estimate, Heuristic, PowerLaw, TwoTerms, check_width,
-    stats::{Bin, Binned, CONFIDENCE, FEWEST_BINS, binning, regression},
+    stats::{Bin, Binned, CONFIDENCE, FEWEST_BINS, regression},
 };
 use crate::base::BLOCK_WIDTH;
 use crate::query::Query;

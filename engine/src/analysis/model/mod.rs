@@ -1,11 +1,13 @@
 //! What the counts should be: constants, predictions, and fits of the secondary terms. It uses `stats`.
 
+mod binning;
 mod constants;
 mod fit;
 mod heuristic;
 mod prediction;
 mod quantity;
 
+pub use binning::Binning;
 pub use constants::Constants;
 pub(crate) use constants::{DENSITY, FIVE_SIXTHS};
 pub(crate) use fit::NARROWEST;

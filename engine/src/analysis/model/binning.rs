@@ -2,14 +2,8 @@
 
 use serde::Serialize;
 
-use super::{
-    regression::{self, FEWEST_BINS},
-    sample::Bin,
-};
-use crate::analysis::{
-    Estimate,
-    model::{FIVE_SIXTHS, Quantity},
-};
+use super::{FIVE_SIXTHS, Quantity};
+use crate::analysis::stats::{Bin, Estimate, FEWEST_BINS, regression};
 
 /// The fit of c with the exponent 5/6, on one cutting of the range.
 #[derive(Clone, Copy, Debug, Serialize)]
