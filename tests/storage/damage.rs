@@ -259,6 +259,30 @@ fn a_log_is_salvaged_without_its_manifest(sandbox: Sandbox) {
     assert_eq!(sandbox.blocks(), 3);
 }
 
+#[test]
+fn a_record_on_which_rocksdb_would_loop_is_damage_and_is_repaired() {
+    for is_log in [false, true] {
+        let sandbox = Sandbox::new();
+        sandbox.leave_in_log("run 3e6");
+        let mut files = read_files(&sandbox.path(STORE));
+        let mut logs = files
+            .keys()
+            .filter(|name| name.extension() == Some("log".as_ref()));
+        let name = match is_log {
+            true => logs.find(|&name| files[name].len() > 1000).unwrap().clone(),
+            false => manifest(&files),
+        };
+        // The kind of the second record. A header has 7 bytes, and ends with a length and the kind.
+        let bytes = files.get_mut(&name).unwrap();
+        let first = usize::from(u16::from_le_bytes([bytes[4], bytes[5]]));
+        bytes[7 + first + 6] = 5;
+        write_files(&sandbox.path(STORE), &files);
+        assert_says(&sandbox.stderr("info", 1), "a record of an impossible kind");
+        sandbox.succeed("verify --repair --sample 0");
+        assert_eq!(sandbox.blocks(), 3);
+    }
+}
+
 fn a_lost_manifest_costs_no_recomputation(sandbox: Sandbox) {
     sandbox.succeed("run 3e6");
     fs::write(

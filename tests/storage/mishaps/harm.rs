@@ -164,10 +164,9 @@ impl Story {
             harm.records |= others
                 .iter()
                 .all(|name| find(before, name.as_bytes()).is_none());
-            // RocksDB looks in the table for every key between its first and its last.
-            let held = Vec::from_iter((0..BLOCKS).filter(|&block| has_bits_of(block, before)));
-            if let Some((&first, &last)) = held.first().zip(held.last()) {
-                harm.forfeit.extend(first..=last);
+            // In so small a database, RocksDB looks in that table for every block.
+            if (0..BLOCKS).any(|block| has_bits_of(block, before)) {
+                harm.forfeit.extend(0..BLOCKS);
             }
         }
         if harm.records {

@@ -44,6 +44,10 @@ pub(crate) struct Database {
 impl Database {
     pub fn open(store: &Path, path: &Path, access: Access, has_log: bool) -> Result<Self> {
         limits::check_room(store, access.writes())?;
+        if let Some(file) = endless_file(path) {
+            let reason = format!("{} has a record of an impossible kind", file.display());
+            return Err(StoreError::damaged(store, None, reason));
+        }
         let cache = Cache::new_lru_cache(4 << 20);
         let labelled = |column: Column| {
             let label = format!("db_host_id={}", column.label());
@@ -88,10 +92,11 @@ impl Database {
 
     /// Whether `path` holds a database with the columns of a store, and no others.
     pub fn has_our_columns(path: &Path) -> bool {
-        DB::list_cf(&Options::default(), path).is_ok_and(|names| {
-            let is_named = |column: Column| names.iter().any(|name| name == column.name());
-            names.len() == Column::ALL.len() && Column::ALL.into_iter().all(is_named)
-        })
+        endless_file(path).is_none()
+            && DB::list_cf(&Options::default(), path).is_ok_and(|names| {
+                let is_named = |column: Column| names.iter().any(|name| name == column.name());
+                names.len() == Column::ALL.len() && Column::ALL.into_iter().all(is_named)
+            })
     }
 
     pub fn path(&self) -> &Path {
@@ -239,6 +244,13 @@ impl Database {
     fn written(&self, result: Result<(), rocksdb::Error>) -> Result<()> {
         result.map_err(|e| failure(&self.store, None, &e, StoreError::write))
     }
+}
+
+fn endless_file(database: &Path) -> Option<PathBuf> {
+    let mut read = files::logs(database)
+        .into_iter()
+        .chain([files::Stamp::of(database).0]);
+    read.find(|file| files::before_endless_record(file).is_some())
 }
 
 /// Tells damage from trouble with the machine or the build, such as a permission, a full disk or a

@@ -77,6 +77,27 @@ pub(crate) fn with_blocks(database: &Path) -> io::Result<Vec<(PathBuf, fs::Metad
     Ok(files)
 }
 
+/// The bytes of a manifest or a log that come before a record on which RocksDB would loop for ever, if
+/// it has one. That is a record of a kind for reused logs, which only damage can put in ours.
+pub(crate) fn before_endless_record(file: &Path) -> Option<Vec<u8>> {
+    const PAGE: usize = 32 << 10;
+    // If it cannot be read, RocksDB names the cause.
+    let mut bytes = fs::read(file).ok()?;
+    let place = bytes.chunks(PAGE).enumerate().find_map(|(number, page)| {
+        let mut place = 0;
+        // A checksum, the length, and the kind.
+        while let Some(&[.., low, high, kind]) = page.get(place..)?.first_chunk::<7>() {
+            if matches!(kind, 5..=8 | 11 | 131) {
+                return Some(number * PAGE + place);
+            }
+            place += 7 + usize::from(u16::from_le_bytes([low, high]));
+        }
+        None
+    })?;
+    bytes.truncate(place);
+    Some(bytes)
+}
+
 pub(crate) fn was_closed(database: &Path) -> bool {
     !database.join(UNCLOSED).exists()
 }

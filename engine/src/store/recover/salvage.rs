@@ -28,7 +28,13 @@ pub(crate) fn reassembled(lock: &Lock, broken: &Path) -> Result<PathBuf> {
         // The leading 1 keeps the files in order, and their numbers above those of the seeds.
         let name = file.file_name().unwrap_or_default().display().to_string();
         let link = draft.join(format!("1{name:0>16}"));
-        lock.attempt(fs::hard_link(&file, &link).or_else(|_| fs::copy(&file, &link).map(drop)))?;
+        let log = file.extension().filter(|&kind| kind == "log");
+        lock.attempt(
+            match log.and_then(|_| files::before_endless_record(&file)) {
+                Some(readable) => fs::write(&link, readable),
+                None => fs::hard_link(&file, &link).or_else(|_| fs::copy(&file, &link).map(drop)),
+            },
+        )?;
     }
     Database::reassemble(lock.path(), &draft)?;
     adopt_labelled_tables(lock, &draft)?;

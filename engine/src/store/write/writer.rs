@@ -97,7 +97,8 @@ impl Writer {
     fn open_live(lock: &Lock) -> Result<Database> {
         if !lock.folder.has_store()? {
             lock.tidy()?;
-            Self::replace(lock, 0, |_| Ok(()))?;
+            // Under a name of its own, which an ousted writer that was making the store cannot reach.
+            Self::replace(lock, fastrand::u64(..), |_| Ok(()))?;
         }
         let is_noted = Store::open_complete(lock.path())?.noted()?.is_some();
         let database = open_existing(lock, &lock.folder.database()?)?;
