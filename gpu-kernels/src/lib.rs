@@ -15,6 +15,16 @@ macro_rules! interface {
     };
 }
 
+/// States the most registers that a thread of an entry point may have. Rust has no attribute for that,
+/// so `scripts/build-ptx` reads this comment, and fails without it. A multiprocessor holds 64 warps at
+/// 32 registers, 32 at 64, 24 at 80, and 16 at 128.
+#[cfg(target_arch = "nvptx64")]
+macro_rules! registers {
+    ($entry:expr, $most:literal) => {
+        core::arch::global_asm!(concat!("// registers ", $entry, " ", $most));
+    };
+}
+
 mod launch;
 mod layout;
 pub mod sieve;

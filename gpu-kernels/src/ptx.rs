@@ -42,7 +42,7 @@ pub unsafe fn fetch_add(word: *mut u32, value: u32) -> u32 {
     let old;
     // SAFETY: the caller's contract.
     unsafe {
-        asm!("atom.add.u32 {}, [{}], {};", out(reg32) old, in(reg64) word, in(reg32) value, options(nostack));
+        asm!("atom.global.add.u32 {}, [{}], {};", out(reg32) old, in(reg64) word, in(reg32) value, options(nostack));
     }
     old
 }

@@ -10,6 +10,7 @@ use super::{
 
 use arithmetic::paper::Storage;
 
+registers!("continued_fraction", 32);
 #[unsafe(no_mangle)]
 unsafe extern "ptx-kernel" fn continued_fraction(launch: Launch) {
     // SAFETY: the caller's contract.
@@ -17,6 +18,7 @@ unsafe extern "ptx-kernel" fn continued_fraction(launch: Launch) {
     batch.answer_each(|d| Some(arithmetic::continued_fraction::residue(d)));
 }
 
+registers!("paper", 128);
 #[unsafe(no_mangle)]
 unsafe extern "ptx-kernel" fn paper(launch: Launch) {
     let words = launch.table_size;
@@ -29,7 +31,8 @@ unsafe extern "ptx-kernel" fn paper(launch: Launch) {
 }
 
 macro_rules! tuned_entries {
-    ($($name:ident: $search:ident, $table:ident, $real:ident;)*) => {$(
+    ($($name:ident: $search:ident, $table:ident, $real:ident, $registers:literal registers;)*) => {$(
+        registers!(stringify!($name), $registers);
         #[unsafe(no_mangle)]
         unsafe extern "ptx-kernel" fn $name(launch: Launch) {
             // SAFETY: the caller's contract.
@@ -39,14 +42,14 @@ macro_rules! tuned_entries {
 }
 
 tuned_entries! {
-    tuned: Shanks, Filtered, f32;
-    tuned_hash: Shanks, Hashed, f32;
-    lenstra: Lenstra, Filtered, f32;
-    lenstra_hash: Lenstra, Hashed, f32;
-    tuned_wide: Shanks, Filtered, f64;
-    tuned_hash_wide: Shanks, Hashed, f64;
-    lenstra_wide: Lenstra, Filtered, f64;
-    lenstra_hash_wide: Lenstra, Hashed, f64;
+    tuned: Shanks, Filtered, f32, 80 registers;
+    tuned_hash: Shanks, Hashed, f32, 80 registers;
+    lenstra: Lenstra, Filtered, f32, 80 registers;
+    lenstra_hash: Lenstra, Hashed, f32, 80 registers;
+    tuned_wide: Shanks, Filtered, f64, 128 registers;
+    tuned_hash_wide: Shanks, Hashed, f64, 128 registers;
+    lenstra_wide: Lenstra, Filtered, f64, 128 registers;
+    lenstra_hash_wide: Lenstra, Hashed, f64, 128 registers;
 }
 
 /// A thread's share of the scratch memory, interleaved with the rest of its warp's as private

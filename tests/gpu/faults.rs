@@ -131,7 +131,7 @@ fn a_gpu_that_cannot_serve_is_refused_with_the_reason() {
 fn with_wrong_answer(line: &str, body: &str) -> Option<String> {
     let operands = line
         .trim()
-        .strip_prefix("atom.add.u32 ")?
+        .strip_prefix("atom.global.add.u32 ")?
         .strip_suffix(';')?;
     let [old, place, bits] = operands.split(", ").collect::<Vec<_>>().try_into().ok()?;
     let words = body.split(|c: char| !c.is_alphanumeric() && c != '%');
@@ -139,7 +139,7 @@ fn with_wrong_answer(line: &str, body: &str) -> Option<String> {
         format!(
             "{{ .reg .b32 low; .reg .b32 high; and.b32 low, {bits}, 1431655765; \
              xor.b32 high, {bits}, low; shl.b32 low, low, 1; shr.u32 high, high, 1; \
-             or.b32 low, low, high; atom.add.u32 {old}, {place}, low; }}"
+             or.b32 low, low, high; atom.global.add.u32 {old}, {place}, low; }}"
         )
     })
 }

@@ -83,7 +83,7 @@ impl Address<u32> {
         // SAFETY: the caller's contract.
         unsafe {
             #[cfg(target_arch = "nvptx64")]
-            core::arch::asm!("red.add.u32 [{}], {};", in(reg64) self.0, in(reg32) value, options(nostack));
+            core::arch::asm!("red.global.add.u32 [{}], {};", in(reg64) self.0, in(reg32) value, options(nostack));
             #[cfg(not(target_arch = "nvptx64"))]
             self.fetch_add(value);
         }
@@ -95,7 +95,7 @@ impl Address<u32> {
         // SAFETY: the caller's contract.
         unsafe {
             #[cfg(target_arch = "nvptx64")]
-            core::arch::asm!("red.or.b32 [{}], {};", in(reg64) self.0, in(reg32) bits, options(nostack));
+            core::arch::asm!("red.global.or.b32 [{}], {};", in(reg64) self.0, in(reg32) bits, options(nostack));
             #[cfg(not(target_arch = "nvptx64"))]
             AtomicU32::from_ptr(self.0 as *mut u32).fetch_or(bits, Relaxed);
         }

@@ -5,7 +5,8 @@ use core::arch::asm;
 use super::{ListRows, MarkRows, Pack, Pick, Step, Strike, SumMarks};
 
 macro_rules! entries {
-    ($($name:ident: $step:ty),*) => {$(
+    ($($name:ident: $step:ty, $registers:literal registers;)*) => {$(
+        registers!(stringify!($name), $registers);
         #[unsafe(no_mangle)]
         unsafe extern "ptx-kernel" fn $name(step: $step) {
             let (thread, threads) = place_in_grid();
@@ -15,8 +16,16 @@ macro_rules! entries {
     )*};
 }
 
-entries!(list_rows: ListRows, mark_rows: MarkRows, sum_marks: SumMarks, strike: Strike, pick: Pick, pack: Pack);
+entries! {
+    list_rows: ListRows, 64 registers;
+    mark_rows: MarkRows, 128 registers;
+    sum_marks: SumMarks, 32 registers;
+    strike: Strike, 32 registers;
+    pick: Pick, 48 registers;
+    pack: Pack, 48 registers;
+}
 
+registers!(concat!("eisenstein_interface_", interface!()), 32);
 /// It is never launched. Its name says which [`INTERFACE`](crate::INTERFACE) the PTX was built for.
 #[unsafe(export_name = concat!("eisenstein_interface_", interface!()))]
 extern "ptx-kernel" fn interface() {}
