@@ -15,7 +15,7 @@ const LONG_ENOUGH: f64 = 2e8;
 /// The height in whose units the model gives the cost of a search.
 const UNIT_HEIGHT: f64 = 1e11;
 
-/// Above 2^44 the lanes are half as many, so the fits stop at 10^13.
+/// The heights of the fits. Above 10^12 the kernel `paper` takes wider integers, and the others do above 2^44.
 const POWERS: [u32; 6] = [8, 9, 10, 11, 12, 13];
 
 fn query(method: Method, kernel: Kernel) -> Result<Query> {
@@ -65,9 +65,14 @@ fn sieves(range: Range) -> Result<f64> {
     Ok(timed(|| query.fields(range, filter, |_| Ok(())))?.1)
 }
 
-/// Prints the `times` at [`POWERS`], and the a·x^p + b·x^q with the least relative errors, where x is
-/// the height over `unit`.
-fn print_fit(name: &str, times: &[f64], unit: f64, [p, q]: [f64; 2]) {
+/// Prints the `times` at the first of the [`POWERS`], and the a·x^p + b·x^q with the least relative errors, where x is
+/// the height over `unit`. Returns that function of the height.
+fn print_fit(
+    name: &str,
+    times: &[f64],
+    unit: f64,
+    [p, q]: [f64; 2],
+) -> impl Fn(f64) -> f64 + use<> {
     let heights = POWERS.map(|power| 10_f64.powi(power as i32) / unit);
     let sum = |term: &dyn Fn(f64, f64) -> f64| -> f64 {
         let points = heights.iter().zip(times);
@@ -82,31 +87,30 @@ fn print_fit(name: &str, times: &[f64], unit: f64, [p, q]: [f64; 2]) {
         (v * uu - u * uv) / determinant,
     );
     println!("{name}: {times:.0?}\n    {a:.2}·x^{p} + {b:.2}·x^{q}, with x = height / {unit:e}");
+    move |height| a * (height / unit).powf(p) + b * (height / unit).powf(q)
 }
 
 fn main() -> Result<()> {
     println!("nanoseconds at the heights 10^{POWERS:?}; only their ratios matter to the model");
-    for (kernel, exponent) in [
-        (Kernel::ContinuedFraction, 0.5),
-        (Kernel::Paper, 0.25),
-        (Kernel::Tuned, 0.22),
-        (Kernel::Lenstra, 0.25),
+    for (kernel, exponent, fitted, wide) in [
+        (Kernel::ContinuedFraction, 0.5, 6, &[][..]),
+        (Kernel::Paper, 0.25, 5, &[13, 15]),
+        (Kernel::Tuned, 0.22, 6, &[14, 15]),
+        (Kernel::Lenstra, 0.25, 6, &[14, 15]),
     ] {
-        let times = POWERS.iter().map(|&power| search(kernel, power));
+        let times = POWERS[..fitted].iter().map(|&power| search(kernel, power));
         let times = times.collect::<Result<Vec<_>>>()?;
-        print_fit(
-            &format!("search by {kernel}"),
-            &times,
-            UNIT_HEIGHT,
-            [0.0, exponent],
-        );
+        let name = format!("search by {kernel}");
+        let fit = print_fit(&name, &times, UNIT_HEIGHT, [0.0, exponent]);
+        for &power in wide {
+            let ratio = search(kernel, power)? / fit(10_f64.powi(power as i32));
+            println!("    {ratio:.2} times that at 10^{power}");
+        }
     }
-    let (narrow, wide) = (search(Kernel::Lenstra, 13)?, search(Kernel::Lenstra, 14)?);
-    println!("search at 10^14 over that at 10^13: {:.2}", wide / narrow);
 
     let times = POWERS.iter().map(|&power| sieves(below(power, 10_000)?));
     let times = times.collect::<Result<Vec<_>>>()?;
-    print_fit("segment", &times, 1.0, [0.75, 0.5]);
+    let _ = print_fit("segment", &times, 1.0, [0.75, 0.5]);
     let (power, width) = (11, 1_000_000_000);
     let marking = sieves(below(power, width)?)? - sieves(below(power, 10_000)?)?;
     println!("MARKING + SIFTING: {:.1}", marking / (width / 8) as f64);

@@ -140,10 +140,10 @@ fn residues_agree_on_seeded_samples_to_the_limit() {
 
 #[test]
 fn verdicts_agree_up_to_the_limit_of_ranges() {
-    let f32_limit = arithmetic::lanes::F32_LIMIT;
+    let narrow_limit = arithmetic::ideal::NARROW_LIMIT;
     for (start, width) in [
         (5_000_000_000, 400_000),
-        (f32_limit - 4000, 8000),
+        (narrow_limit - 4000, 8000),
         (10_u64.pow(15) - 800, 800),
     ] {
         let residues = with_oracle(start..=start + width);

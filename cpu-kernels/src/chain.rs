@@ -1,11 +1,14 @@
 //! Passes a batch from search to search until every result is proved.
 //!
 //! A search gives up any d for which it cannot prove its result. The last resorts are Shanks's search,
-//! the same with a wider margin, the same in `f64`, and the continued fraction.
+//! the same with a wider margin, the same in the wide arithmetic, and the continued fraction.
 
 use std::mem::take;
 
-use arithmetic::{Residue, continued_fraction, lanes::F32_LIMIT};
+use arithmetic::{
+    Residue, continued_fraction,
+    ideal::{NARROW_LIMIT, Narrow, WIDE_LIMIT, Wide},
+};
 
 use crate::{
     Level,
@@ -18,9 +21,9 @@ use crate::{
 };
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Precision {
-    Single,
-    Double,
+pub enum Arithmetic {
+    Narrow,
+    Wide,
 }
 
 /// What a search must find out.
@@ -32,7 +35,7 @@ pub enum Wanted {
 
 pub struct Chain<'a> {
     level: Level,
-    pub precision: Precision,
+    pub arithmetic: Arithmetic,
     pub results: Results<'a>,
 }
 
@@ -40,16 +43,16 @@ pub struct Chain<'a> {
 macro_rules! searches {
     ($($method:ident: $search:ident),*) => {$(
         pub fn $method(&mut self, tactics: &Tactics, tasks: &[Task]) {
-            with_vectors!(self.level, vectors => match self.precision {
-                Precision::Single => pool::run::<Bundle<vectors::F32>, $search<_>>(tactics, tasks, &mut self.results),
-                Precision::Double => pool::run::<Bundle<vectors::F64>, $search<_>>(tactics, tasks, &mut self.results),
+            with_vectors!(self.level, vectors => match self.arithmetic {
+                Arithmetic::Narrow => pool::run::<Narrow<Bundle<vectors::F32>>, $search<_>>(tactics, tasks, &mut self.results),
+                Arithmetic::Wide => pool::run::<Wide<Bundle<vectors::I32>>, $search<_>>(tactics, tasks, &mut self.results),
             })
         }
     )*};
 }
 
 impl Unfinished {
-    /// Whether the search met no unit, or lost its distances to a product that `f32` could not hold.
+    /// Whether the search met no unit, or lost its distances to a product that was too large.
     fn is_lost(&self) -> bool {
         self.nearer_unit == 0.0 || self.nearer_unit.is_nan()
     }
@@ -67,15 +70,15 @@ impl Unfinished {
 impl<'a> Chain<'a> {
     /// For d up to `highest`, whose results go to `residues`.
     pub fn new(level: Level, highest: u64, residues: &'a mut [Residue]) -> Self {
-        assert!(u32::try_from(residues.len()).is_ok());
-        let precision = if highest < F32_LIMIT {
-            Precision::Single
+        assert!(highest < WIDE_LIMIT && u32::try_from(residues.len()).is_ok());
+        let arithmetic = if highest < NARROW_LIMIT {
+            Arithmetic::Narrow
         } else {
-            Precision::Double
+            Arithmetic::Wide
         };
         Self {
             level,
-            precision,
+            arithmetic,
             results: Results {
                 residues,
                 unfinished: Vec::new(),
@@ -109,9 +112,9 @@ impl<'a> Chain<'a> {
                 tasks,
             );
         });
-        let usual = self.precision;
-        for precision in [usual, Precision::Double] {
-            self.precision = precision;
+        let usual = self.arithmetic;
+        for arithmetic in [usual, Arithmetic::Wide] {
+            self.arithmetic = arithmetic;
             let tasks = Sorted::of(&self.take_unfinished());
             sizes::for_each_run(tasks.all(), tuning::shanks_entries, |entries, tasks| {
                 self.shanks(
@@ -124,15 +127,15 @@ impl<'a> Chain<'a> {
                 );
             });
         }
-        self.precision = usual;
+        self.arithmetic = usual;
         for task in self.take_unfinished() {
             *self.residue(&task) = continued_fraction::residue(task.d);
         }
     }
 
     /// Runs a search that looks near the estimates, and returns what is unfinished. A lost d gets a
-    /// second try, whose other stride leads through other ideals, and a third in `f64`, which loses no
-    /// distances.
+    /// second try, whose other stride leads through other ideals, and a third in the wide arithmetic, which
+    /// loses no distances.
     pub fn near_estimates(
         &mut self,
         wanted: Wanted,
@@ -143,9 +146,9 @@ impl<'a> Chain<'a> {
             Wanted::Verdict => tuning::lenstra_entries(estimate, deviation),
             Wanted::Residue => tuning::short_shanks_entries(estimate),
         };
-        let usual = self.precision;
-        let mut attempt = |tasks: &[Task], earlier_tries: u32, precision| {
-            self.precision = precision;
+        let usual = self.arithmetic;
+        let mut attempt = |tasks: &[Task], earlier_tries: u32, arithmetic| {
+            self.arithmetic = arithmetic;
             sizes::for_each_run(tasks, entries, |entries, tasks| {
                 let tactics = |least_margin: u32| Tactics {
                     entries,
@@ -161,12 +164,12 @@ impl<'a> Chain<'a> {
             take(&mut self.results.unfinished)
         };
         let mut unfinished = attempt(tasks, 0, usual);
-        for (earlier_tries, precision) in [(1, usual), (2, Precision::Double)] {
+        for (earlier_tries, arithmetic) in [(1, usual), (2, Arithmetic::Wide)] {
             let lost = unfinished.extract_if(.., |one| one.is_lost());
             let lost = Sorted::of(&lost.map(|one| one.task).collect::<Vec<_>>());
-            unfinished.extend(attempt(lost.all(), earlier_tries, precision));
+            unfinished.extend(attempt(lost.all(), earlier_tries, arithmetic));
         }
-        self.precision = usual;
+        self.arithmetic = usual;
         unfinished
     }
 

@@ -21,12 +21,13 @@ mod tests;
 mod tuning;
 mod vector;
 
-use arithmetic::{Residue, paper};
+use arithmetic::{Residue, ideal::WIDE_LIMIT, paper};
 use chain::Chain;
 pub use level::Level;
 
-/// The residue of each fundamental unit. The d are non-squares ≡ 5 (mod 8) up to 10^18. The search is
-/// quickest when they ascend closely and `class_factor` divides their class numbers.
+/// The residue of each fundamental unit. The d are ≡ 5 (mod 8) and at most 10^18. The search is
+/// quickest when they ascend closely and `class_factor` divides their class numbers. A list that
+/// reaches [`WIDE_LIMIT`] goes to [`paper_residues`], so its d must be squarefree.
 pub fn residues(level: Level, discriminants: &[u64], class_factor: u32) -> Vec<Residue> {
     search(
         level,
@@ -58,6 +59,9 @@ fn search(
     run: fn(&mut Chain, sizes::Sorted, f32),
 ) -> Vec<Residue> {
     let highest = discriminants.iter().copied().max().unwrap_or(0);
+    if highest >= WIDE_LIMIT {
+        return paper_residues(discriminants);
+    }
     let mut residues = vec![Residue::Zero; discriminants.len()];
     let mut chain = Chain::new(level, highest, &mut residues);
     let size = (highest as f32).sqrt() / class_factor as f32;

@@ -2,7 +2,8 @@
 //! "Tables and probes" in `docs/arithmetic.md`.
 
 use arithmetic::{
-    ideal::{Field, Ideal},
+    ideal::Ideal,
+    lanes::Numbers,
     search::{Entry, Probe, SPACING, Unit},
 };
 
@@ -11,27 +12,27 @@ use crate::{
     probe::{Visited, anywhere},
     table::{Slot, Tables, blank, pop},
     tags::next_match,
-    vector::{InstructionSet, ROW, Vector, portable::F64},
+    vector::{Fields, InstructionSet, ROW, Vector, portable::F32},
 };
 
 /// What the lanes of one vector need to probe their tables.
-pub struct Prober<'a, V> {
-    pub tables: &'a Tables<V>,
+pub struct Prober<'a, F: Fields> {
+    pub tables: &'a Tables<F>,
     /// Where each lane has its table.
     pub slots: &'a [Slot; 64],
     pub prefilter: Option<&'a Prefilter>,
     /// Room to work in.
-    pub room: &'a mut (Visited<V>, [u64; 64]),
+    pub room: &'a mut (Visited<F>, [u64; 64]),
 }
 
-impl<V: Vector> Prober<'_, V> {
+impl<V: Vector, F: Fields<Real = V>> Prober<'_, F> {
     /// Probes at `ideal`, and leaves it at the probe's end. Only the `busy` lanes can hit. Unless
     /// `measured`, the ideal keeps its distance, and a unit gets none.
     #[inline(always)]
     pub fn probe(
         &mut self,
-        field: &Field<V>,
-        ideal: &mut Ideal<V>,
+        field: &F,
+        ideal: &mut Ideal<F>,
         busy: u64,
         measured: bool,
     ) -> Probe<V> {
@@ -54,33 +55,33 @@ impl<V: Vector> Prober<'_, V> {
 }
 
 /// The entries that have the tag of an ideal that their lane has visited.
-struct Matches<'a, V> {
-    tables: &'a Tables<V>,
+struct Matches<'a, F: Fields> {
+    tables: &'a Tables<F>,
     slots: &'a [Slot; 64],
-    visited: &'a Visited<V>,
+    visited: &'a Visited<F>,
     /// The lanes that may have any.
     suspects: u64,
     /// For tables of up to 64 entries, a bit for each.
     entries: &'a [u64; 64],
 }
 
-impl<'a, V: Vector> Matches<'a, V> {
+impl<'a, V: Vector, F: Fields<Real = V>> Matches<'a, F> {
     /// Scans the tags of the `busy` lanes, with `entries` as room to work in.
     #[inline(always)]
     fn new(
-        tables: &'a Tables<V>,
+        tables: &'a Tables<F>,
         slots: &'a [Slot; 64],
-        visited: &'a Visited<V>,
+        visited: &'a Visited<F>,
         busy: u64,
         prefilter: Option<&Prefilter>,
         entries: &'a mut [u64; 64],
     ) -> Self {
         // With the length known, the short scans need no inner loop.
         let suspects = match (tables.len().div_ceil(ROW / 2), prefilter) {
-            (1, _) => scan::<V, 1>(tables, slots, visited, entries),
-            (2, _) => scan::<V, 2>(tables, slots, visited, entries),
-            (3, _) => scan::<V, 3>(tables, slots, visited, entries),
-            (4, _) => scan::<V, 4>(tables, slots, visited, entries),
+            (1, _) => scan::<V, F, 1>(tables, slots, visited, entries),
+            (2, _) => scan::<V, F, 2>(tables, slots, visited, entries),
+            (3, _) => scan::<V, F, 3>(tables, slots, visited, entries),
+            (4, _) => scan::<V, F, 4>(tables, slots, visited, entries),
             (_, Some(prefilter)) => prefilter.passes(visited),
             (_, None) => {
                 let (mut rest, mut lanes) = (busy, 0);
@@ -121,7 +122,7 @@ impl<'a, V: Vector> Matches<'a, V> {
 
     /// Compares them exactly, in all lanes at once. That suits a search in which many probes hit.
     #[inline(always)]
-    fn compare_together(&self, field: &Field<V>) -> Probe<V> {
+    fn compare_together(&self, field: &F) -> Probe<V> {
         let (mut found, mut from, mut suspects) = (blank(), [0_u16; 64], self.suspects);
         loop {
             let mut fetched = 0;
@@ -167,34 +168,21 @@ impl<'a, V: Vector> Matches<'a, V> {
     }
 
     #[inline(always)]
-    fn residue_of_unit(&self, lane: usize, index: usize) -> Option<F64> {
+    fn residue_of_unit(&self, lane: usize, index: usize) -> Option<F32> {
         let (stored, column) = self.tables.entry(self.slots[lane], index);
-        let [a, half_b, residue] = [
-            stored.a.get(column),
-            stored.half_b.get(column),
-            stored.residue.get(column),
-        ]
-        .map(F64);
-        let entry = Entry {
-            a,
-            half_b,
-            residue,
-            distance: F64(0.0),
+        let entry = Entry::<F::Single> {
+            a: one_lane(&stored.a, column),
+            b: one_lane(&stored.b, column),
+            residue: one_lane(&stored.residue, column),
+            distance: F32(0.0),
         };
         let ideal = |step: usize| {
             let Ideal {
-                a,
-                half_b,
-                c,
-                residue,
-                ..
+                a, b, c, residue, ..
             } = &self.visited.ideals[step];
             Ideal {
-                a: F64(a.get(lane)),
-                half_b: F64(half_b.get(lane)),
-                c: F64(c.get(lane)),
-                residue: F64(residue.get(lane)),
-                distance: F64(0.0),
+                residue: one_lane(residue, lane),
+                ..Ideal::new(one_lane(a, lane), one_lane(b, lane), one_lane(c, lane))
             }
         };
         // Which of them it is cannot be predicted, so there is no branch for each.
@@ -209,12 +197,20 @@ impl<'a, V: Vector> Matches<'a, V> {
     }
 }
 
+/// One lane of `numbers`, as the single number of the same kind.
+#[inline(always)]
+fn one_lane<N: Numbers<Real = F32>>(numbers: &impl Numbers<Real: Vector>, lane: usize) -> N {
+    let mut single = N::splat(0.0);
+    single.raw_mut().0 = numbers.raw().get(lane);
+    single
+}
+
 /// Finds the entries of each lane that have the tag of a visited ideal, and the lanes with any.
 #[inline(always)]
-fn scan<V: Vector, const HALF_ROWS: usize>(
-    tables: &Tables<V>,
+fn scan<V: Vector, F: Fields<Real = V>, const HALF_ROWS: usize>(
+    tables: &Tables<F>,
     slots: &[Slot; 64],
-    visited: &Visited<V>,
+    visited: &Visited<F>,
     entries: &mut [u64; 64],
 ) -> u64 {
     let mut lanes = 0;

@@ -20,8 +20,8 @@
 
 use arithmetic::{
     Residue,
-    ideal::{Field, least_residue},
-    lanes::Lanewise,
+    ideal::least_residue,
+    lanes::{Lanewise, ROUNDER},
 };
 
 use crate::{
@@ -31,7 +31,7 @@ use crate::{
     search::{Search, Tactics, Task, fields},
     stage,
     table::{Slot, Tables, pop},
-    vector::{InstructionSet, Vector},
+    vector::{Fields, InstructionSet, Vector},
 };
 
 /// Where results go.
@@ -50,8 +50,8 @@ pub struct Unfinished {
 
 /// A vector of searches in progress.
 #[derive(Clone, Copy)]
-struct Searches<V, S> {
-    state: (Field<V>, S),
+struct Searches<F: Fields, S> {
+    state: (F, S),
     /// Where each lane has its table.
     slots: [Slot; 64],
     /// The lanes that hold an unfinished d.
@@ -64,27 +64,27 @@ struct Group {
     unfinished: u32,
 }
 
-struct Pool<'a, 'b, V> {
+struct Pool<'a, 'b, F: Fields> {
     tactics: &'a Tactics,
     tasks: &'a [Task],
     next_task: usize,
-    tables: Tables<V>,
+    tables: Tables<F>,
     groups: Vec<Group>,
     finished_groups: Vec<usize>,
-    room: (Visited<V>, [u64; 64]),
+    room: (Visited<F>, [u64; 64]),
     results: &'a mut Results<'b>,
 }
 
 /// Searches every task.
-pub fn run<V: Vector, S: Search<V>>(tactics: &Tactics, tasks: &[Task], results: &mut Results) {
+pub fn run<F: Fields, S: Search<F>>(tactics: &Tactics, tasks: &[Task], results: &mut Results) {
     if tasks.is_empty() {
         return;
     }
-    V::Set::compiled(
+    <F::Real as Vector>::Set::compiled(
         stage::RefillLanes,
         #[inline(always)]
         || {
-            let mut pool = Pool::<V> {
+            let mut pool = Pool::<F> {
                 tactics,
                 tasks,
                 next_task: 0,
@@ -101,13 +101,13 @@ pub fn run<V: Vector, S: Search<V>>(tactics: &Tactics, tasks: &[Task], results: 
 
 /// The residue that −1, 0 or 1 stands for.
 #[inline(always)]
-fn residue_of(value: f64) -> Residue {
+fn residue_of(value: f32) -> Residue {
     // The rounder leaves the sum in the low bits.
     const BY_LOW_BITS: &[Residue; 4] = &[Residue::Zero, Residue::One, Residue::Zero, Residue::Two];
-    BY_LOW_BITS[(value + (3_u64 << 51) as f64).to_bits() as usize % 4]
+    BY_LOW_BITS[(value + ROUNDER).to_bits() as usize % 4]
 }
 
-impl<V: Vector, S: Search<V>> Searches<V, S> {
+impl<V: Vector, F: Fields<Real = V>, S: Search<F>> Searches<F, S> {
     #[inline(always)]
     fn copy_lane(&mut self, lane: usize, source: &Self, source_lane: usize) {
         Lanewise::<V>::zip(
@@ -121,11 +121,11 @@ impl<V: Vector, S: Search<V>> Searches<V, S> {
     }
 }
 
-impl<V: Vector> Pool<'_, '_, V> {
+impl<V: Vector, F: Fields<Real = V>> Pool<'_, '_, F> {
     #[inline(always)]
-    fn drain<S: Search<V>>(&mut self) {
-        // SAFETY: the state is `Lanewise`, any bits make a `Vector`, and the rest are integers.
-        let mut waiting: Searches<V, S> = unsafe { std::mem::zeroed() };
+    fn drain<S: Search<F>>(&mut self) {
+        // SAFETY: the state is `Lanewise`, any bits make its lanes, and the rest are integers.
+        let mut waiting: Searches<F, S> = unsafe { std::mem::zeroed() };
         self.start_group(&mut waiting);
         // Idle lanes step along with the rest, so from the start they must hold real ideals.
         let mut running = Searches { busy: 0, ..waiting };
@@ -160,7 +160,7 @@ impl<V: Vector> Pool<'_, '_, V> {
 
     /// Takes the next d as far as their first probe.
     #[inline(always)]
-    fn start_group<S: Search<V>>(&mut self, searches: &mut Searches<V, S>) {
+    fn start_group<S: Search<F>>(&mut self, searches: &mut Searches<F, S>) {
         V::Set::compiled(
             stage::StartSearch,
             #[inline(always)]
@@ -210,9 +210,9 @@ impl<V: Vector> Pool<'_, '_, V> {
 
     /// Probes, and retires the lanes that are finished.
     #[inline(always)]
-    fn probe<S: Search<V>>(
+    fn probe<S: Search<F>>(
         &mut self,
-        searches: &mut Searches<V, S>,
+        searches: &mut Searches<F, S>,
         prefilter: Option<&Prefilter>,
     ) {
         V::Set::compiled(
@@ -240,7 +240,7 @@ impl<V: Vector> Pool<'_, '_, V> {
                         [groups[slot as usize / V::WIDTH].first_task + slot as usize % V::WIDTH]
                 };
                 while let Some(lane) = pop(&mut unfinished) {
-                    let nearer_unit = conclusion.nearer_unit.get(lane) as f32;
+                    let nearer_unit = conclusion.nearer_unit.get(lane);
                     self.results.unfinished.push(Unfinished {
                         task: task_of(&self.groups, slots[lane]),
                         nearer_unit,

@@ -3,7 +3,7 @@
 use crate::{
     probe::Visited,
     tuning::{BITS_PER_ENTRY, PREFILTER_FROM},
-    vector::{Tag, TagRow, Vector, lanes_where},
+    vector::{Fields, Tag, TagRow, Vector, lanes_where},
 };
 
 /// For each lane, a bit for each value of a tag's last bits.
@@ -46,7 +46,7 @@ impl Prefilter {
 
     /// The lanes in which the table may hold one of the visited ideals.
     #[inline(always)]
-    pub fn passes<V: Vector>(&self, visited: &Visited<V>) -> u64 {
+    pub fn passes<V: Vector, F: Fields<Real = V>>(&self, visited: &Visited<F>) -> u64 {
         let mut found = [0; 64];
         for (lane, words) in (0..V::WIDTH).zip(self.words.chunks_exact(self.per_lane)) {
             let mut bits = 0;

@@ -1,29 +1,26 @@
 //! The consecutive reduced ideals of a probe, of which a table that covers them stores one.
 
 use arithmetic::{
-    ideal::{Field, Growth, Ideal},
-    lanes::Mask,
+    ideal::{Growth, Ideal},
+    lanes::{Mask, Numbers},
     search::{Entry, Probe, SPACING},
 };
 
-use crate::{
-    tags::tag_of,
-    vector::{Float, Tag, Vector},
-};
+use crate::vector::{Fields, Tag, Vector};
 
 /// The ideals that a probe looks up.
-pub struct Visited<V> {
+pub struct Visited<F: Fields> {
     /// In place of its distance, each has the factor by which θ has grown since the first.
-    pub ideals: [Ideal<V>; SPACING],
-    /// Each b, as [`tag_of`] writes it.
-    tags: [V; SPACING],
+    pub ideals: [Ideal<F>; SPACING],
+    /// Each b, as [`Fields::tags`] writes it.
+    tags: [F::Real; SPACING],
     /// The distance of the first ideal.
-    pub start: V,
+    pub start: F::Real,
 }
 
-impl<V: Vector> Visited<V> {
+impl<V: Vector, F: Fields<Real = V>> Visited<F> {
     #[inline(always)]
-    pub fn blank(field: &Field<V>) -> Self {
+    pub fn blank(field: &F) -> Self {
         let start = V::splat(0.0);
         Self {
             ideals: [field.ring(); _],
@@ -34,7 +31,7 @@ impl<V: Vector> Visited<V> {
 
     /// Starts at `ideal`, and leaves it at the probe's end. Unless `measured`, its distance stays.
     #[inline(always)]
-    pub fn walk(&mut self, field: &Field<V>, ideal: &mut Ideal<V>, measured: bool) {
+    pub fn walk(&mut self, field: &F, ideal: &mut Ideal<F>, measured: bool) {
         const { assert!(SPACING == 4) };
         let mut here = *ideal;
         self.start = here.distance;
@@ -52,24 +49,24 @@ impl<V: Vector> Visited<V> {
     }
 
     #[inline(always)]
-    fn record(&mut self, step: usize, ideal: &Ideal<V>, growth: V) {
+    fn record(&mut self, step: usize, ideal: &Ideal<F>, growth: V) {
         self.ideals[step] = Ideal {
             distance: growth,
             ..*ideal
         };
-        self.tags[step] = tag_of(ideal.half_b);
+        self.tags[step] = F::tags(ideal.b);
     }
 
     #[inline(always)]
     pub fn keys(&self, lane: usize) -> [Tag; SPACING] {
-        let key = |step: usize| self.tags[step].floats()[lane].low_bits();
+        let key = |step: usize| self.tags[step].low_bits(lane);
         [key(0), key(1), key(2), key(3)]
     }
 
     /// Where `entry` stands for one of the ideals. A lane that has no entry has a b of zero.
     #[inline(always)]
-    pub fn meets(&self, entry: &Entry<V>) -> [V::Mask; SPACING] {
-        let asked = entry.half_b.differs(V::splat(0.0));
+    pub fn meets(&self, entry: &Entry<F>) -> [V::Mask; SPACING] {
+        let asked = entry.b.differs(Numbers::splat(0.0));
         let [first, second, third, fourth] = &self.ideals;
         [
             entry.stands_for(first, asked),
@@ -81,7 +78,7 @@ impl<V: Vector> Visited<V> {
 
     /// The probe, given the `entry` that each lane has found, and where that `meets` the ideals.
     #[inline(always)]
-    pub fn probe(&self, field: &Field<V>, entry: &Entry<V>, meets: [V::Mask; SPACING]) -> Probe<V> {
+    pub fn probe(&self, field: &F, entry: &Entry<F>, meets: [V::Mask; SPACING]) -> Probe<V> {
         let hit = anywhere::<V>(meets);
         let mut earliest = self.ideals[SPACING - 1];
         if hit.any() {

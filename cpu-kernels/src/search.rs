@@ -1,8 +1,8 @@
 //! The searches of `arithmetic`, as the pool of lanes sees them.
 
 use arithmetic::{
-    ideal::{Field, Ideal, root_and_rest},
-    lanes::{Lanewise, Mask},
+    ideal::{Ideal, root_and_rest},
+    lanes::{Lanewise, Mask, Numbers},
     search::{self, Anchor, Conclusion, GiantSteps, OddPower, Probe, Walk},
 };
 
@@ -10,7 +10,7 @@ use crate::{
     look_up::Prober,
     stage,
     table::{GroupTable, Tables},
-    vector::{Float, InstructionSet, Vector},
+    vector::{Fields, InstructionSet, Vector},
 };
 
 /// One d to be searched.
@@ -35,32 +35,32 @@ pub struct Tactics {
 }
 
 /// The giant steps of one vector of d.
-pub trait Search<V: Vector>: Copy + Lanewise<V> {
+pub trait Search<F: Fields>: Copy + Lanewise<F::Real> {
     /// Whether a probe must add its length to the distance, and give the distance of a unit.
     const MEASURES_PROBES: bool;
 
     /// Takes the baby steps. Returns the lanes that need giant steps, and the residues of the others.
-    fn fill(tactics: &Tactics, field: &Field<V>, tables: &mut Tables<V>, group: usize) -> (u64, V);
+    fn fill(tactics: &Tactics, field: &F, tables: &mut Tables<F>, group: usize) -> (u64, F::Real);
     /// The search, ready for its first probe.
     fn start(
         tactics: &Tactics,
         tasks: &[Task],
-        field: &Field<V>,
-        table: &GroupTable<V>,
-        prober: Prober<V>,
+        field: &F,
+        table: &GroupTable<F>,
+        prober: Prober<F>,
     ) -> Self;
-    fn advance(&mut self, field: &Field<V>);
-    fn moving(&mut self) -> &mut Ideal<V>;
-    fn conclude(&mut self, probe: &Probe<V>) -> Conclusion<V>;
+    fn advance(&mut self, field: &F);
+    fn moving(&mut self) -> &mut Ideal<F>;
+    fn conclude(&mut self, probe: &Probe<F::Real>) -> Conclusion<F::Real>;
 }
 
 /// One copy of each giant step for each vector type. They work in place, because these values are too
 /// large to copy freely.
 pub struct Shared;
 
-impl<V: Vector> GiantSteps<V> for Shared {
+impl<V: Vector, F: Fields<Real = V>> GiantSteps<F> for Shared {
     #[inline(always)]
-    fn multiply(field: &Field<V>, ideal: &mut Ideal<V>, factor: &Ideal<V>) {
+    fn multiply(field: &F, ideal: &mut Ideal<F>, factor: &Ideal<F>) {
         V::Set::compiled(
             stage::GiantSteps,
             #[inline(always)]
@@ -69,7 +69,7 @@ impl<V: Vector> GiantSteps<V> for Shared {
     }
 
     #[inline(always)]
-    fn square(field: &Field<V>, ideal: &mut Ideal<V>) {
+    fn square(field: &F, ideal: &mut Ideal<F>) {
         V::Set::compiled(
             stage::Squarings,
             #[inline(always)]
@@ -78,13 +78,13 @@ impl<V: Vector> GiantSteps<V> for Shared {
     }
 }
 
-pub type Shanks<V> = search::Shanks<V>;
+pub type Shanks<F> = search::Shanks<F>;
 
-impl<V: Vector> Search<V> for Shanks<V> {
+impl<V: Vector, F: Fields<Real = V>> Search<F> for Shanks<F> {
     const MEASURES_PROBES: bool = false;
 
     #[inline(always)]
-    fn fill(tactics: &Tactics, field: &Field<V>, tables: &mut Tables<V>, group: usize) -> (u64, V) {
+    fn fill(tactics: &Tactics, field: &F, tables: &mut Tables<F>, group: usize) -> (u64, V) {
         // Only the steps to so many last entries count fully: the margin, and beyond it enough to show
         // that the stride has left even a short table behind.
         let measured = 2 * tactics.margin as usize + 6;
@@ -115,20 +115,20 @@ impl<V: Vector> Search<V> for Shanks<V> {
     fn start(
         tactics: &Tactics,
         _: &[Task],
-        field: &Field<V>,
-        table: &GroupTable<V>,
-        _: Prober<V>,
+        field: &F,
+        table: &GroupTable<F>,
+        _: Prober<F>,
     ) -> Self {
         Self::start::<Shared>(field, table, tactics.margin)
     }
 
     #[inline(always)]
-    fn advance(&mut self, field: &Field<V>) {
+    fn advance(&mut self, field: &F) {
         self.advance::<Shared>(field);
     }
 
     #[inline(always)]
-    fn moving(&mut self) -> &mut Ideal<V> {
+    fn moving(&mut self) -> &mut Ideal<F> {
         &mut self.moving
     }
 
@@ -138,13 +138,13 @@ impl<V: Vector> Search<V> for Shanks<V> {
     }
 }
 
-pub type Lenstra<V> = (search::Lenstra<V>, Anchor<V>);
+pub type Lenstra<F> = (search::Lenstra<F>, Anchor<F>);
 
-impl<V: Vector> Search<V> for Lenstra<V> {
+impl<V: Vector, F: Fields<Real = V>> Search<F> for Lenstra<F> {
     const MEASURES_PROBES: bool = true;
 
     #[inline(always)]
-    fn fill(_: &Tactics, field: &Field<V>, tables: &mut Tables<V>, group: usize) -> (u64, V) {
+    fn fill(_: &Tactics, field: &F, tables: &mut Tables<F>, group: usize) -> (u64, V) {
         V::Set::compiled(
             stage::BabySteps,
             #[inline(always)]
@@ -170,9 +170,9 @@ impl<V: Vector> Search<V> for Lenstra<V> {
     fn start(
         tactics: &Tactics,
         tasks: &[Task],
-        field: &Field<V>,
-        table: &GroupTable<V>,
-        _: Prober<V>,
+        field: &F,
+        table: &GroupTable<F>,
+        _: Prober<F>,
     ) -> Self {
         search::Lenstra::start::<Shared>(
             field,
@@ -184,12 +184,12 @@ impl<V: Vector> Search<V> for Lenstra<V> {
     }
 
     #[inline(always)]
-    fn advance(&mut self, field: &Field<V>) {
+    fn advance(&mut self, field: &F) {
         self.0.advance::<Shared>(field);
     }
 
     #[inline(always)]
-    fn moving(&mut self) -> &mut Ideal<V> {
+    fn moving(&mut self) -> &mut Ideal<F> {
         &mut self.0.moving
     }
 
@@ -199,13 +199,13 @@ impl<V: Vector> Search<V> for Lenstra<V> {
     }
 }
 
-pub type ShortShanks<V> = search::ShortShanks<V>;
+pub type ShortShanks<F> = search::ShortShanks<F>;
 
-impl<V: Vector> Search<V> for ShortShanks<V> {
+impl<V: Vector, F: Fields<Real = V>> Search<F> for ShortShanks<F> {
     const MEASURES_PROBES: bool = false;
 
     #[inline(always)]
-    fn fill(tactics: &Tactics, field: &Field<V>, tables: &mut Tables<V>, group: usize) -> (u64, V) {
+    fn fill(tactics: &Tactics, field: &F, tables: &mut Tables<F>, group: usize) -> (u64, V) {
         Lenstra::fill(tactics, field, tables, group)
     }
 
@@ -215,9 +215,9 @@ impl<V: Vector> Search<V> for ShortShanks<V> {
     fn start(
         tactics: &Tactics,
         tasks: &[Task],
-        field: &Field<V>,
-        table: &GroupTable<V>,
-        mut prober: Prober<V>,
+        field: &F,
+        table: &GroupTable<F>,
+        mut prober: Prober<F>,
     ) -> Self {
         let mut power = OddPower::start::<Shared>(
             field,
@@ -245,12 +245,12 @@ impl<V: Vector> Search<V> for ShortShanks<V> {
     }
 
     #[inline(always)]
-    fn advance(&mut self, field: &Field<V>) {
+    fn advance(&mut self, field: &F) {
         self.search.advance::<Shared>(field);
     }
 
     #[inline(always)]
-    fn moving(&mut self) -> &mut Ideal<V> {
+    fn moving(&mut self) -> &mut Ideal<F> {
         &mut self.search.moving
     }
 
@@ -265,27 +265,31 @@ impl<V: Vector> Search<V> for ShortShanks<V> {
 fn estimates<V: Vector>(tasks: &[Task]) -> V {
     let mut estimate = V::splat(tasks[0].estimate);
     for (lane, task) in (0..V::WIDTH).zip(tasks) {
-        estimate.set(lane, task.estimate.into());
+        estimate.set(lane, task.estimate);
     }
     estimate
 }
 
 /// The fields of up to a vector of tasks; spare lanes repeat the first.
 #[inline(always)]
-pub fn fields<V: Vector>(tasks: &[Task]) -> Field<V> {
-    let (mut roots, mut rests) = (V::splat(0.0), V::splat(0.0));
+pub fn fields<F: Fields>(tasks: &[Task]) -> F {
+    let [mut roots, mut rests] = [F::Whole::splat(0.0); 2];
     let mut discriminants = [tasks[0].d; 64];
     for (d, task) in discriminants.iter_mut().zip(tasks) {
         *d = task.d;
     }
-    let lanes = roots.floats_mut().iter_mut().zip(rests.floats_mut());
+    let lanes = roots
+        .raw_mut()
+        .floats_mut()
+        .iter_mut()
+        .zip(rests.raw_mut().floats_mut());
     for ((root, rest), d) in lanes.zip(discriminants) {
         // SAFETY: the square root of a number from 0 to 2^60 is finite and below 2^31.
         let guess: i32 = unsafe { to_f64(d).sqrt().to_int_unchecked() };
         let exact = root_and_rest(d, guess as u32);
-        [*root, *rest] = [exact.0, exact.1].map(|value| Float::from_f64((value as i32).into()));
+        [*root, *rest] = [exact.0, exact.1].map(|value| F::raw(value as i32));
     }
-    Field::new(roots, rests)
+    F::new(roots, rests)
 }
 
 /// The last 60 bits of `d`, which are all that it has. They go in two halves, since AVX2 converts no

@@ -1,13 +1,14 @@
 //! The baby-step tables of the d in progress.
 
 use arithmetic::{
-    ideal::{Field, Ideal},
+    ideal::Ideal,
+    lanes::{Numbers, ROUNDER},
     search::{Entry, MOST_ENTRIES, Reach, Table},
 };
 
 use crate::{
     tags::NewTags,
-    vector::{Float, ROW, TagRow, Vector},
+    vector::{Fields, ROW, TagRow, Vector},
 };
 
 /// A *group* is a vector of d that took their baby steps together. Each d has a *slot*: its group's
@@ -15,51 +16,52 @@ use crate::{
 pub type Slot = u32;
 
 /// The tables of several groups, all of one size.
-pub struct Tables<V> {
+pub struct Tables<F: Fields> {
     /// The entries of each table.
     len: usize,
     /// The rows of tags of each table.
     rows: usize,
     /// Group by group.
-    entries: Vec<Entry<V>>,
+    entries: Vec<Entry<F>>,
     /// Slot by slot.
     tags: Vec<TagRow>,
     new_tags: NewTags,
 }
 
 /// The tables of one group.
-pub struct GroupTable<'a, V> {
-    entries: &'a [Entry<V>],
-    reach: Reach<V>,
+pub struct GroupTable<'a, F: Fields> {
+    entries: &'a [Entry<F>],
+    reach: Reach<F::Real>,
 }
 
 #[inline(always)]
-pub fn blank<V: Vector>() -> Entry<V> {
-    let zero = V::splat(0.0);
-    Entry {
-        a: zero,
-        half_b: zero,
-        residue: zero,
-        distance: zero,
-    }
+pub fn blank<F: Fields>() -> Entry<F> {
+    let zero = F::Whole::splat(0.0);
+    Entry::of(&Ideal::new(zero, zero, zero))
 }
 
 #[inline(always)]
-fn copy_entry<V: Vector>(
-    target: &mut Entry<V>,
+fn copy_entry<F: Fields>(
+    target: &mut Entry<F>,
     lane: usize,
-    source: &Entry<V>,
+    source: &Entry<F>,
     source_lane: usize,
 ) {
-    target.a.copy_lane(lane, &source.a, source_lane);
-    target.half_b.copy_lane(lane, &source.half_b, source_lane);
+    target
+        .a
+        .raw_mut()
+        .copy_lane(lane, source.a.raw(), source_lane);
+    target
+        .b
+        .raw_mut()
+        .copy_lane(lane, source.b.raw(), source_lane);
     target.residue.copy_lane(lane, &source.residue, source_lane);
     target
         .distance
         .copy_lane(lane, &source.distance, source_lane);
 }
 
-impl<V: Vector> Tables<V> {
+impl<V: Vector, F: Fields<Real = V>> Tables<F> {
     pub fn new(len: usize) -> Self {
         assert!((2..=MOST_ENTRIES).contains(&len));
         Self {
@@ -86,7 +88,7 @@ impl<V: Vector> Tables<V> {
 
     /// Fills the tables of `group` with what `walk` gives for each index in turn.
     #[inline(always)]
-    pub fn fill(&mut self, group: usize, mut walk: impl FnMut(usize) -> Ideal<V>) {
+    pub fn fill(&mut self, group: usize, mut walk: impl FnMut(usize) -> Ideal<F>) {
         let tags = &mut self.tags[group * self.rows * V::WIDTH..][..self.rows * V::WIDTH];
         for (row, entries) in self.entries[group * self.len..][..self.len]
             .chunks_mut(ROW)
@@ -95,14 +97,14 @@ impl<V: Vector> Tables<V> {
             for (index, entry) in entries.iter_mut().enumerate() {
                 let ideal = walk(row * ROW + index);
                 *entry = Entry::of(&ideal);
-                self.new_tags.write(index, ideal.half_b);
+                self.new_tags.write(index, F::tags(ideal.b));
             }
             self.new_tags.transpose::<V>(tags, self.rows, row);
         }
     }
 
     #[inline(always)]
-    pub fn group(&self, group: usize, field: &Field<V>) -> GroupTable<'_, V> {
+    pub fn group(&self, group: usize, field: &F) -> GroupTable<'_, F> {
         let entries = &self.entries[group * self.len..][..self.len];
         GroupTable {
             entries,
@@ -117,14 +119,14 @@ impl<V: Vector> Tables<V> {
 
     /// Copies entry `index` of the table in `slot` to `lane` of `target`.
     #[inline(always)]
-    pub fn fetch(&self, slot: Slot, index: usize, target: &mut Entry<V>, lane: usize) {
+    pub fn fetch(&self, slot: Slot, index: usize, target: &mut Entry<F>, lane: usize) {
         let (entry, column) = self.entry(slot, index);
         copy_entry(target, lane, entry, column);
     }
 
     /// Entry `index` of the table in `slot`, as a lane of its group's entry.
     #[inline(always)]
-    pub fn entry(&self, slot: Slot, index: usize) -> (&Entry<V>, usize) {
+    pub fn entry(&self, slot: Slot, index: usize) -> (&Entry<F>, usize) {
         (
             &self.entries[slot as usize / V::WIDTH * self.len + index],
             slot as usize % V::WIDTH,
@@ -138,7 +140,7 @@ impl<V: Vector> Tables<V> {
     }
 }
 
-impl<V: Vector> Table<V> for GroupTable<'_, V> {
+impl<V: Vector, F: Fields<Real = V>> Table<F> for GroupTable<'_, F> {
     #[inline(always)]
     fn entries(&self) -> u32 {
         self.entries.len() as u32
@@ -150,19 +152,18 @@ impl<V: Vector> Table<V> for GroupTable<'_, V> {
     }
 
     #[inline(always)]
-    fn before_end(&self, count: u32) -> Entry<V> {
+    fn before_end(&self, count: u32) -> Entry<F> {
         self.entries[self.entries.len() - 1 - count as usize]
     }
 
     #[inline(always)]
-    fn near(&self, distance: V) -> Entry<V> {
+    fn near(&self, distance: V) -> Entry<F> {
         let (mut chosen, last) = (self.entries[0], self.entries.len() - 1);
         let per_distance = V::splat(last as f32) * (self.reach.top - chosen.distance).rough_recip();
         // The rounder leaves an index in the low bits.
-        let rounder = V::splat(V::ROUNDER);
-        let entry = |index: &V, lane: usize| {
-            &self.entries[usize::from(index.floats()[lane].low_bits()).min(last)]
-        };
+        let rounder = V::splat(ROUNDER);
+        let entry =
+            |index: &V, lane: usize| &self.entries[usize::from(index.low_bits(lane)).min(last)];
         let guess = (distance - chosen.distance)
             .mul_add(per_distance, rounder)
             .max(rounder);

@@ -1,15 +1,9 @@
 //! A 16-bit tag for each stored ideal, laid out so that a few vector comparisons scan one lane's
 //! table. A tag only says where to compare exactly.
 
-use arithmetic::{lanes::Lanes, search::SPACING};
+use arithmetic::search::SPACING;
 
-use crate::vector::{Float, InstructionSet, ROW, Tag, TagRow, Vector};
-
-/// A float that holds (b−1)/2 exactly, in its low bits.
-#[inline(always)]
-pub fn tag_of<V: Lanes>(half_b: V) -> V {
-    half_b - V::splat(0.5) + V::splat(V::ROUNDER)
-}
+use crate::vector::{InstructionSet, ROW, Tag, TagRow, Vector};
 
 /// Two tags, of an even entry and of the next.
 type TagPair = u32;
@@ -43,16 +37,16 @@ impl NewTags {
         Self([[0; 64]; SIDE])
     }
 
-    /// Entries must come in order.
+    /// Takes the tags from the low bits of each lane. Entries must come in order.
     #[inline(always)]
-    pub fn write<V: Vector>(&mut self, entry: usize, half_b: V) {
+    pub fn write<V: Vector>(&mut self, entry: usize, tags: V) {
         let (kept, shift) = if entry.is_multiple_of(2) {
             (0, 0)
         } else {
             (0xffff, 16)
         };
-        for (pair, source) in self.0[entry / 2].iter_mut().zip(tag_of(half_b).floats()) {
-            *pair = *pair & kept | TagPair::from(source.low_bits()) << shift;
+        for (pair, source) in self.0[entry / 2].iter_mut().zip(tags.floats()) {
+            *pair = *pair & kept | TagPair::from(source.to_bits() as Tag) << shift;
         }
     }
 

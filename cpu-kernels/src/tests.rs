@@ -1,4 +1,4 @@
-use arithmetic::{continued_fraction, lanes::F32_LIMIT};
+use arithmetic::{continued_fraction, ideal::NARROW_LIMIT};
 
 use super::*;
 use crate::search::{Tactics, Task};
@@ -51,17 +51,17 @@ fn same_verdict(x: &Residue, y: &Residue) -> bool {
 }
 
 #[test]
-fn the_chains_match_the_continued_fraction_on_both_sides_of_the_f32_limit() {
+fn the_chains_match_the_continued_fraction_on_both_sides_of_the_narrow_limit() {
     // Just above a square, most norms are small, and that is where `f32` gives up.
     let near_squares = (1..20)
-        .flat_map(|k| below((F32_LIMIT.isqrt() - 2 * k + 1).pow(2) + 64, 6))
+        .flat_map(|k| below((NARROW_LIMIT.isqrt() - 2 * k + 1).pow(2) + 64, 6))
         .collect();
     for discriminants in [
         below(80_000, 10_000),
         below(9_000_000_000, 3000),
-        below(F32_LIMIT, 150),
+        below(NARROW_LIMIT, 150),
         near_squares,
-        below(F32_LIMIT + 800, 100),
+        below(NARROW_LIMIT + 800, 100),
     ] {
         let expected = oracle(&discriminants);
         for level in Level::available() {
@@ -82,11 +82,35 @@ fn the_chains_match_the_continued_fraction_on_both_sides_of_the_f32_limit() {
 }
 
 #[test]
-fn a_d_that_loses_its_distances_in_f32_keeps_them_in_f64() {
-    let (discriminants, level) = (below(F32_LIMIT, 20_000), Level::available()[0]);
+fn the_chains_match_the_paper_up_to_the_wide_limit_and_leave_the_rest_to_it() {
+    let is_squarefree = |&d: &u64| {
+        (3..1 << 17)
+            .step_by(2)
+            .all(|p: u64| !d.is_multiple_of(p * p))
+    };
+    let family = |stop, count| Vec::from_iter(below(stop, count).into_iter().filter(is_squarefree));
+    let near_squares = (1..9).flat_map(|k| family((WIDE_LIMIT.isqrt() - k).pow(2) + 48, 12));
+    for discriminants in [family(WIDE_LIMIT, 200), near_squares.collect()] {
+        let expected = paper_residues(&discriminants);
+        for level in Level::available() {
+            assert_eq!(residues(level, &discriminants, 1), expected, "{level:?}");
+            assert_eq!(
+                zeros(&verdicts(level, &discriminants, 1)),
+                zeros(&expected),
+                "{level:?}"
+            );
+        }
+    }
+    let beyond = family(WIDE_LIMIT + 24, 4);
+    assert_eq!(residues(Level::available()[0], &beyond, 1), oracle(&beyond));
+}
+
+#[test]
+fn a_d_that_loses_its_distances_in_f32_keeps_them_in_i32() {
+    let (discriminants, level) = (below(NARROW_LIMIT, 20_000), Level::available()[0]);
     let tasks = estimate::tasks(level, &discriminants, 1, 2000);
     let mut found = vec![Residue::Zero; discriminants.len()];
-    let mut chain = Chain::new(level, F32_LIMIT - 1, &mut found);
+    let mut chain = Chain::new(level, NARROW_LIMIT - 1, &mut found);
     let lost = |unfinished: &[pool::Unfinished]| {
         let lost = unfinished.iter().filter(|one| one.nearer_unit.is_nan());
         Vec::from_iter(lost.map(|one| one.task))
@@ -108,7 +132,7 @@ fn a_d_that_loses_its_distances_in_f32_keeps_them_in_f64() {
     assert!(always.len() > 50, "{}", always.len());
     for wanted in [chain::Wanted::Verdict, chain::Wanted::Residue] {
         assert!(lost(&chain.near_estimates(wanted, tasks.all(), 0.01)).is_empty());
-        assert_eq!(chain.precision, chain::Precision::Single);
+        assert_eq!(chain.arithmetic, chain::Arithmetic::Narrow);
     }
 }
 
@@ -230,7 +254,7 @@ fn results_are_right_whatever_the_estimates() {
 
 #[test]
 fn lenstra_settles_most_d_by_itself() {
-    for stop in [100_000_000_000, F32_LIMIT, 100_000_000_000_000] {
+    for stop in [100_000_000_000, NARROW_LIMIT, 100_000_000_000_000] {
         let (discriminants, level) = (below(stop, 2000), Level::available()[0]);
         let mut found = vec![Residue::Zero; discriminants.len()];
         let mut chain = Chain::new(level, stop - 1, &mut found);

@@ -128,7 +128,8 @@ macro_rules! tuned {
                 layout::$entries(d / u64::from(factor * factor), $most)
             },
             scratch_bytes: |entries| {
-                (SLOTS_PER_THREAD * Width::$width.$slot_bytes(entries)) as usize
+                let spare = (Width::$width.spare_bytes)(entries);
+                (SLOTS_PER_THREAD * (layout::$slot_bytes(entries) + spare)) as usize
             },
             wider: None,
         }

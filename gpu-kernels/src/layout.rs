@@ -1,6 +1,6 @@
 //! The sizes of the tuned kernels' memory, which the host allocates and the device divides up.
 
-use arithmetic::lanes::F32_LIMIT;
+use arithmetic::ideal::NARROW_LIMIT;
 
 /// A lane has one slot for the d that it is searching, and one for a d that waits.
 pub const SLOTS_PER_THREAD: u32 = 2;
@@ -8,7 +8,7 @@ pub const SLOTS_PER_THREAD: u32 = 2;
 /// Enough for the stride to come from well inside the table.
 const FEWEST_ENTRIES: u32 = 16;
 
-/// It bounds a thread's tables at 48 KB, and so a large card's at a few GB.
+/// It bounds a thread's tables at 37 KB, and so a large card's at a few GB.
 pub const MOST_HASHED_ENTRIES: u32 = 496;
 
 /// With more entries than this for each word of a filter, its false positives cost more than the
@@ -18,65 +18,59 @@ const ENTRIES_PER_FILTER_WORD: u32 = 4;
 /// Slots start on cache lines.
 const SLOT_ALIGNMENT: u32 = 128;
 
-/// What follows from the float that a kernel computes in.
+/// The start of a slot, where a search is kept.
+pub const HEADER_BYTES: u32 = 256;
+
+/// A key, a norm with a residue, and a distance.
+pub const ENTRY_BYTES: u32 = 12;
+
+/// What follows from the arithmetic that a kernel computes in.
 #[derive(Clone, Copy)]
 pub struct Width {
     /// The largest d.
     pub limit: u64,
-    float_bytes: u32,
     /// The shared memory of one lane's filter.
     pub filter_words: u32,
+    /// The bytes that the host allocates for a slot beyond what these kernels use, given the entries.
+    pub spare_bytes: fn(u32) -> u32,
 }
 
 impl Width {
     /// `f32`. The filter is the largest with which the 100 KB of an sm_89 multiprocessor hold 16
     /// warps in blocks of two.
     pub const NARROW: Self = Self {
-        limit: F32_LIMIT - 1,
-        float_bytes: 4,
+        limit: NARROW_LIMIT - 1,
         filter_words: 44,
+        spare_bytes: |_| 0,
     };
 
-    /// `f64`. The limit is below 2^50, up to which the product of four growth factors fits the `f32`
-    /// whose logarithm is taken. The filter is the largest with which the 164 KB of sm_80, whose
-    /// FP64 is fast, hold 16 warps in blocks of four.
+    /// `i32`, as far as ranges go. Tables are longer here, and the filter is the largest with which the
+    /// 164 KB of sm_80 hold 16 warps in blocks of four.
     pub const WIDE: Self = Self {
         limit: 1_000_000_000_000_000,
-        float_bytes: 8,
         filter_words: 80,
+        // Version 0.2 searched in `f64` here, and `--ptx` still takes its kernels.
+        spare_bytes: |entries| (HEADER_BYTES + 8 * entries).next_multiple_of(SLOT_ALIGNMENT),
     };
-
-    /// The start of a slot, where a search is kept.
-    #[inline(always)]
-    pub const fn header_bytes(self) -> u32 {
-        64 * self.float_bytes
-    }
-
-    /// A key of one word, and two floats.
-    #[inline(always)]
-    pub const fn entry_bytes(self) -> u32 {
-        4 + 2 * self.float_bytes
-    }
-
-    #[inline(always)]
-    pub const fn filtered_slot_bytes(self, entries: u32) -> u32 {
-        self.slot_bytes(entries, 0)
-    }
-
-    #[inline(always)]
-    pub const fn hashed_slot_bytes(self, entries: u32) -> u32 {
-        self.slot_bytes(entries, hash_cells(entries))
-    }
-
-    #[inline(always)]
-    const fn slot_bytes(self, entries: u32, index_words: u32) -> u32 {
-        let bytes = self.header_bytes() + self.entry_bytes() * entries + 4 * index_words;
-        bytes.next_multiple_of(SLOT_ALIGNMENT)
-    }
 
     pub const fn most_filtered_entries(self) -> u32 {
         ENTRIES_PER_FILTER_WORD * self.filter_words
     }
+}
+
+#[inline(always)]
+pub const fn filtered_slot_bytes(entries: u32) -> u32 {
+    slot_bytes(entries, 0)
+}
+
+#[inline(always)]
+pub const fn hashed_slot_bytes(entries: u32) -> u32 {
+    slot_bytes(entries, hash_cells(entries))
+}
+
+#[inline(always)]
+const fn slot_bytes(entries: u32, index_words: u32) -> u32 {
+    (HEADER_BYTES + ENTRY_BYTES * entries + 4 * index_words).next_multiple_of(SLOT_ALIGNMENT)
 }
 
 /// The cells of a hash table, which is thus at most a quarter full.

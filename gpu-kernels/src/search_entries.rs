@@ -5,7 +5,7 @@ use super::{
     Launch, WARP_SIZE,
     batch::Batch,
     ptx,
-    tuned::{self, Filtered, Hashed, Lenstra, Shanks},
+    tuned::{self, Filtered, Hashed, Lenstra, Narrow, Shanks, Wide},
 };
 
 use arithmetic::paper::Storage;
@@ -31,25 +31,25 @@ unsafe extern "ptx-kernel" fn paper(launch: Launch) {
 }
 
 macro_rules! tuned_entries {
-    ($($name:ident: $search:ident, $table:ident, $real:ident, $registers:literal registers;)*) => {$(
+    ($($name:ident: $search:ident, $table:ident, $field:ident, $registers:literal registers;)*) => {$(
         registers!(stringify!($name), $registers);
         #[unsafe(no_mangle)]
         unsafe extern "ptx-kernel" fn $name(launch: Launch) {
             // SAFETY: the caller's contract.
-            unsafe { tuned::run::<$real, $search<$real>, $table>(launch) }
+            unsafe { tuned::run::<$field, $search<$field>, $table>(launch) }
         }
     )*};
 }
 
 tuned_entries! {
-    tuned: Shanks, Filtered, f32, 80 registers;
-    tuned_hash: Shanks, Hashed, f32, 80 registers;
-    lenstra: Lenstra, Filtered, f32, 80 registers;
-    lenstra_hash: Lenstra, Hashed, f32, 80 registers;
-    tuned_wide: Shanks, Filtered, f64, 128 registers;
-    tuned_hash_wide: Shanks, Hashed, f64, 128 registers;
-    lenstra_wide: Lenstra, Filtered, f64, 128 registers;
-    lenstra_hash_wide: Lenstra, Hashed, f64, 128 registers;
+    tuned: Shanks, Filtered, Narrow, 80 registers;
+    tuned_hash: Shanks, Hashed, Narrow, 80 registers;
+    lenstra: Lenstra, Filtered, Narrow, 80 registers;
+    lenstra_hash: Lenstra, Hashed, Narrow, 80 registers;
+    tuned_wide: Shanks, Filtered, Wide, 128 registers;
+    tuned_hash_wide: Shanks, Hashed, Wide, 128 registers;
+    lenstra_wide: Lenstra, Filtered, Wide, 128 registers;
+    lenstra_hash_wide: Lenstra, Hashed, Wide, 128 registers;
 }
 
 /// A thread's share of the scratch memory, interleaved with the rest of its warp's as private

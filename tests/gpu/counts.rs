@@ -41,12 +41,13 @@ fn search_cost(kernel: Kernel, stop: &str, width: u64) -> Cost {
     };
     let declined = report["rows"][0]["left_to_cpu"].as_f64().unwrap();
     println!(
-        "{kernel} below {stop}: {:.0} instructions per d ({:.0}% in f64), {:.0}% of lanes active; \
+        "{kernel} below {stop}: {:.0} instructions per d, {:.0}% of lanes active; \
          {searched} d in the launch, {declined} left to the CPU",
         cost.instructions_per_d,
-        100.0 * number("weighted_f64") / weighted,
         100.0 * cost.active_lanes,
     );
+    // Most cards are 32 or 64 times slower in FP64.
+    assert_eq!(number("weighted_f64"), 0.0);
     // What a kernel leaves to the CPU it does not pay for.
     assert!(200.0 * declined < searched);
     cost
@@ -122,5 +123,8 @@ fn the_counts_grow_slowly_with_height() {
     assert!(costs[2] < costs[0] / 2.0);
     let wide = search_cost(Kernel::Lenstra, "1e15", 10_000);
     assert_near(wide.instructions_per_d, 4890.0);
+    for kernel in TUNED {
+        search_cost(kernel, "1e14", 10_000);
+    }
     search_cost(Kernel::ContinuedFraction, "1e11", 2500);
 }

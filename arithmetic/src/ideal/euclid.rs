@@ -2,28 +2,26 @@
 //! then but never exactness: any integer quotient is a valid row operation. The two rows take turns
 //! and are never swapped, so their determinant keeps its sign.
 
-use crate::lanes::{Lanes, Mask};
+use super::Field;
+use crate::lanes::{Lanes, Mask, Numbers};
 
 /// A remainder with its cofactors.
 #[derive(Clone, Copy)]
-pub(super) struct Row<L, const COFACTORS: usize> {
-    pub x: L,
-    pub y: [L; COFACTORS],
+pub(super) struct Row<F: Field, const COFACTORS: usize> {
+    pub x: F::Whole,
+    pub y: [F::Whole; COFACTORS],
 }
 
-impl<L: Lanes, const COFACTORS: usize> Row<L, COFACTORS> {
+impl<L: Lanes, F: Field<Real = L>, const COFACTORS: usize> Row<F, COFACTORS> {
     #[inline(always)]
-    pub fn new(x: L, y: [L; COFACTORS]) -> Self {
+    pub fn new(x: F::Whole, y: [F::Whole; COFACTORS]) -> Self {
         Self { x, y }
     }
 
     /// Takes away a multiple of `divisor` where `active`, given a reciprocal of its remainder.
     #[inline(always)]
     pub fn divide(&mut self, divisor: &Self, recip: L, active: L::Mask) {
-        // This rounds any quotient above −1.9·2^22 to an integer. One above 2^18 becomes even, which
-        // is a far smaller error than the reciprocal's.
-        let rounder = L::splat(L::INTEGRAL * (2.0 - 1.0 / 32.0));
-        let quotient = (self.x.mul_add(recip, rounder) - rounder).keep(active);
+        let quotient = F::rough_quotient(self.x, recip).keep(active);
         self.x = self.x.sub_mul(quotient, divisor.x);
         for (mine, theirs) in self.y.iter_mut().zip(&divisor.y) {
             *mine = mine.sub_mul(quotient, *theirs);
@@ -33,43 +31,57 @@ impl<L: Lanes, const COFACTORS: usize> Row<L, COFACTORS> {
     #[inline(always)]
     pub fn select(mask: L::Mask, yes: &Self, no: &Self) -> Self {
         let mut row = Self {
-            x: L::select(mask, yes.x, no.x),
+            x: Numbers::select(mask, yes.x, no.x),
             y: no.y,
         };
         for (chosen, y) in row.y.iter_mut().zip(&yes.y) {
-            *chosen = L::select(mask, *y, *chosen);
+            *chosen = Numbers::select(mask, *y, *chosen);
         }
         row
+    }
+
+    /// The remainder as a float, which is zero only if the remainder is.
+    #[inline(always)]
+    pub fn real(&self) -> L {
+        self.x.real()
     }
 }
 
 /// The row whose remainder is the gcd, up to sign. `first` is divided first.
 #[inline(always)]
-pub(super) fn gcd<L: Lanes, const COFACTORS: usize>(
-    mut first: Row<L, COFACTORS>,
-    mut second: Row<L, COFACTORS>,
-) -> Row<L, COFACTORS> {
+pub(super) fn gcd<L: Lanes, F: Field<Real = L>, const COFACTORS: usize>(
+    mut first: Row<F, COFACTORS>,
+    mut second: Row<F, COFACTORS>,
+) -> Row<F, COFACTORS> {
     let zero = L::splat(0.0);
     // A remainder of zero stays as it is, so finished lanes need no other care.
     loop {
-        let (first_left, second_left) = (first.x.differs(zero), second.x.differs(zero));
+        let (first_left, second_left) = (first.real().differs(zero), second.real().differs(zero));
         if !(first_left & second_left).any() {
             break;
         }
-        first.divide(&second, second.x.rough_recip(), second_left);
-        second.divide(&first, first.x.rough_recip(), first.x.differs(zero));
+        first.divide(&second, second.real().rough_recip(), second_left);
+        second.divide(
+            &first,
+            first.real().rough_recip(),
+            first.real().differs(zero),
+        );
     }
-    Row::select(first.x.differs(zero), &first, &second)
+    Row::select(first.real().differs(zero), &first, &second)
 }
 
 /// Divides until a divisor is at most `bound`. `first` is divided first.
 #[inline(always)]
-pub(super) fn shorten<L: Lanes>(first: &mut Row<L, 1>, second: &mut Row<L, 1>, bound: L) {
-    let mut active = bound.less(second.x.abs());
+pub(super) fn shorten<L: Lanes, F: Field<Real = L>>(
+    first: &mut Row<F, 1>,
+    second: &mut Row<F, 1>,
+    bound: L,
+) {
+    let mut active = bound.less(second.real().abs());
     while active.any() {
-        first.divide(second, second.x.rough_recip(), active);
-        active = bound.less_where(first.x.abs(), active);
-        second.divide(first, first.x.rough_recip(), active);
-        active = bound.less_where(second.x.abs(), active);
+        first.divide(second, second.real().rough_recip(), active);
+        active = bound.less_where(first.real().abs(), active);
+        second.divide(first, first.real().rough_recip(), active);
+        active = bound.less_where(second.real().abs(), active);
     }
 }

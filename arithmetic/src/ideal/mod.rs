@@ -1,43 +1,162 @@
-//! Principal ideals on floating-point lanes: baby steps, giant steps, and what each does to the
-//! residue and the distance of a generator. Every ideal returned is exact, for d below
-//! [`F32_LIMIT`](crate::lanes::F32_LIMIT) in `f32`, and for all d in `f64`.
+//! Principal ideals on lanes: baby steps, giant steps, and what each does to the residue and the
+//! distance of a generator. Every ideal returned is exact.
+//!
+//! There are two arithmetics, [`Narrow`] in `f32` and [`Wide`] in `i32`. Each implements [`Field`], and
+//! the giant step and the searches are written once over that trait. Residues and distances are `f32` in both.
 
 mod euclid;
 mod giant;
+mod narrow;
+#[cfg(test)]
+mod tests;
+mod wide;
 
-use crate::lanes::{Lanes, lanewise};
+pub use narrow::{NARROW_LIMIT, Narrow};
+pub use wide::{WIDE_LIMIT, Wide};
 
-/// Q(√d), as the constants that the steps need. s is ⌊√d⌋.
-#[derive(Clone, Copy)]
-pub struct Field<L> {
-    /// s/2.
-    pub half_s: L,
-    /// (d − s²)/4.
-    pub quarter_rest: L,
-    /// ⌈s/2⌉.
-    pub half_s_up: L,
-    /// (√d − s)/2.
-    pub root_rest: L,
-}
-
-lanewise!(Field: half_s, quarter_rest, half_s_up, root_rest);
+use crate::lanes::{Lanes, Lanewise, MaskOf, Numbers, lanewise};
 
 /// The ideal (θ) = [a, (b+√d)/2], with b² + 4ac = d.
 #[derive(Clone, Copy)]
-pub struct Ideal<L> {
+pub struct Ideal<F: Field> {
     /// The norm.
-    pub a: L,
-    /// b/2, which is half an odd integer.
-    pub half_b: L,
+    pub a: F::Whole,
+    /// b, which is odd, times [`Field::B_SCALE`].
+    pub b: F::Whole,
     /// (d − b²)/4a.
-    pub c: L,
+    pub c: F::Whole,
     /// An integer that is the residue of θ modulo 3.
-    pub residue: L,
+    pub residue: F::Real,
     /// log₂|θ|, less any offset that the caller likes.
-    pub distance: L,
+    pub distance: F::Real,
 }
 
-lanewise!(Ideal: a, half_b, c, residue, distance);
+lanewise!(Ideal<Field>: a, b, c, residue, distance);
+
+/// Q(√d) for a d in each lane, with the operations on its ideals. s is ⌊√d⌋.
+pub trait Field: Copy + Lanewise<Self::Real> {
+    /// The floats of residues, distances and estimates.
+    type Real: Lanes;
+    /// What holds a, b and c exactly.
+    type Whole: Numbers<Real = Self::Real>;
+    /// What a giant step divides by.
+    type Modulus: Modulus<Self::Whole>;
+
+    /// Every b that is stored, passed or returned is multiplied by this.
+    const B_SCALE: f32;
+    /// Whether [`Field::oversized`] can find anything.
+    const HAS_GUARDS: bool = false;
+
+    /// The field of d = s² + rest, from [`root_and_rest`].
+    fn new(s: Self::Whole, rest: Self::Whole) -> Self;
+    /// Half of a bound on the a, b and c of a reduced ideal, which is s or √d.
+    fn half_bound(&self) -> Self::Real;
+    /// √d/2.
+    fn half_root(&self) -> Self::Real;
+    /// The whole ring, as a reduced ideal.
+    fn ring(&self) -> Ideal<Self>;
+    /// The c of a reduced ideal.
+    fn cofactor(&self, b: Self::Whole, a: Self::Modulus) -> Self::Whole;
+    /// A baby step from a reduced ideal or the conjugate of one. It leaves the distance alone.
+    fn step(&self, ideal: &mut Ideal<Self>) -> Step<Self::Real>;
+    /// A baby step from an ideal with the norm `a`, of any size that a giant step makes. It returns the
+    /// factor by which θ grew, which may be negative. The `FIRST` of consecutive steps does not read `c`.
+    fn reduction_step<const FIRST: bool>(
+        &self,
+        ideal: &mut Ideal<Self>,
+        a: Self::Modulus,
+    ) -> Self::Real;
+    /// Where the ideal fails |√d − 2a| < b < √d.
+    fn is_unreduced(&self, ideal: &Ideal<Self>) -> MaskOf<Self::Whole>;
+
+    /// `sum` plus the residue of (b+√d)/2, taken as 1 or −1.
+    fn plus_residue(b: Self::Whole, sum: Self::Real) -> Self::Real;
+    /// The integer (b₁ + b₂)/2.
+    fn mean(b1: Self::Whole, b2: Self::Whole) -> Self::Whole;
+    /// Where an integer is odd.
+    fn is_odd(value: Self::Whole) -> MaskOf<Self::Whole>;
+    /// An integer near `dividend`·`recip`, for Euclid's algorithm.
+    fn rough_quotient(dividend: Self::Whole, recip: Self::Real) -> Self::Whole;
+
+    /// The lanes, if any, in which a giant step with these values of κ, [M₁, M₂] and [YM₂, a, Z] may
+    /// not be exact.
+    #[inline(always)]
+    fn oversized(
+        _: Self::Whole,
+        _: [Self::Whole; 2],
+        _: [Self::Whole; 3],
+    ) -> Option<MaskOf<Self::Whole>> {
+        None
+    }
+
+    /// b/2, as a float.
+    #[inline(always)]
+    fn half_b(b: Self::Whole) -> Self::Real {
+        b.real() * Numbers::splat(0.5 / Self::B_SCALE)
+    }
+
+    /// 2·`value`, in the scale of b.
+    #[inline(always)]
+    fn twice(value: Self::Whole) -> Self::Whole {
+        value * Numbers::splat(2.0 * Self::B_SCALE)
+    }
+
+    /// [`Field::step`]. It returns the factor by which θ grew, so that one logarithm can serve several steps.
+    #[inline(always)]
+    fn baby_step(&self, ideal: &mut Ideal<Self>) -> Self::Real {
+        self.step(ideal).factor
+    }
+
+    /// A further baby step, after those that `growth` has measured.
+    #[inline(always)]
+    fn next_baby_step(&self, ideal: &mut Ideal<Self>, growth: &mut Growth<Self::Real>) {
+        let q = self.step(ideal).quotient;
+        (growth.factor, growth.before) = (q.mul_add(growth.factor, growth.before), growth.factor);
+    }
+
+    /// A reduced ideal close to the product. Each factor is reduced or the conjugate of a reduced
+    /// ideal; `first.c` is not read. The distance is wrong by at most one `LOG_ERROR` more than the
+    /// factors' are, and the residue is −1, 0 or 1.
+    ///
+    /// Where [`Narrow`] cannot promise an exact product, which is rare, the result is some other reduced
+    /// principal ideal with its right residue, and **its distance is NaN**.
+    #[inline(always)]
+    fn giant_step(&self, first: &Ideal<Self>, second: &Ideal<Self>) -> Ideal<Self> {
+        giant::multiply(self, first, second)
+    }
+
+    /// [`Field::giant_step`] with two equal factors.
+    #[inline(always)]
+    fn square(&self, ideal: &Ideal<Self>) -> Ideal<Self> {
+        giant::square(self, ideal)
+    }
+}
+
+/// An odd positive integer v, ready to be divided by. `docs/arithmetic.md` says how large the operands may be.
+pub trait Modulus<W>: Copy {
+    /// For v = `value`.
+    fn new(value: W) -> Self;
+    /// v.
+    fn value(self) -> W;
+    /// x/v, where v divides x.
+    fn divide(self, x: W) -> W;
+    /// (x₁·y₁ + x₂·y₂)/v, where v divides that sum.
+    fn divide_sum(self, first: [W; 2], second: [W; 2]) -> W;
+    /// A small number congruent to x·y.
+    fn mul(self, x: W, y: W) -> W;
+    /// The same for x·y·z.
+    fn mul_three(self, x: W, y: W, z: W) -> W;
+    /// A small b that is congruent to 2·x·y + `b` modulo 2v.
+    fn shift(self, b: W, x: W, y: W) -> W;
+}
+
+/// What a baby step gives beside the next ideal.
+pub struct Step<L> {
+    /// The partial quotient of the continued fraction.
+    quotient: L,
+    /// By how much θ grew.
+    factor: L,
+}
 
 /// ⌊√d⌋ and d − ⌊√d⌋², given a `guess` at the root that is off by at most one.
 #[inline(always)]
@@ -45,13 +164,6 @@ pub fn root_and_rest(d: u64, guess: u32) -> (u32, u32) {
     let square = |root: u32| u64::from(root) * u64::from(root);
     let s = guess - u32::from(square(guess) > d) + u32::from(square(guess + 1) <= d);
     (s, (d - square(s)) as u32)
-}
-
-/// Half the residue of (b+√d)/2, which is 1 or −1: b/2 less the nearest even integer.
-#[inline(always)]
-pub(crate) fn half_residue<L: Lanes>(half_b: L) -> L {
-    let even_rounder = L::splat(2.0 * L::ROUNDER);
-    half_b - (half_b + even_rounder - even_rounder)
 }
 
 /// −1, 0 or 1, for an integer of magnitude below 2^21.
@@ -80,114 +192,27 @@ impl<L: Lanes> Growth<L> {
     }
 }
 
-impl<L: Lanes> Field<L> {
-    /// The field of d = s² + rest, from [`root_and_rest`].
+impl<L: Lanes, W: Numbers<Real = L>, F: Field<Real = L, Whole = W>> Ideal<F> {
+    /// The ideal with residue and distance zero.
     #[inline(always)]
-    pub fn new(s: L, rest: L) -> Self {
-        let half = L::splat(0.5);
+    pub fn new(a: W, b: W, c: W) -> Self {
+        let zero = L::splat(0.0);
         Self {
-            half_s: s * half,
-            quarter_rest: rest * L::splat(0.25),
-            half_s_up: s.mul_add(half, L::splat(0.25)).round(),
-            root_rest: rest * half * (s + s.mul_add(s, rest).sqrt()).recip(),
-        }
-    }
-
-    /// √d/2.
-    #[inline(always)]
-    pub fn half_root(&self) -> L {
-        self.half_s + self.root_rest
-    }
-
-    /// |d − b²|/4a, given 1/a.
-    #[inline(always)]
-    pub fn cofactor(&self, half_b: L, a: L, recip_a: L) -> L {
-        // The result is odd, so one more is the nearest even integer. That doubles the room for error.
-        let even_rounder = L::splat(2.0 * L::ROUNDER);
-        let numerator = (self.half_s - half_b).mul_add(self.half_s + half_b, self.quarter_rest + a);
-        (numerator.mul_add(recip_a, even_rounder) - even_rounder - L::splat(1.0)).abs()
-    }
-
-    /// The whole ring, as a reduced ideal.
-    #[inline(always)]
-    pub fn ring(&self) -> Ideal<L> {
-        let (zero, one) = (L::splat(0.0), L::splat(1.0));
-        let half_b = self.half_s_up - L::splat(0.5);
-        Ideal {
-            a: one,
-            half_b,
-            c: self.cofactor(half_b, one, one),
+            a,
+            b,
+            c,
             residue: zero,
             distance: zero,
         }
     }
 
-    /// A baby step from a reduced ideal or the conjugate of one. It leaves the distance alone and
-    /// returns the factor by which θ grew, so that one logarithm can serve several steps.
-    #[inline(always)]
-    pub fn baby_step(&self, ideal: &mut Ideal<L>) -> L {
-        let recip_a = ideal.a.recip();
-        self.step(ideal, recip_a);
-        (ideal.half_b + self.half_root()) * recip_a
-    }
-
-    /// A further baby step, after those that `growth` has measured.
-    #[inline(always)]
-    pub fn next_baby_step(&self, ideal: &mut Ideal<L>, growth: &mut Growth<L>) {
-        let q = self.step(ideal, ideal.a.recip());
-        (growth.factor, growth.before) = (q.mul_add(growth.factor, growth.before), growth.factor);
-    }
-
-    /// Returns the partial quotient.
-    #[inline(always)]
-    fn step(&self, ideal: &mut Ideal<L>, recip_a: L) -> L {
-        let Ideal { a, half_b, c, .. } = *ideal;
-        // ⌊n/a⌋ is the integer nearest to (n − (a−1)/2)/a, and an odd a leaves no tie.
-        let q = (half_b + self.half_s_up)
-            .sub_mul(a, L::splat(0.5))
-            .mul_round(recip_a);
-        ideal.half_b = q.mul_sub(a, half_b);
-        ideal.a = q.mul_add(half_b - ideal.half_b, c);
-        ideal.c = a;
-        // This fills the wait for the next reciprocal.
-        ideal.residue = half_residue(ideal.half_b)
-            .mul_add(L::splat(2.0), ideal.residue)
-            .now();
-        q
-    }
-
-    /// A baby step from any ideal, given 1/a. It ignores `c`, and the factor may be negative.
-    #[inline(always)]
-    fn reduction_step(&self, ideal: &mut Ideal<L>, recip_a: L) -> L {
-        let Ideal { a, half_b, .. } = *ideal;
-        let half = L::splat(0.5);
-        let q = (half_b + self.half_s_up.sub_mul(a, half).max(half)).mul_round(recip_a);
-        ideal.half_b = q.mul_sub(a, half_b);
-        ideal.a = self.cofactor(ideal.half_b, a, recip_a);
-        ideal.c = a;
-        ideal.residue = half_residue(ideal.half_b).mul_add(L::splat(2.0), ideal.residue);
-        // In two parts, because b may be close to −√d. They never nearly cancel, as b is not −s − 1.
-        (ideal.half_b + self.half_s + self.root_rest) * recip_a
-    }
-
-    /// Where the ideal fails |√d − 2a| < b < √d.
-    #[inline(always)]
-    fn is_unreduced(&self, ideal: &Ideal<L>) -> L::Mask {
-        // No multiple of 1/2 lies between this and √d/2.
-        let root = self.half_s + L::splat(0.25);
-        L::splat(0.0).less(((root - ideal.a).abs() - ideal.half_b).max(ideal.half_b - root))
-    }
-}
-
-impl<L: Lanes> Ideal<L> {
     /// The ideal (θ̄). It is not in reduced form, but either kind of step may start from it.
     #[inline(always)]
     pub fn conjugate(&self) -> Self {
-        let zero = L::splat(0.0);
         Self {
-            half_b: zero - self.half_b,
-            residue: zero - self.residue,
-            distance: self.a.log2() - self.distance,
+            b: W::splat(0.0) - self.b,
+            residue: L::splat(0.0) - self.residue,
+            distance: self.a.real().log2() - self.distance,
             ..*self
         }
     }
@@ -196,9 +221,9 @@ impl<L: Lanes> Ideal<L> {
     #[inline(always)]
     pub fn select(mask: L::Mask, yes: &Self, no: &Self) -> Self {
         Self {
-            a: L::select(mask, yes.a, no.a),
-            half_b: L::select(mask, yes.half_b, no.half_b),
-            c: L::select(mask, yes.c, no.c),
+            a: W::select(mask, yes.a, no.a),
+            b: W::select(mask, yes.b, no.b),
+            c: W::select(mask, yes.c, no.c),
             residue: L::select(mask, yes.residue, no.residue),
             distance: L::select(mask, yes.distance, no.distance),
         }

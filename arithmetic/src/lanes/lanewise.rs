@@ -1,22 +1,22 @@
 //! Values that consist of nothing but lanes, so that one d's share of them can be moved.
 
-use super::Lanes;
+use super::{Lanes, Numbers};
 
-/// A value that consists of nothing but `L`s.
+/// A value that consists of nothing but floats `L` and the integers that go with them.
 ///
 /// # Safety
 ///
-/// All its fields, at any depth, must be `L`s. The macro `lanewise!` has the compiler check that.
+/// All its fields, at any depth, must be those. The macro `lanewise!` has the compiler check that.
 pub unsafe trait Lanewise<L> {
-    /// Calls `visit` with each of its `L`s, and the same one of `other`.
+    /// Calls `visit` with the [bits](Numbers::raw) of each field, and of the same field of `other`.
     fn zip(&mut self, other: &Self, visit: impl Fn(&mut L, &L) + Copy);
 }
 
-// SAFETY: it is an `L`.
-unsafe impl<L: Lanes> Lanewise<L> for L {
+// SAFETY: it is one of those.
+unsafe impl<N: Numbers> Lanewise<N::Real> for N {
     #[inline(always)]
-    fn zip(&mut self, other: &Self, visit: impl Fn(&mut L, &L) + Copy) {
-        visit(self, other);
+    fn zip(&mut self, other: &Self, visit: impl Fn(&mut N::Real, &N::Real) + Copy) {
+        visit(self.raw_mut(), other.raw());
     }
 }
 
@@ -29,15 +29,15 @@ unsafe impl<L: Lanes, A: Lanewise<L>, B: Lanewise<L>> Lanewise<L> for (A, B) {
     }
 }
 
-/// Implements [`Lanewise`] for a struct, given the names of all its fields.
+/// Implements [`Lanewise`] for a struct, given the bound on its parameter and the names of all its fields.
 macro_rules! lanewise {
-    ($name:ident: $($field:ident),+) => {
+    ($name:ident<$bound:ident>: $($field:ident),+) => {
         // SAFETY: `zip` compiles only if it names every field, and each is `Lanewise`.
-        unsafe impl<L: Lanes> $crate::lanes::Lanewise<L> for $name<L> {
+        unsafe impl<T: $bound> $crate::lanes::Lanewise<T::Real> for $name<T> {
             #[inline(always)]
-            fn zip(&mut self, other: &Self, visit: impl Fn(&mut L, &L) + Copy) {
+            fn zip(&mut self, other: &Self, visit: impl Fn(&mut T::Real, &T::Real) + Copy) {
                 let Self { $($field),+ } = self;
-                $($crate::lanes::Lanewise::<L>::zip($field, &other.$field, visit);)+
+                $($crate::lanes::Lanewise::<T::Real>::zip($field, &other.$field, visit);)+
             }
         }
     };

@@ -10,16 +10,16 @@ use crate::{
 /// one to three times the table's top, and then squared as often as need be. With it comes
 /// the most by which its distance is wrong, given that of the first product.
 #[inline(always)]
-pub fn climb<L: Lanes, G: GiantSteps<L>>(
-    field: &Field<L>,
-    table: &impl Table<L>,
-    stride: &Ideal<L>,
+pub fn climb<L: Lanes, F: Field<Real = L>, G: GiantSteps<F>>(
+    field: &F,
+    table: &impl Table<F>,
+    stride: &Ideal<F>,
     target: L,
     mut error: L,
-) -> (Ideal<L>, L) {
+) -> (Ideal<F>, L) {
     let (zero, half, one) = (L::splat(0.0), L::splat(0.5), L::splat(1.0));
     // Typical of log₂ a, which conjugation adds to a distance.
-    let norm = field.half_s.log2() - one;
+    let norm = field.half_bound().log2() - one;
     // By how much a giant step falls short of the sum of its factors' distances, on average. An error
     // here only moves the start of the search, and costs it giant steps: `scripts/benchmark heights`.
     let shortfall = norm.mul_sub(half, L::splat(3.7));

@@ -32,7 +32,7 @@
 use super::{Conclusion, GiantSteps, Probe, Reach, Shanks, Table, ladder};
 use crate::{
     ideal::{Field, Ideal},
-    lanes::{LOG_ERROR, Lanes, Mask, lanewise},
+    lanes::{INTEGRAL, LOG_ERROR, Lanes, Mask, Numbers, lanewise},
 };
 
 /// Beside the probes, this many steps' worth of error enters a comparison: two steps from α to α³,
@@ -43,8 +43,8 @@ const FURTHER_STEPS: f32 = 5.0;
 /// each of which is below 128 bits.
 const OVERSHOOT: f32 = 512.0;
 
-/// Nothing shows that a short stride makes headway, so this ends the search. Near 10^18 a whole window
-/// takes a twentieth as many.
+/// Nothing shows that a short stride makes headway, so this ends the search. Near 10^15 a whole window
+/// takes a few thousand.
 const MOST_STEPS: f32 = 65_536.0;
 
 /// The `window` of a lane that is checking a third. No probe lies within it, so each is due.
@@ -54,39 +54,39 @@ const CHECKING: f32 = -1.0;
 /// *checks* a third of the unit's distance, from that of α.
 #[derive(Clone, Copy)]
 #[repr(C)]
-pub struct Lenstra<L> {
+pub struct Lenstra<F: Field> {
     /// Where to probe. The probe must add its own length to the distance.
-    pub moving: Ideal<L>,
-    stride: Ideal<L>,
+    pub moving: Ideal<F>,
+    stride: Ideal<F>,
     /// How far the search has got on the other side.
-    resting: Ideal<L>,
+    resting: Ideal<F>,
     /// The distance of the stride's conjugate, which leads downwards.
-    stride_back: L,
+    stride_back: F::Real,
     /// 1 if `moving` goes upwards, and −1 if downwards. Its size is 2 if it is to be probed as it is.
-    direction: L,
+    direction: F::Real,
     /// The estimate, or the third.
-    goal: L,
+    goal: F::Real,
     /// How far from the estimate to seek.
-    window: L,
+    window: F::Real,
     /// The steps whose errors have gathered.
-    steps: L,
+    steps: F::Real,
 }
 
-lanewise!(Lenstra: moving, stride, resting, stride_back, direction, goal, window, steps);
+lanewise!(Lenstra<Field>: moving, stride, resting, stride_back, direction, goal, window, steps);
 
 /// What a [`Lenstra`] needs only when a probe [is due](Lenstra::is_routine).
 #[derive(Clone, Copy)]
-pub struct Anchor<L> {
+pub struct Anchor<F: Field> {
     /// (α), near a third of the estimate.
-    pub(super) ideal: Ideal<L>,
-    reach: Reach<L>,
+    pub(super) ideal: Ideal<F>,
+    reach: Reach<F::Real>,
     /// The most by which one giant step and probe adds to the error of a distance.
-    drift: L,
+    drift: F::Real,
 }
 
-lanewise!(Anchor: ideal, reach, drift);
+lanewise!(Anchor<Field>: ideal, reach, drift);
 
-impl<L: Lanes> Anchor<L> {
+impl<L: Lanes, F: Field<Real = L>> Anchor<F> {
     /// The distance of the table's last entry.
     #[inline(always)]
     pub fn top(&self) -> L {
@@ -117,22 +117,22 @@ fn drift<L: Lanes>(top: L, entries: u32, span: L) -> L {
     let each = top.mul_add(L::splat(f32::EPSILON), L::splat(LOG_ERROR));
     each.mul_add(
         L::splat((2 * entries + 4) as f32),
-        span * L::splat(2.0 / L::INTEGRAL),
+        span * L::splat(2.0 / INTEGRAL),
     )
 }
 
-impl<L: Lanes> Lenstra<L> {
+impl<L: Lanes, F: Field<Real = L>> Lenstra<F> {
     /// Ready for its first probe. The table may come from a short cycle, but all its steps are
     /// measured. The search looks as far as `spread` times the finite `estimate` on each side of it,
     /// and `margin` is that of [`Shanks::start`].
     #[inline(always)]
-    pub fn start<G: GiantSteps<L>>(
-        field: &Field<L>,
-        table: &impl Table<L>,
+    pub fn start<G: GiantSteps<F>>(
+        field: &F,
+        table: &impl Table<F>,
         margin: u32,
         estimate: L,
         spread: f32,
-    ) -> (Self, Anchor<L>) {
+    ) -> (Self, Anchor<F>) {
         let (search, anchor, _) =
             Self::start_for_root::<G, 3>(field, table, margin, estimate, spread);
         (search, anchor)
@@ -141,20 +141,20 @@ impl<L: Lanes> Lenstra<L> {
     /// The same with α^ROOT in place of α³, for a `ROOT` of 2 or 3. It also gives the most by which
     /// the distance of α is wrong.
     #[inline(always)]
-    pub(super) fn start_for_root<G: GiantSteps<L>, const ROOT: u8>(
-        field: &Field<L>,
-        table: &impl Table<L>,
+    pub(super) fn start_for_root<G: GiantSteps<F>, const ROOT: u8>(
+        field: &F,
+        table: &impl Table<F>,
         margin: u32,
         estimate: L,
         spread: f32,
-    ) -> (Self, Anchor<L>, L) {
-        let stride = super::stride::<L, G>(field, table, margin.min(Shanks::<L>::WIDEST_MARGIN));
+    ) -> (Self, Anchor<F>, L) {
+        let stride = super::stride::<F, G>(field, table, margin.min(Shanks::<F>::WIDEST_MARGIN));
         let reach = table.reach();
         let target = estimate * L::splat(1.0 / ROOT as f32);
         // The ladder starts from the stride and one entry, which are each good to one drift.
         let first_error =
             drift(reach.top, table.entries(), reach.top + L::splat(OVERSHOOT)) * L::splat(2.0);
-        let (ideal, error) = ladder::climb::<L, G>(field, table, &stride, target, first_error);
+        let (ideal, error) = ladder::climb::<L, F, G>(field, table, &stride, target, first_error);
         // Counting from α leaves out the errors of the ladder, which are the same in α³ thrice over.
         // A lost α is still principal. Its NaN lives on in `goal` and `drift`, so no miss will count.
         let alpha = Ideal {
@@ -192,9 +192,15 @@ impl<L: Lanes> Lenstra<L> {
         )
     }
 
+    /// The rough distance of the unit whose third is being checked, or zero while the search seeks.
+    #[inline(always)]
+    pub fn unit_in_check(&self, anchor: &Anchor<F>) -> L {
+        ((anchor.ideal.distance + self.goal) * L::splat(3.0)).keep(self.window.less(L::splat(0.0)))
+    }
+
     /// Moves to the next place to probe.
     #[inline(always)]
-    pub fn advance<G: GiantSteps<L>>(&mut self, field: &Field<L>) {
+    pub fn advance<G: GiantSteps<F>>(&mut self, field: &F) {
         let (factor, steps) = self.next_factor();
         let before = self.moving;
         G::multiply(field, &mut self.moving, &factor);
@@ -203,7 +209,7 @@ impl<L: Lanes> Lenstra<L> {
 
     /// The first half of [`Lenstra::advance`]: what `moving` must now be multiplied by, and where.
     #[inline(always)]
-    pub fn next_factor(&mut self) -> (Ideal<L>, L::Mask) {
+    pub fn next_factor(&mut self) -> (Ideal<F>, L::Mask) {
         let (zero, one) = (L::splat(0.0), L::splat(1.0));
         // A lane that seeks takes whichever side is nearer to the estimate.
         let middle = (self.moving.distance + self.resting.distance) * L::splat(0.5);
@@ -218,7 +224,7 @@ impl<L: Lanes> Lenstra<L> {
         self.direction = L::select(upwards, one, zero - one);
         self.steps = self.steps + one;
         let factor = Ideal {
-            half_b: self.stride.half_b * self.direction,
+            b: Numbers::select(upwards, self.stride.b, F::Whole::splat(0.0) - self.stride.b),
             residue: self.stride.residue * self.direction,
             distance: L::select(upwards, self.stride.distance, self.stride_back),
             ..self.stride
@@ -244,13 +250,13 @@ impl<L: Lanes> Lenstra<L> {
 
     /// The most by which the comparison of a distance with the third can be wrong.
     #[inline(always)]
-    pub(super) fn tolerance(&self, anchor: &Anchor<L>) -> L {
+    pub(super) fn tolerance(&self, anchor: &Anchor<F>) -> L {
         (self.steps + L::splat(1.0)) * anchor.drift
     }
 
     /// Judges the probe at `moving`. A proved residue of 1 or −1 may stand for the other.
     #[inline(always)]
-    pub fn conclude(&mut self, anchor: &Anchor<L>, probe: &Probe<L>) -> Conclusion<L> {
+    pub fn conclude(&mut self, anchor: &Anchor<F>, probe: &Probe<L>) -> Conclusion<L> {
         let non_zero = probe.unit.residue.differs_where(L::splat(0.0), probe.hit);
         let zero_unit = probe.hit.unless(non_zero);
         let check = self.check::<3>(anchor, probe, zero_unit);
@@ -267,7 +273,7 @@ impl<L: Lanes> Lenstra<L> {
     #[inline(always)]
     pub(super) fn check<const ROOT: u8>(
         &mut self,
-        anchor: &Anchor<L>,
+        anchor: &Anchor<F>,
         probe: &Probe<L>,
         suitable: L::Mask,
     ) -> Check<L> {
@@ -319,7 +325,7 @@ impl<L: Lanes> Lenstra<L> {
     /// Shanks's search with the same stride, for a d that was given up. Its table must not reach a
     /// point of symmetry: a [`Walk`](super::Walk) can show that, and so does any probe that misses.
     #[inline(always)]
-    pub fn into_shanks(self, anchor: &Anchor<L>) -> Shanks<L> {
+    pub fn into_shanks(self, anchor: &Anchor<F>) -> Shanks<F> {
         Shanks::with_stride(self.stride, anchor.reach)
     }
 }

@@ -29,28 +29,28 @@ use crate::{
 };
 
 /// Ideals 1, 1 + [`SPACING`], ... of the principal cycle.
-pub trait Table<L: Lanes> {
+pub trait Table<F: Field> {
     /// The number of entries.
     fn entries(&self) -> u32;
     /// The distances that they span.
-    fn reach(&self) -> Reach<L>;
+    fn reach(&self) -> Reach<F::Real>;
     /// The entry that is `count` short of the last.
-    fn before_end(&self, count: u32) -> Entry<L>;
+    fn before_end(&self, count: u32) -> Entry<F>;
     /// An entry near `distance`, which may be any float. A poor choice costs only time.
-    fn near(&self, distance: L) -> Entry<L>;
+    fn near(&self, distance: F::Real) -> Entry<F>;
 }
 
 /// How a back end calls the giant steps, which are too long to inline everywhere on a CPU.
-pub trait GiantSteps<L: Lanes> {
+pub trait GiantSteps<F: Field> {
     /// Replaces `ideal` by [`Field::giant_step`] of it and `factor`.
     #[inline(always)]
-    fn multiply(field: &Field<L>, ideal: &mut Ideal<L>, factor: &Ideal<L>) {
+    fn multiply(field: &F, ideal: &mut Ideal<F>, factor: &Ideal<F>) {
         *ideal = field.giant_step(ideal, factor);
     }
 
     /// Replaces `ideal` by its [`Field::square`].
     #[inline(always)]
-    fn square(field: &Field<L>, ideal: &mut Ideal<L>) {
+    fn square(field: &F, ideal: &mut Ideal<F>) {
         *ideal = field.square(ideal);
     }
 }
@@ -58,7 +58,7 @@ pub trait GiantSteps<L: Lanes> {
 /// Giant steps that are compiled in place.
 pub struct Inlined;
 
-impl<L: Lanes> GiantSteps<L> for Inlined {}
+impl<F: Field> GiantSteps<F> for Inlined {}
 
 /// What came of looking up [`SPACING`] consecutive ideals. The back end has moved the search's
 /// `moving` ideal to the last of them, or in a lane with a hit to any of them.
@@ -112,11 +112,7 @@ impl<L: Lanes> Conclusion<L> {
 
 /// The factor by which a search moves: the square of the entry that is `margin` short of the last.
 #[inline(always)]
-fn stride<L: Lanes, G: GiantSteps<L>>(
-    field: &Field<L>,
-    table: &impl Table<L>,
-    margin: u32,
-) -> Ideal<L> {
+fn stride<F: Field, G: GiantSteps<F>>(field: &F, table: &impl Table<F>, margin: u32) -> Ideal<F> {
     let mut stride = table.before_end(margin).ideal(field);
     G::square(field, &mut stride);
     stride

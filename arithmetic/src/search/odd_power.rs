@@ -19,24 +19,24 @@ const ROUND_UP: f32 = 1.0 + 8.0 * f32::EPSILON;
 
 /// The search for a unit ε^k with k > 0 prime to 6, or failing that for the root of a square.
 #[derive(Clone, Copy)]
-pub struct OddPower<L> {
+pub struct OddPower<F: Field> {
     /// To be advanced and probed as usual, but not to conclude.
-    pub search: Lenstra<L>,
-    anchor: Anchor<L>,
+    pub search: Lenstra<F>,
+    anchor: Anchor<F>,
     /// The most by which the anchor's distance is wrong.
-    anchor_error: L,
+    anchor_error: F::Real,
     /// That of the last unit that was hit and had a residue other than 0.
-    residue: L,
+    residue: F::Real,
     /// Its distance is positive and at most this; or else this is zero.
-    highest: L,
+    highest: F::Real,
 }
 
-impl<L: Lanes> OddPower<L> {
+impl<L: Lanes, F: Field<Real = L>> OddPower<F> {
     /// As [`Lenstra::start`].
     #[inline(always)]
-    pub fn start<G: GiantSteps<L>>(
-        field: &Field<L>,
-        table: &impl Table<L>,
+    pub fn start<G: GiantSteps<F>>(
+        field: &F,
+        table: &impl Table<F>,
         margin: u32,
         estimate: L,
         spread: f32,
@@ -86,24 +86,24 @@ impl<L: Lanes> OddPower<L> {
 /// Shanks's search, as far as it takes to show that an [`OddPower`] found ε itself. It uses the same table,
 /// which may come from a short cycle. But then every probe hits, so it trusts no hit before a miss.
 #[derive(Clone, Copy)]
-pub struct ShortShanks<L> {
+pub struct ShortShanks<F: Field> {
     /// To be advanced and probed as usual, but not to conclude.
-    pub search: Shanks<L>,
+    pub search: Shanks<F>,
     /// How much further it must go, at most. It is zero if the [`OddPower`] proved nothing.
-    remaining: L,
+    remaining: F::Real,
     /// The probes that it has judged.
-    probes: L,
+    probes: F::Real,
     /// These two are from the conclusion of the [`OddPower`].
-    residue: L,
-    nearer_unit: L,
+    residue: F::Real,
+    nearer_unit: F::Real,
 }
 
-lanewise!(ShortShanks: search, remaining, probes, residue, nearer_unit);
+lanewise!(ShortShanks<Field>: search, remaining, probes, residue, nearer_unit);
 
-impl<L: Lanes> ShortShanks<L> {
+impl<L: Lanes, F: Field<Real = L>> ShortShanks<F> {
     /// Ready for its first probe, given the `conclusion` with which each lane of `power` ended.
     #[inline(always)]
-    pub fn after(power: &OddPower<L>, conclusion: &Conclusion<L>) -> Self {
+    pub fn after(power: &OddPower<F>, conclusion: &Conclusion<L>) -> Self {
         let remaining = conclusion.nearer_unit.keep(conclusion.proved);
         // Further on, the rounding of each subtraction could exceed the 2^−8·top that is spared for it.
         let is_countable = remaining.less(power.anchor.top() * L::splat(65_536.0));

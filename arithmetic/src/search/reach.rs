@@ -19,14 +19,14 @@ pub struct Reach<L> {
     pub top: L,
 }
 
-lanewise!(Reach: bottom, top);
+lanewise!(Reach<Lanes>: bottom, top);
 
 impl<L: Lanes> Reach<L> {
     /// The reach of a table that ends with `last`.
     #[inline(always)]
-    pub fn new(field: &Field<L>, last: &Ideal<L>) -> Self {
+    pub fn new<F: Field<Real = L>>(field: &F, last: &Ideal<F>) -> Self {
         Self {
-            bottom: (last.half_b + field.half_root()).log2() - last.distance,
+            bottom: (F::half_b(last.b) + field.half_root()).log2() - last.distance,
             top: last.distance,
         }
     }

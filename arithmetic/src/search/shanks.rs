@@ -13,33 +13,33 @@ pub const MOST_ENTRIES: usize = 2048;
 /// The search for a d whose [`Walk`](super::Walk) filled its table without meeting a point of symmetry.
 #[derive(Clone, Copy)]
 #[repr(C)]
-pub struct Shanks<L> {
+pub struct Shanks<F: Field> {
     /// Where to probe. Its distance counts from the end of the probe before, and the search does not
     /// need the probe to add to it.
-    pub moving: Ideal<L>,
-    stride: Ideal<L>,
+    pub moving: Ideal<F>,
+    stride: Ideal<F>,
     /// A longer step has left the table itself behind, where the unit would be 1.
-    shortest: L,
+    shortest: F::Real,
     /// A shorter step cannot jump a copy of the table.
-    longest: L,
+    longest: F::Real,
 }
 
-lanewise!(Shanks: moving, stride, shortest, longest);
+lanewise!(Shanks<Field>: moving, stride, shortest, longest);
 
-impl<L: Lanes> Shanks<L> {
+impl<L: Lanes, F: Field<Real = L>> Shanks<F> {
     /// The largest `margin`, for which the slack below is derived.
     pub const WIDEST_MARGIN: u32 = 63;
 
     /// Ready for its first probe. The stride is the square of the entry that is `margin` short of the
     /// last: a thinner margin gives up more d. Only the steps after that entry need be measured.
     #[inline(always)]
-    pub fn start<G: GiantSteps<L>>(field: &Field<L>, table: &impl Table<L>, margin: u32) -> Self {
-        let stride = super::stride::<L, G>(field, table, margin.min(Self::WIDEST_MARGIN));
+    pub fn start<G: GiantSteps<F>>(field: &F, table: &impl Table<F>, margin: u32) -> Self {
+        let stride = super::stride::<F, G>(field, table, margin.min(Self::WIDEST_MARGIN));
         Self::with_stride(stride, table.reach())
     }
 
     #[inline(always)]
-    pub(super) fn with_stride(stride: Ideal<L>, Reach { bottom, top }: Reach<L>) -> Self {
+    pub(super) fn with_stride(stride: Ideal<F>, Reach { bottom, top }: Reach<L>) -> Self {
         // The stride and the table's length both hold twice the distance of the stride's entry, so its
         // error cancels. The 63 later entries count twice, and the two giant steps and `bottom` once:
         // 129 logarithms, each wrong by 2^−12, and as many sums, each wrong by 2^−23·top.
@@ -56,14 +56,14 @@ impl<L: Lanes> Shanks<L> {
 
     /// Moves to the next place to probe.
     #[inline(always)]
-    pub fn advance<G: GiantSteps<L>>(&mut self, field: &Field<L>) {
+    pub fn advance<G: GiantSteps<F>>(&mut self, field: &F) {
         let factor = self.next_factor();
         G::multiply(field, &mut self.moving, &factor);
     }
 
     /// The first half of [`Shanks::advance`]: what `moving` must now be multiplied by.
     #[inline(always)]
-    pub fn next_factor(&mut self) -> Ideal<L> {
+    pub fn next_factor(&mut self) -> Ideal<F> {
         self.moving.distance = L::splat(0.0);
         self.stride
     }

@@ -3,20 +3,27 @@
 use std::vec::Vec;
 
 use super::*;
-use crate::testing::{Cycle, HIGH_HALVES, Worst, field};
+use crate::{
+    ideal::Wide,
+    lanes::Int,
+    testing::{Cycle, Exact, HIGH_HALVES, Worst},
+};
+
+/// The rules are the same in both arithmetics, and this one serves every d.
+type Tested = Wide<Int<Worst>>;
 
 /// A table that is searched from end to end.
-struct Plain(Field<Worst>, Vec<Entry<Worst>>);
+struct Plain(Tested, Vec<Entry<Tested>>);
 
 impl Plain {
     fn new(d: i64, entries: usize) -> Self {
-        let field = field(d);
+        let field = Tested::of(d);
         let mut ideal = first_entry(&field);
         let next = |_| (Entry::of(&ideal), next_entry(&field, &mut ideal)).0;
         Self(field, (0..entries).map(next).collect())
     }
 
-    fn probe(&self, ideal: &mut Ideal<Worst>) -> Probe<Worst> {
+    fn probe(&self, ideal: &mut Ideal<Tested>) -> Probe<Worst> {
         let mut probe = miss(ideal.distance.0);
         for step in 0..SPACING {
             if step > 0 {
@@ -34,17 +41,17 @@ impl Plain {
     }
 }
 
-impl Table<Worst> for Plain {
+impl Table<Tested> for Plain {
     fn entries(&self) -> u32 {
         self.1.len() as u32
     }
     fn reach(&self) -> Reach<Worst> {
         Reach::new(&self.0, &self.before_end(0).ideal(&self.0))
     }
-    fn before_end(&self, count: u32) -> Entry<Worst> {
+    fn before_end(&self, count: u32) -> Entry<Tested> {
         self.1[self.1.len() - 1 - count as usize]
     }
-    fn near(&self, distance: Worst) -> Entry<Worst> {
+    fn near(&self, distance: Worst) -> Entry<Tested> {
         self.1[self
             .1
             .partition_point(|entry| entry.distance.0 < distance.0)
@@ -91,6 +98,29 @@ fn the_error_that_gathers_stays_within_the_tolerance_and_needs_much_of_it() {
     }
     // The two sides share the steps, and these logarithms have half of the error that is allowed for.
     assert!((0.1..0.5).contains(&largest_share), "{largest_share}");
+}
+
+/// Far from α³, as near 10^15, the rounding of each sum outweighs the errors of the logarithms.
+#[test]
+fn the_tolerance_covers_the_rounding_of_large_distances() {
+    let mut largest_share = 0.0_f64;
+    for cycle in cycles() {
+        let table = Plain::new(cycle.d, 40);
+        let (mut search, anchor) = Lenstra::start::<Inlined>(&table.0, &table, 2, Worst(1e8), 0.17);
+        search.moving.distance = Worst(16_777_216.0);
+        let origin = cycle.place(&search.moving).1 - 16_777_216.0;
+        for _ in 0..40 {
+            // The far side takes every step, whichever side the search would choose.
+            let far = search.moving;
+            let mut moving = table.0.giant_step(&far, &search.next_factor().0);
+            table.probe(&mut moving);
+            search.moving = moving;
+            let (_, error) =
+                cycle.turns(origin + f64::from(moving.distance.0) - cycle.place(&moving).1);
+            largest_share = largest_share.max(error.abs() / f64::from(search.tolerance(&anchor).0));
+        }
+    }
+    assert!((0.03..0.5).contains(&largest_share), "{largest_share}");
 }
 
 #[test]
@@ -147,7 +177,7 @@ fn shanks_accepts_only_steps_that_clear_both_ends_by_the_slack() {
 }
 
 /// The search for an odd power near `estimate`, and how it ends.
-fn odd_power(table: &Plain, estimate: f64) -> (OddPower<Worst>, Conclusion<Worst>) {
+fn odd_power(table: &Plain, estimate: f64) -> (OddPower<Tested>, Conclusion<Worst>) {
     let mut odd = OddPower::start::<Inlined>(&table.0, table, 6, Worst(estimate as f32), 0.04);
     loop {
         let probe = table.probe(&mut odd.search.moving);

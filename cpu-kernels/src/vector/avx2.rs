@@ -2,20 +2,18 @@
 
 use core::arch::x86_64::*;
 
-use super::{InstructionSet, ROUNDER_F32, ROUNDER_F64, SPACING, Tag, TagRow, Vector};
+use super::{InstructionSet, SPACING, Tag, TagRow, Vector};
 use crate::stage::Stage;
-use arithmetic::lanes::{Lanes, Mask};
+use arithmetic::lanes::{Integers, Lanes, Mask, Numbers};
 
 const NEAREST: i32 = _MM_FROUND_TO_NEAREST_INT | _MM_FROUND_NO_EXC;
 
 // The compiler would finish several steps of one vector of a bundle before it began the next, and so
 // wait for each result. It may not reorder these, so the vectors take turns.
 opaque!(in_turn_ps, __m256, "avx", ymm_reg);
-opaque!(in_turn_pd, __m256d, "avx", ymm_reg);
 
 // It would also turn a blend and a store into a masked store, which is very slow on AMD processors.
 opaque!(unfused_ps, __m256, "avx", ymm_reg, pure);
-opaque!(unfused_pd, __m256d, "avx", ymm_reg, pure);
 
 pub struct Avx2;
 
@@ -82,19 +80,32 @@ pub struct F32(__m256);
 
 operators!(F32: Add add _mm256_add_ps, Sub sub _mm256_sub_ps, Mul mul _mm256_mul_ps);
 
-impl Lanes for F32 {
-    type Mask = Mask32;
-    const ROUNDER: f32 = ROUNDER_F32;
+// SAFETY: it is its own `Real`.
+unsafe impl Numbers for F32 {
+    type Real = Self;
 
     intrinsics! {
         fn splat(value: f32) -> Self = Self(_mm256_set1_ps(value));
+        fn real(self) -> Self = self;
         fn mul_add(self, factor: Self, addend: Self) -> Self = Self(_mm256_fmadd_ps(self.0, factor.0, addend.0));
         fn mul_sub(self, factor: Self, other: Self) -> Self = Self(_mm256_fmsub_ps(self.0, factor.0, other.0));
         fn sub_mul(self, x: Self, y: Self) -> Self = Self(_mm256_fnmadd_ps(x.0, y.0, self.0));
         fn max(self, other: Self) -> Self = Self(_mm256_max_ps(self.0, other.0));
-        fn sqrt(self) -> Self = Self(_mm256_sqrt_ps(self.0));
         fn abs(self) -> Self = Self(_mm256_andnot_ps(_mm256_set1_ps(-0.0), self.0));
+        fn less(self, other: Self) -> Mask32 = Mask32(_mm256_cmp_ps::<_CMP_LT_OQ>(self.0, other.0));
+        fn differs(self, other: Self) -> Mask32 = Mask32(_mm256_cmp_ps::<_CMP_NEQ_OQ>(self.0, other.0));
+        fn select(mask: Mask32, yes: Self, no: Self) -> Self = Self(unfused_ps(_mm256_blendv_ps(no.0, yes.0, mask.0)));
+        fn keep(self, mask: Mask32) -> Self = Self(_mm256_and_ps(self.0, mask.0));
+    }
+}
+
+impl Lanes for F32 {
+    type Mask = Mask32;
+
+    intrinsics! {
+        fn sqrt(self) -> Self = Self(_mm256_sqrt_ps(self.0));
         fn round(self) -> Self = Self(_mm256_round_ps::<NEAREST>(self.0));
+        fn divide(self, divisor: Self) -> Self = Self(_mm256_div_ps(self.0, divisor.0));
         fn recip(self) -> Self = Self(in_turn_ps(_mm256_div_ps(_mm256_set1_ps(1.0), self.0)));
         fn now(self) -> Self = Self(in_turn_ps(self.0));
         fn rough_recip(self) -> Self = Self(in_turn_ps(_mm256_rcp_ps(self.0)));
@@ -103,70 +114,49 @@ impl Lanes for F32 {
             let fraction = _mm256_andnot_ps(_mm256_set1_ps(f32::INFINITY), self.0);
             (Self(biased) - Self::splat(127.0), Self(_mm256_or_ps(fraction, _mm256_set1_ps(1.0))))
         };
-        fn less(self, other: Self) -> Mask32 = Mask32(_mm256_cmp_ps::<_CMP_LT_OQ>(self.0, other.0));
-        fn differs(self, other: Self) -> Mask32 = Mask32(_mm256_cmp_ps::<_CMP_NEQ_OQ>(self.0, other.0));
-        fn select(mask: Mask32, yes: Self, no: Self) -> Self = Self(unfused_ps(_mm256_blendv_ps(no.0, yes.0, mask.0)));
-        fn keep(self, mask: Mask32) -> Self = Self(_mm256_and_ps(self.0, mask.0));
     }
 }
 
 // SAFETY: the type is a transparent vector of `f32`.
 unsafe impl Vector for F32 {
-    type Float = f32;
     type Set = Avx2;
     intrinsics! { fn bits(mask: Mask32) -> u64 = _mm256_movemask_ps(mask.0) as u64; }
 }
 
 #[derive(Clone, Copy)]
-pub struct Mask64(__m256d);
-
-operators!(Mask64: BitAnd bitand _mm256_and_pd, BitOr bitor _mm256_or_pd);
-
-impl Mask for Mask64 {
-    intrinsics! { fn unless(self, other: Self) -> Self = Self(_mm256_andnot_pd(other.0, self.0)); }
-    intrinsics! { fn any(self) -> bool = _mm256_movemask_pd(self.0) != 0; }
-}
-
-#[derive(Clone, Copy)]
 #[repr(transparent)]
-pub struct F64(__m256d);
+pub struct I32(__m256i);
 
-operators!(F64: Add add _mm256_add_pd, Sub sub _mm256_sub_pd, Mul mul _mm256_mul_pd);
+operators!(I32: Add add _mm256_add_epi32, Sub sub _mm256_sub_epi32, Mul mul _mm256_mullo_epi32);
 
-impl Lanes for F64 {
-    type Mask = Mask64;
-    const ROUNDER: f32 = ROUNDER_F64;
+// SAFETY: both types are transparent vectors of the same size.
+unsafe impl Numbers for I32 {
+    type Real = F32;
 
     intrinsics! {
-        fn splat(value: f32) -> Self = Self(_mm256_set1_pd(value.into()));
-        fn mul_add(self, factor: Self, addend: Self) -> Self = Self(_mm256_fmadd_pd(self.0, factor.0, addend.0));
-        fn mul_sub(self, factor: Self, other: Self) -> Self = Self(_mm256_fmsub_pd(self.0, factor.0, other.0));
-        fn sub_mul(self, x: Self, y: Self) -> Self = Self(_mm256_fnmadd_pd(x.0, y.0, self.0));
-        fn max(self, other: Self) -> Self = Self(_mm256_max_pd(self.0, other.0));
-        fn sqrt(self) -> Self = Self(_mm256_sqrt_pd(self.0));
-        fn abs(self) -> Self = Self(_mm256_andnot_pd(_mm256_set1_pd(-0.0), self.0));
-        fn round(self) -> Self = Self(_mm256_round_pd::<NEAREST>(self.0));
-        fn recip(self) -> Self = Self(in_turn_pd(_mm256_div_pd(_mm256_set1_pd(1.0), self.0)));
-        fn now(self) -> Self = Self(in_turn_pd(self.0));
-        fn rough_recip(self) -> Self = self.recip();
-        fn exponent_and_mantissa(self) -> (Self, Self) = {
-            // AVX2 converts no 64-bit integer, so the exponent is written into the rounder's low bits.
-            let rounder = Self::splat(Self::ROUNDER);
-            let biased = _mm256_castsi256_pd(_mm256_srli_epi64::<52>(_mm256_castpd_si256(self.0)));
-            let exponent = Self(_mm256_or_pd(biased, rounder.0)) - (rounder + Self::splat(1023.0));
-            let fraction = _mm256_andnot_pd(_mm256_set1_pd(f64::INFINITY), self.0);
-            (exponent, Self(_mm256_or_pd(fraction, _mm256_set1_pd(1.0))))
-        };
-        fn less(self, other: Self) -> Mask64 = Mask64(_mm256_cmp_pd::<_CMP_LT_OQ>(self.0, other.0));
-        fn differs(self, other: Self) -> Mask64 = Mask64(_mm256_cmp_pd::<_CMP_NEQ_OQ>(self.0, other.0));
-        fn select(mask: Mask64, yes: Self, no: Self) -> Self = Self(unfused_pd(_mm256_blendv_pd(no.0, yes.0, mask.0)));
-        fn keep(self, mask: Mask64) -> Self = Self(_mm256_and_pd(self.0, mask.0));
+        fn splat(value: f32) -> Self = Self(_mm256_set1_epi32(value as i32));
+        fn real(self) -> F32 = F32(_mm256_cvtepi32_ps(self.0));
+        fn abs(self) -> Self = Self(_mm256_abs_epi32(self.0));
+        fn max(self, other: Self) -> Self = Self(_mm256_max_epi32(self.0, other.0));
+        fn less(self, other: Self) -> Mask32 = Mask32(_mm256_castsi256_ps(_mm256_cmpgt_epi32(other.0, self.0)));
+        fn differs(self, other: Self) -> Mask32 =
+            Mask32(_mm256_castsi256_ps(_mm256_xor_si256(_mm256_cmpeq_epi32(self.0, other.0), _mm256_set1_epi32(-1))));
+        fn select(mask: Mask32, yes: Self, no: Self) -> Self =
+            Self(_mm256_castps_si256(F32::select(mask, *yes.raw(), *no.raw()).0));
+        fn keep(self, mask: Mask32) -> Self = Self(_mm256_and_si256(self.0, _mm256_castps_si256(mask.0)));
+        fn mul_add(self, factor: Self, addend: Self) -> Self = self * factor + addend;
+        fn mul_sub(self, factor: Self, other: Self) -> Self = self * factor - other;
+        fn sub_mul(self, x: Self, y: Self) -> Self = self - x * y;
     }
 }
 
-// SAFETY: the type is a transparent vector of `f64`.
-unsafe impl Vector for F64 {
-    type Float = f64;
-    type Set = Avx2;
-    intrinsics! { fn bits(mask: Mask64) -> u64 = _mm256_movemask_pd(mask.0) as u64; }
+impl Integers for I32 {
+    intrinsics! {
+        fn nearest(value: F32) -> Self = Self(_mm256_cvtps_epi32(value.0));
+        fn truncated(value: F32) -> Self = Self(_mm256_cvttps_epi32(value.0));
+        fn half(self) -> Self = Self(_mm256_srai_epi32::<1>(self.0));
+        fn is_outside(self, end: Self) -> Mask32 =
+            Mask32(_mm256_castsi256_ps(_mm256_cmpeq_epi32(_mm256_max_epu32(self.0, end.0), self.0)));
+        fn sign_mod_4(self) -> F32 = F32(_mm256_castsi256_ps(_mm256_slli_epi32::<30>(self.0)));
+    }
 }

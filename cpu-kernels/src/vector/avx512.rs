@@ -2,9 +2,9 @@
 
 use core::arch::x86_64::*;
 
-use super::{InstructionSet, ROUNDER_F32, ROUNDER_F64, SPACING, Tag, TagRow, Vector};
+use super::{InstructionSet, SPACING, Tag, TagRow, Vector};
 use crate::stage::Stage;
-use arithmetic::lanes::{Lanes, Mask};
+use arithmetic::lanes::{Integers, Lanes, Mask, Numbers};
 
 const NEAREST: i32 = _MM_FROUND_TO_NEAREST_INT | _MM_FROUND_NO_EXC;
 
@@ -58,18 +58,9 @@ impl InstructionSet for Avx512 {
 #[derive(Clone, Copy)]
 pub struct Mask32(__mmask16);
 
-#[derive(Clone, Copy)]
-pub struct Mask64(__mmask8);
-
 operators!(Mask32: BitAnd bitand _kand_mask16, BitOr bitor _kor_mask16);
-operators!(Mask64: BitAnd bitand _kand_mask8, BitOr bitor _kor_mask8);
 
 impl Mask for Mask32 {
-    intrinsics! { fn unless(self, other: Self) -> Self = Self(self.0 & !other.0); }
-    intrinsics! { fn any(self) -> bool = self.0 != 0; }
-}
-
-impl Mask for Mask64 {
     intrinsics! { fn unless(self, other: Self) -> Self = Self(self.0 & !other.0); }
     intrinsics! { fn any(self) -> bool = self.0 != 0; }
 }
@@ -80,29 +71,18 @@ pub struct F32(__m512);
 
 operators!(F32: Add add _mm512_add_ps, Sub sub _mm512_sub_ps, Mul mul _mm512_mul_ps);
 
-impl Lanes for F32 {
-    type Mask = Mask32;
-    const ROUNDER: f32 = ROUNDER_F32;
+// SAFETY: it is its own `Real`.
+unsafe impl Numbers for F32 {
+    type Real = Self;
 
     intrinsics! {
         fn splat(value: f32) -> Self = Self(_mm512_set1_ps(value));
+        fn real(self) -> Self = self;
         fn mul_add(self, factor: Self, addend: Self) -> Self = Self(_mm512_fmadd_ps(self.0, factor.0, addend.0));
         fn mul_sub(self, factor: Self, other: Self) -> Self = Self(_mm512_fmsub_ps(self.0, factor.0, other.0));
         fn sub_mul(self, x: Self, y: Self) -> Self = Self(_mm512_fnmadd_ps(x.0, y.0, self.0));
         fn max(self, other: Self) -> Self = Self(_mm512_max_ps(self.0, other.0));
-        fn sqrt(self) -> Self = Self(_mm512_sqrt_ps(self.0));
         fn abs(self) -> Self = Self(_mm512_abs_ps(self.0));
-        fn round(self) -> Self = Self(_mm512_roundscale_ps::<NEAREST>(self.0));
-        fn fraction(self) -> Self = Self(_mm512_reduce_ps::<NEAREST>(self.0));
-        fn recip(self) -> Self = {
-            let rough = self.rough_recip();
-            rough.mul_add(Self::splat(1.0).sub_mul(rough, self), rough)
-        };
-        fn rough_recip(self) -> Self = Self(in_turn_ps(_mm512_rcp14_ps(self.0)));
-        fn exponent_and_mantissa(self) -> (Self, Self) = (
-            Self(_mm512_getexp_ps(self.0)),
-            Self(_mm512_getmant_ps::<_MM_MANT_NORM_1_2, _MM_MANT_SIGN_ZERO>(self.0)),
-        );
         fn less(self, other: Self) -> Mask32 = Mask32(_mm512_cmp_ps_mask::<_CMP_LT_OQ>(self.0, other.0));
         fn differs(self, other: Self) -> Mask32 = Mask32(_mm512_cmp_ps_mask::<_CMP_NEQ_OQ>(self.0, other.0));
         fn less_where(self, other: Self, mask: Mask32) -> Mask32 =
@@ -113,52 +93,62 @@ impl Lanes for F32 {
     }
 }
 
+impl Lanes for F32 {
+    type Mask = Mask32;
+
+    intrinsics! {
+        fn sqrt(self) -> Self = Self(_mm512_sqrt_ps(self.0));
+        fn round(self) -> Self = Self(_mm512_roundscale_ps::<NEAREST>(self.0));
+        fn fraction(self) -> Self = Self(_mm512_reduce_ps::<NEAREST>(self.0));
+        fn divide(self, divisor: Self) -> Self = Self(_mm512_div_ps(self.0, divisor.0));
+        fn recip(self) -> Self = {
+            let rough = self.rough_recip();
+            rough.mul_add(Self::splat(1.0).sub_mul(rough, self), rough)
+        };
+        fn rough_recip(self) -> Self = Self(in_turn_ps(_mm512_rcp14_ps(self.0)));
+        fn exponent_and_mantissa(self) -> (Self, Self) = (
+            Self(_mm512_getexp_ps(self.0)),
+            Self(_mm512_getmant_ps::<_MM_MANT_NORM_1_2, _MM_MANT_SIGN_ZERO>(self.0)),
+        );
+    }
+}
+
 // SAFETY: the type is a transparent vector of `f32`.
 unsafe impl Vector for F32 {
-    type Float = f32;
     type Set = Avx512;
     intrinsics! { fn bits(mask: Mask32) -> u64 = mask.0.into(); }
 }
 
 #[derive(Clone, Copy)]
 #[repr(transparent)]
-pub struct F64(__m512d);
+pub struct I32(__m512i);
 
-operators!(F64: Add add _mm512_add_pd, Sub sub _mm512_sub_pd, Mul mul _mm512_mul_pd);
+operators!(I32: Add add _mm512_add_epi32, Sub sub _mm512_sub_epi32, Mul mul _mm512_mullo_epi32);
 
-impl Lanes for F64 {
-    type Mask = Mask64;
-    const ROUNDER: f32 = ROUNDER_F64;
+// SAFETY: both types are transparent vectors of the same size.
+unsafe impl Numbers for I32 {
+    type Real = F32;
 
     intrinsics! {
-        fn splat(value: f32) -> Self = Self(_mm512_set1_pd(value.into()));
-        fn mul_add(self, factor: Self, addend: Self) -> Self = Self(_mm512_fmadd_pd(self.0, factor.0, addend.0));
-        fn mul_sub(self, factor: Self, other: Self) -> Self = Self(_mm512_fmsub_pd(self.0, factor.0, other.0));
-        fn sub_mul(self, x: Self, y: Self) -> Self = Self(_mm512_fnmadd_pd(x.0, y.0, self.0));
-        fn max(self, other: Self) -> Self = Self(_mm512_max_pd(self.0, other.0));
-        fn sqrt(self) -> Self = Self(_mm512_sqrt_pd(self.0));
-        fn abs(self) -> Self = Self(_mm512_abs_pd(self.0));
-        fn round(self) -> Self = Self(_mm512_roundscale_pd::<NEAREST>(self.0));
-        fn fraction(self) -> Self = Self(_mm512_reduce_pd::<NEAREST>(self.0));
-        fn recip(self) -> Self = Self(_mm512_div_pd(_mm512_set1_pd(1.0), self.0));
-        fn rough_recip(self) -> Self = Self(_mm512_rcp14_pd(self.0));
-        fn exponent_and_mantissa(self) -> (Self, Self) = (
-            Self(_mm512_getexp_pd(self.0)),
-            Self(_mm512_getmant_pd::<_MM_MANT_NORM_1_2, _MM_MANT_SIGN_ZERO>(self.0)),
-        );
-        fn less(self, other: Self) -> Mask64 = Mask64(_mm512_cmp_pd_mask::<_CMP_LT_OQ>(self.0, other.0));
-        fn differs(self, other: Self) -> Mask64 = Mask64(_mm512_cmp_pd_mask::<_CMP_NEQ_OQ>(self.0, other.0));
-        fn less_where(self, other: Self, mask: Mask64) -> Mask64 =
-            Mask64(_mm512_mask_cmp_pd_mask::<_CMP_LT_OQ>(mask.0, self.0, other.0));
-        fn differs_where(self, other: Self, mask: Mask64) -> Mask64 =
-            Mask64(_mm512_mask_cmp_pd_mask::<_CMP_NEQ_OQ>(mask.0, self.0, other.0));
-        fn select(mask: Mask64, yes: Self, no: Self) -> Self = Self(_mm512_mask_blend_pd(mask.0, no.0, yes.0));
+        fn splat(value: f32) -> Self = Self(_mm512_set1_epi32(value as i32));
+        fn real(self) -> F32 = F32(_mm512_cvtepi32_ps(self.0));
+        fn abs(self) -> Self = Self(_mm512_abs_epi32(self.0));
+        fn max(self, other: Self) -> Self = Self(_mm512_max_epi32(self.0, other.0));
+        fn less(self, other: Self) -> Mask32 = Mask32(_mm512_cmplt_epi32_mask(self.0, other.0));
+        fn differs(self, other: Self) -> Mask32 = Mask32(_mm512_cmpneq_epi32_mask(self.0, other.0));
+        fn select(mask: Mask32, yes: Self, no: Self) -> Self = Self(_mm512_mask_blend_epi32(mask.0, no.0, yes.0));
+        fn mul_add(self, factor: Self, addend: Self) -> Self = self * factor + addend;
+        fn mul_sub(self, factor: Self, other: Self) -> Self = self * factor - other;
+        fn sub_mul(self, x: Self, y: Self) -> Self = self - x * y;
     }
 }
 
-// SAFETY: the type is a transparent vector of `f64`.
-unsafe impl Vector for F64 {
-    type Float = f64;
-    type Set = Avx512;
-    intrinsics! { fn bits(mask: Mask64) -> u64 = mask.0.into(); }
+impl Integers for I32 {
+    intrinsics! {
+        fn nearest(value: F32) -> Self = Self(_mm512_cvtps_epi32(value.0));
+        fn truncated(value: F32) -> Self = Self(_mm512_cvttps_epi32(value.0));
+        fn half(self) -> Self = Self(_mm512_srai_epi32::<1>(self.0));
+        fn is_outside(self, end: Self) -> Mask32 = Mask32(_mm512_cmpge_epu32_mask(self.0, end.0));
+        fn sign_mod_4(self) -> F32 = F32(_mm512_castsi512_ps(_mm512_slli_epi32::<30>(self.0)));
+    }
 }

@@ -56,7 +56,13 @@ mod tests;
 use pair::Pair;
 
 use crate::stage::Stage;
-use arithmetic::{cubic::low_bit_of_each_byte, lanes::Lanes, search::SPACING};
+use arithmetic::{
+    cubic::low_bit_of_each_byte,
+    ideal::{Field, Narrow, Wide},
+    inlined,
+    lanes::{Integers, Lanes, ROUNDER},
+    search::SPACING,
+};
 
 /// Several vectors in step, which hides the latency of each. More would spill registers.
 pub type Bundle<V> = Pair<Pair<V, V>, V>;
@@ -90,76 +96,65 @@ pub trait InstructionSet {
     }
 }
 
-/// `f32` or `f64`.
-pub trait Float: Copy + Into<f64> {
-    fn from_f64(value: f64) -> Self;
-    /// The last 16 bits of the significand.
-    fn low_bits(self) -> u16;
-}
-
-impl Float for f32 {
-    #[inline(always)]
-    fn from_f64(value: f64) -> Self {
-        value as f32
-    }
-
-    #[inline(always)]
-    fn low_bits(self) -> u16 {
-        self.to_bits() as u16
-    }
-}
-
-impl Float for f64 {
-    #[inline(always)]
-    fn from_f64(value: f64) -> Self {
-        value
-    }
-
-    #[inline(always)]
-    fn low_bits(self) -> u16 {
-        self.to_bits() as u16
-    }
-}
-
 /// Lanes that can be read and written one at a time.
 ///
 /// # Safety
 ///
-/// The type must be laid out as an array of at most 64 `Float`s.
+/// The type must be laid out as an array of at most 64 `f32`.
 pub unsafe trait Vector: Lanes {
-    type Float: Float;
     type Set: InstructionSet;
 
-    const WIDTH: usize = size_of::<Self>() / size_of::<Self::Float>();
+    const WIDTH: usize = size_of::<Self>() / size_of::<f32>();
 
     /// Bit i says whether `mask` holds in lane i.
     fn bits(mask: Self::Mask) -> u64;
 
     #[inline(always)]
-    fn floats(&self) -> &[Self::Float] {
+    fn floats(&self) -> &[f32] {
         // SAFETY: the trait's contract gives the layout.
         unsafe { core::slice::from_raw_parts(core::ptr::from_ref(self).cast(), Self::WIDTH) }
     }
 
     #[inline(always)]
-    fn floats_mut(&mut self) -> &mut [Self::Float] {
+    fn floats_mut(&mut self) -> &mut [f32] {
         // SAFETY: the trait's contract gives the layout.
         unsafe { core::slice::from_raw_parts_mut(core::ptr::from_mut(self).cast(), Self::WIDTH) }
     }
 
-    #[inline(always)]
-    fn get(&self, lane: usize) -> f64 {
-        self.floats()[lane].into()
+    inlined! {
+        fn get(&self, lane: usize) -> f32 = self.floats()[lane];
+        fn set(&mut self, lane: usize, value: f32) -> () = self.floats_mut()[lane] = value;
+        fn copy_lane(&mut self, lane: usize, source: &Self, source_lane: usize) -> () = self.set(lane, source.get(source_lane));
+        fn low_bits(&self, lane: usize) -> u16 = self.get(lane).to_bits() as u16;
     }
+}
 
-    #[inline(always)]
-    fn set(&mut self, lane: usize, value: f64) {
-        self.floats_mut()[lane] = Float::from_f64(value);
+/// An arithmetic on vectors, with what the tables need of it.
+pub trait Fields: Field<Real: Vector> {
+    /// The same arithmetic on one lane.
+    type Single: Field<Real = portable::F32>;
+
+    /// The bits that a lane of [`Field::Whole`] has for `value`.
+    fn raw(value: i32) -> f32;
+    /// Lanes whose [low bits](Vector::low_bits) are the [`Tag`] of each b.
+    fn tags(b: Self::Whole) -> Self::Real;
+}
+
+impl<V: Vector> Fields for Narrow<V> {
+    type Single = Narrow<portable::F32>;
+
+    inlined! {
+        fn raw(value: i32) -> f32 = value as f32;
+        fn tags(half_b: V) -> V = half_b - V::splat(0.5) + V::splat(ROUNDER);
     }
+}
 
-    #[inline(always)]
-    fn copy_lane(&mut self, lane: usize, source: &Self, source_lane: usize) {
-        self.floats_mut()[lane] = source.floats()[source_lane];
+impl<I: Integers<Real: Vector>> Fields for Wide<I> {
+    type Single = Wide<portable::I32>;
+
+    inlined! {
+        fn raw(value: i32) -> f32 = f32::from_bits(value as u32);
+        fn tags(b: I) -> I::Real = *b.half().raw();
     }
 }
 
@@ -174,6 +169,3 @@ pub fn lanes_where(flags: &[u8; 64]) -> u64 {
         .rev()
         .fold(0, |bits, bytes| bits << 8 | gather(bytes))
 }
-
-const ROUNDER_F32: f32 = (3_u64 << 22) as f32;
-const ROUNDER_F64: f32 = (3_u64 << 51) as f32;

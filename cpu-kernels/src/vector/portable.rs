@@ -1,12 +1,13 @@
-//! Single floats, for any processor.
+//! Single numbers, for any processor.
 
 use core::ops::{Add, Mul, Sub};
 
-use super::{
-    InstructionSet, ROUNDER_F32, ROUNDER_F64, ROW, SPACING, Tag, TagRow, Vector, lanes_where,
-};
+use super::{InstructionSet, ROW, SPACING, Tag, TagRow, Vector, lanes_where};
 use crate::stage::Stage;
-use arithmetic::lanes::Lanes;
+use arithmetic::{
+    inlined,
+    lanes::{INTEGRAL, Int, Lanes, Numbers, Single},
+};
 
 pub struct Portable;
 
@@ -34,70 +35,67 @@ impl InstructionSet for Portable {
 /// Without the instruction, `f32::mul_add` is a slow library call. A product of two `f32` is exact
 /// in `f64`, so this is exact wherever the result fits, and otherwise adds only 2^−53 to its error.
 #[inline(always)]
-fn fused_f32(x: f32, y: f32, z: f32) -> f32 {
+fn fused(x: f32, y: f32, z: f32) -> f32 {
     (f64::from(x) * f64::from(y) + f64::from(z)) as f32
 }
 
-macro_rules! single {
-    ($name:ident($float:ident), $rounder:ident, $fused:path) => {
-        #[derive(Clone, Copy)]
-        #[repr(transparent)]
-        pub struct $name(pub $float);
+#[derive(Clone, Copy)]
+#[repr(transparent)]
+pub struct F32(pub f32);
 
-        single!($name: Add add, Sub sub, Mul mul);
+pub type I32 = Int<F32>;
 
-        impl Lanes for $name {
-            type Mask = bool;
-            const ROUNDER: f32 = $rounder;
-
-            single! {
-                fn splat(value: f32) -> Self = Self(value.into());
-                fn mul_add(self, factor: Self, addend: Self) -> Self = Self($fused(self.0, factor.0, addend.0));
-                fn mul_sub(self, factor: Self, other: Self) -> Self = Self($fused(self.0, factor.0, -other.0));
-                fn sub_mul(self, x: Self, y: Self) -> Self = Self($fused(-x.0, y.0, self.0));
-                fn abs(self) -> Self = Self(self.0.abs());
-                fn max(self, other: Self) -> Self = Self::select(self.less(other), other, self);
-                fn round(self) -> Self = {
-                    // From here on every float is an integer; below, adding it rounds to one.
-                    let integral = 1.0 / $float::EPSILON;
-                    let rounded = (self.0.abs() + integral - integral).copysign(self.0);
-                    Self::select(self.0.abs() < integral, Self(rounded), self)
-                };
-                fn sqrt(self) -> Self = Self(self.0.sqrt());
-                fn recip(self) -> Self = Self(self.0.recip());
-                fn rough_recip(self) -> Self = self.recip();
-                fn exponent_and_mantissa(self) -> (Self, Self) = {
-                    const SHIFT: u32 = $float::MANTISSA_DIGITS - 1;
-                    let exponent = (self.0.to_bits() >> SHIFT) as i32 - ($float::MAX_EXP - 1);
-                    let mantissa = self.0.to_bits() % (1 << SHIFT) | $float::to_bits(1.0);
-                    (Self(exponent as $float), Self($float::from_bits(mantissa)))
-                };
-                fn less(self, other: Self) -> bool = self.0 < other.0;
-                fn differs(self, other: Self) -> bool = self.0 != other.0;
-                fn select(mask: bool, yes: Self, no: Self) -> Self = if mask { yes } else { no };
-            }
-        }
-
-        // SAFETY: the type is a transparent float.
-        unsafe impl Vector for $name {
-            type Float = $float;
-            type Set = Portable;
-            single! { fn bits(mask: bool) -> u64 = mask.into(); }
-        }
-    };
-    ($name:ident: $($trait:ident $method:ident),*) => {$(
-        impl $trait for $name {
+macro_rules! plain_operators {
+    ($($trait:ident $method:ident),*) => {$(
+        impl $trait for F32 {
             type Output = Self;
-            single! { fn $method(self, other: Self) -> Self = Self(self.0.$method(other.0)); }
-        }
-    )*};
-    ($(fn $method:ident($($parameters:tt)*) -> $result:ty = $body:expr;)*) => {$(
-        #[inline(always)]
-        fn $method($($parameters)*) -> $result {
-            $body
+            inlined! { fn $method(self, other: Self) -> Self = Self(self.0.$method(other.0)); }
         }
     )*};
 }
+plain_operators!(Add add, Sub sub, Mul mul);
 
-single!(F32(f32), ROUNDER_F32, fused_f32);
-single!(F64(f64), ROUNDER_F64, f64::mul_add);
+// SAFETY: it is its own `Real`.
+unsafe impl Numbers for F32 {
+    type Real = Self;
+
+    inlined! {
+        fn splat(value: f32) -> Self = Self(value);
+        fn real(self) -> Self = self;
+        fn mul_add(self, factor: Self, addend: Self) -> Self = Self(fused(self.0, factor.0, addend.0));
+        fn mul_sub(self, factor: Self, other: Self) -> Self = Self(fused(self.0, factor.0, -other.0));
+        fn sub_mul(self, x: Self, y: Self) -> Self = Self(fused(-x.0, y.0, self.0));
+        fn abs(self) -> Self = Self(self.0.abs());
+        fn max(self, other: Self) -> Self = Self::select(self.less(other), other, self);
+        fn less(self, other: Self) -> bool = self.0 < other.0;
+        fn differs(self, other: Self) -> bool = self.0 != other.0;
+        fn select(mask: bool, yes: Self, no: Self) -> Self = if mask { yes } else { no };
+    }
+}
+
+impl Lanes for F32 {
+    type Mask = bool;
+
+    inlined! {
+        fn round(self) -> Self = {
+            let rounded = (self.0.abs() + INTEGRAL - INTEGRAL).copysign(self.0);
+            Self::select(self.0.abs() < INTEGRAL, Self(rounded), self)
+        };
+        fn sqrt(self) -> Self = Self(self.0.sqrt());
+        fn divide(self, divisor: Self) -> Self = Self(self.0 / divisor.0);
+        fn recip(self) -> Self = Self(self.0.recip());
+        fn rough_recip(self) -> Self = self.recip();
+        fn exponent_and_mantissa(self) -> (Self, Self) = self.split();
+    }
+}
+
+// SAFETY: the type is a transparent float.
+unsafe impl Single for F32 {
+    inlined! { fn value(self) -> f32 = self.0; }
+}
+
+// SAFETY: the type is a transparent float.
+unsafe impl Vector for F32 {
+    type Set = Portable;
+    inlined! { fn bits(mask: bool) -> u64 = mask.into(); }
+}

@@ -4,7 +4,10 @@
 //! The constants are half of the times in `docs/performance.md`, and `cargo bench --bench costs`
 //! measures them again. At run time, [`Speeds`](crate::compute::hardware::Speeds) scale them to the hardware.
 
-use arithmetic::lanes::F32_LIMIT;
+use arithmetic::{
+    ideal::{NARROW_LIMIT, WIDE_LIMIT},
+    paper,
+};
 
 use crate::{
     Kernel, Range,
@@ -23,10 +26,17 @@ const UNSPLIT: f64 = 0.70;
 /// Searching one d near `height`.
 pub(crate) fn search(kernel: Kernel, height: u64) -> f64 {
     let x = height as f64 / 1e11;
-    let lanes = if height < F32_LIMIT { 1.0 } else { 2.0 };
+    // Each arithmetic has a slower form for large d.
+    let lanes = if height < NARROW_LIMIT { 1.0 } else { 1.2 };
+    let words = if height <= paper::NARROW_LIMIT {
+        1.0
+    } else {
+        3.0
+    };
     match kernel.algorithm() {
         Algorithm::ContinuedFraction => 20.0 + 8.3e4 * x.sqrt(),
-        Algorithm::Paper => 300.0 + 1.1e4 * x.powf(0.25),
+        Algorithm::Paper => words * (300.0 + 1.1e4 * x.powf(0.25)),
+        _ if height >= WIDE_LIMIT => search(Kernel::Paper, height),
         Algorithm::Shanks => lanes * (40.0 + 450.0 * x.powf(0.22)),
         Algorithm::Lenstra => lanes * (110.0 + 90.0 * x.powf(0.25)),
     }

@@ -1,7 +1,10 @@
 //! An estimate of a multiple of the regulator, from a short Euler product and genus theory. It only
 //! says where to look, so it bears on no verdict.
 
-use arithmetic::{lanes::Lanes, search::genus_exponent};
+use arithmetic::{
+    lanes::{Lanes, Numbers},
+    search::genus_exponent,
+};
 
 /// Primes are taken in pairs, of one that is 1 and one that is 3 modulo 4. These reach 761. The
 /// table of symbols grows as the square of this, and more would not stay in the L1 cache.

@@ -5,12 +5,12 @@
 use arithmetic::ideal::Ideal;
 
 use super::{
-    Real, TableIndex,
+    Fields, TableIndex,
     index::hash,
     slot::{FourWords, Slot},
 };
 use crate::{
-    WARP_SIZE,
+    WARP_SIZE, layout,
     ptx::{self, SharedWord},
 };
 
@@ -21,26 +21,26 @@ pub struct Filtered;
 /// # Safety
 /// `index` is below the width's `filter_words`.
 #[inline(always)]
-unsafe fn filter_word<R: Real>(lane: u32, index: u32) -> SharedWord {
+unsafe fn filter_word<F: Fields>(lane: u32, index: u32) -> SharedWord {
     let thread = ptx::thread_in_block() / WARP_SIZE * WARP_SIZE + lane % WARP_SIZE;
     // SAFETY: kernels with filters have that many words for each thread.
-    unsafe { SharedWord::new(thread * R::WIDTH.filter_words + index) }
+    unsafe { SharedWord::new(thread * F::WIDTH.filter_words + index) }
 }
 
 /// The word and the three bits that stand for `key` in the filter of `lane`.
 #[inline(always)]
-fn filter_bits<R: Real>(lane: u32, key: u32) -> (SharedWord, u32) {
+fn filter_bits<F: Fields>(lane: u32, key: u32) -> (SharedWord, u32) {
     let hash = hash(key);
     let bit = |shift: u32| 1_u32.rotate_left(hash >> shift);
     // SAFETY: the high half of a product is below either factor.
-    let word = unsafe { filter_word::<R>(lane, ptx::high_product(hash, R::WIDTH.filter_words)) };
+    let word = unsafe { filter_word::<F>(lane, ptx::high_product(hash, F::WIDTH.filter_words)) };
     (word, bit(20) | bit(15) | bit(10))
 }
 
 /// Calls `visit` on the lane's share of the slot's groups of keys, as one of a team of adjacent lanes.
 /// The `team_size` is a power of 2.
 #[inline(always)]
-fn visit_lane_share<R: Real>(slot: Slot<R>, team_size: u32, mut visit: impl FnMut(FourWords)) {
+fn visit_lane_share<F: Fields>(slot: Slot<F>, team_size: u32, mut visit: impl FnMut(FourWords)) {
     let mut group = ptx::opaque(ptx::lane()) & (team_size - 1);
     while group < slot.entries / 4 {
         ptx::do_not_unroll();
@@ -52,7 +52,7 @@ fn visit_lane_share<R: Real>(slot: Slot<R>, team_size: u32, mut visit: impl FnMu
 
 /// With the whole warp: the lanes whose share of the slot's list, in groups of four, has `key`.
 #[inline(always)]
-fn lanes_that_list<R: Real>(slot: Slot<R>, key: u32) -> u32 {
+fn lanes_that_list<F: Fields>(slot: Slot<F>, key: u32) -> u32 {
     let mut listed = false;
     let compare = |FourWords([a, b, c, d])| {
         listed |= (a == key) | (b == key) | (c == key) | (d == key);
@@ -63,8 +63,8 @@ fn lanes_that_list<R: Real>(slot: Slot<R>, key: u32) -> u32 {
 
 /// The index of the slot's entry for `ideal`, if that is in the share of one of these `lanes`.
 #[inline(always)]
-fn compare_exactly<R: Real>(slot: Slot<R>, mut lanes: u32, ideal: &Ideal<R>) -> Option<u32> {
-    let key = ideal.half_b.key();
+fn compare_exactly<F: Fields>(slot: Slot<F>, mut lanes: u32, ideal: &Ideal<F>) -> Option<u32> {
+    let key = F::key(ideal.b);
     while lanes != 0 {
         let mut group = ptx::take_lane(&mut lanes);
         while group < slot.entries / 4 {
@@ -85,30 +85,30 @@ fn compare_exactly<R: Real>(slot: Slot<R>, mut lanes: u32, ideal: &Ideal<R>) -> 
     None
 }
 
-impl<R: Real> TableIndex<R> for Filtered {
+impl<F: Fields> TableIndex<F> for Filtered {
     #[inline(always)]
     fn slot_bytes(entries: u32) -> u32 {
-        R::WIDTH.filtered_slot_bytes(entries)
+        layout::filtered_slot_bytes(entries)
     }
 
     #[inline(always)]
-    fn clear(_: Slot<R>) {}
+    fn clear(_: Slot<F>) {}
 
     #[inline(always)]
-    fn insert(_: Slot<R>, _: u32, _: u32) {}
+    fn insert(_: Slot<F>, _: u32, _: u32) {}
 
     #[inline(always)]
     fn forget_search() {
-        const { assert!(R::WIDTH.filter_words % 4 == 0) };
-        for group in 0..R::WIDTH.filter_words / 4 {
+        const { assert!(F::WIDTH.filter_words % 4 == 0) };
+        for group in 0..F::WIDTH.filter_words / 4 {
             // SAFETY: a filter is whole groups of four words.
-            unsafe { filter_word::<R>(ptx::lane(), 4 * group).clear_four() };
+            unsafe { filter_word::<F>(ptx::lane(), 4 * group).clear_four() };
         }
     }
 
     /// A short list has work for only a few lanes, so the warp splits into teams that each fill a filter.
     #[inline(always)]
-    fn begin_search(number: u32, slot_at: impl Fn(u32) -> Slot<R>, begins: bool) {
+    fn begin_search(number: u32, slot_at: impl Fn(u32) -> Slot<F>, begins: bool) {
         let team_size = (slot_at(number).entries / 4)
             .next_power_of_two()
             .min(WARP_SIZE);
@@ -124,7 +124,7 @@ impl<R: Real> TableIndex<R> for Filtered {
             }
             let slot = slot_at(ptx::from_lane(owner % WARP_SIZE, number));
             let set = |key| {
-                let (word, bits) = filter_bits::<R>(owner, key);
+                let (word, bits) = filter_bits::<F>(owner, key);
                 word.set(bits);
             };
             if owner < WARP_SIZE {
@@ -139,12 +139,12 @@ impl<R: Real> TableIndex<R> for Filtered {
     #[inline(always)]
     fn find(
         number: u32,
-        slot_at: impl Fn(u32) -> Slot<R>,
-        ideal: &Ideal<R>,
+        slot_at: impl Fn(u32) -> Slot<F>,
+        ideal: &Ideal<F>,
         wanted: bool,
     ) -> Option<u32> {
-        let key = ideal.half_b.key();
-        let (word, bits) = filter_bits::<R>(ptx::lane(), key);
+        let key = F::key(ideal.b);
+        let (word, bits) = filter_bits::<F>(ptx::lane(), key);
         let mut positives = ptx::ballot(wanted & (bits & !word.read() == 0));
         let mut listing = 0;
         while positives != 0 {

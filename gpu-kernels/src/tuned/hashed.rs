@@ -5,7 +5,7 @@
 use arithmetic::ideal::Ideal;
 
 use super::{
-    Real, TableIndex,
+    Fields, TableIndex,
     index::hash,
     slot::{FourWords, Slot},
 };
@@ -22,8 +22,8 @@ const INDEX_BITS: u32 = (MOST_HASHED_ENTRIES + 1).next_power_of_two() - 1;
 /// Calls `visit` on each full cell from the first choice of `hash` on, until it gives a value or an
 /// empty cell is met. There are more cells than entries, so one always is.
 #[inline(always)]
-fn scan<R: Real>(
-    slot: Slot<R>,
+fn scan<F: Fields>(
+    slot: Slot<F>,
     hash: u32,
     mut visit: impl FnMut(u32) -> Option<u32>,
 ) -> Result<u32, *mut u32> {
@@ -43,14 +43,14 @@ fn scan<R: Real>(
     }
 }
 
-impl<R: Real> TableIndex<R> for Hashed {
+impl<F: Fields> TableIndex<F> for Hashed {
     #[inline(always)]
     fn slot_bytes(entries: u32) -> u32 {
-        R::WIDTH.hashed_slot_bytes(entries)
+        layout::hashed_slot_bytes(entries)
     }
 
     #[inline(always)]
-    fn clear(slot: Slot<R>) {
+    fn clear(slot: Slot<F>) {
         let groups = slot.index_words().cast::<FourWords>();
         for index in 0..layout::hash_cells(slot.entries) / 4 {
             // SAFETY: the cells are within the slot, and start at a multiple of 16 bytes.
@@ -59,7 +59,7 @@ impl<R: Real> TableIndex<R> for Hashed {
     }
 
     #[inline(always)]
-    fn insert(slot: Slot<R>, index: u32, key: u32) {
+    fn insert(slot: Slot<F>, index: u32, key: u32) {
         let hash = hash(key);
         if let Err(empty) = scan(slot, hash, |_| None) {
             // SAFETY: `scan` has just read it.
@@ -71,19 +71,19 @@ impl<R: Real> TableIndex<R> for Hashed {
     fn forget_search() {}
 
     #[inline(always)]
-    fn begin_search(_: u32, _: impl Fn(u32) -> Slot<R>, _: bool) {}
+    fn begin_search(_: u32, _: impl Fn(u32) -> Slot<F>, _: bool) {}
 
     #[inline(always)]
     fn find(
         number: u32,
-        slot_at: impl Fn(u32) -> Slot<R>,
-        ideal: &Ideal<R>,
+        slot_at: impl Fn(u32) -> Slot<F>,
+        ideal: &Ideal<F>,
         wanted: bool,
     ) -> Option<u32> {
         if !wanted {
             return None;
         }
-        let (slot, hash) = (slot_at(number), hash(ideal.half_b.key()));
+        let (slot, hash) = (slot_at(number), hash(F::key(ideal.b)));
         let check = |cell: u32| {
             let index = (cell & INDEX_BITS) - 1;
             let stands = || slot.entry(index).stands_for(ideal, true);

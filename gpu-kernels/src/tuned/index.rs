@@ -2,26 +2,26 @@
 
 use arithmetic::ideal::Ideal;
 
-use super::{Real, slot::Slot};
+use super::{Fields, slot::Slot};
 
 /// An index to the entries of a slot, by the key of their b. It only says where to compare exactly.
-pub trait TableIndex<R: Real> {
+pub trait TableIndex<F: Fields> {
     /// The bytes of a slot with this many entries.
     fn slot_bytes(entries: u32) -> u32;
     /// Empties a slot that the calling lane is about to fill.
-    fn clear(slot: Slot<R>);
+    fn clear(slot: Slot<F>);
     /// Notes the key of the entry at `index`.
-    fn insert(slot: Slot<R>, index: u32, key: u32);
+    fn insert(slot: Slot<F>, index: u32, key: u32);
     /// Forgets the slot that the calling lane has searched. A barrier must follow.
     fn forget_search();
     /// With the whole warp: if it `begins`, the lane is about to search `slot_at(number)`.
-    fn begin_search(number: u32, slot_at: impl Fn(u32) -> Slot<R>, begins: bool);
+    fn begin_search(number: u32, slot_at: impl Fn(u32) -> Slot<F>, begins: bool);
     /// With the whole warp: if `wanted`, the index of the entry that stands for `ideal` in the
     /// lane's own slot, which is `slot_at(number)`.
     fn find(
         number: u32,
-        slot_at: impl Fn(u32) -> Slot<R>,
-        ideal: &Ideal<R>,
+        slot_at: impl Fn(u32) -> Slot<F>,
+        ideal: &Ideal<F>,
         wanted: bool,
     ) -> Option<u32>;
 }

@@ -3,48 +3,47 @@
 use core::marker::PhantomData;
 
 use arithmetic::{
-    ideal::{Field, Ideal, least_residue},
+    ideal::{Ideal, least_residue},
+    lanes::Lanes,
     search::{Entry, Reach, Table},
 };
 
-use super::Real;
+use super::Fields;
+use crate::layout::{ENTRY_BYTES, HEADER_BYTES};
 
 /// A header, the key of each entry, the [`Rest`] of each, and then any words of the
 /// [`TableIndex`](super::TableIndex) that finds them.
 ///
 /// The slots of all threads outgrow a GPU's cache, so nearly every byte here is written out to memory.
 #[derive(Clone, Copy)]
-pub struct Slot<R> {
+pub struct Slot<F> {
     start: *mut u8,
     /// The number of entries, a multiple of eight and at least 16.
     pub entries: u32,
-    real: PhantomData<R>,
+    field: PhantomData<F>,
 }
 
 /// A slot whose entries are all there.
-pub struct Stored<R> {
-    pub slot: Slot<R>,
-    pub reach: Reach<R>,
+pub struct Stored<F> {
+    pub slot: Slot<F>,
+    pub reach: Reach<f32>,
 }
 
 /// What an entry has beside its key, which is its b.
 #[derive(Clone, Copy)]
 #[repr(C, align(8))]
-pub struct Rest<R> {
-    /// The norm a, plus a quarter of the residue −1, 0 or 1.
-    norm_and_residue: R,
-    distance: R,
+pub struct Rest<F: Fields> {
+    /// From [`Fields::pack`].
+    norm_and_residue: F::Whole,
+    distance: f32,
 }
 
-impl<R: Real> Rest<R> {
+impl<F: Fields> Rest<F> {
     /// For a reduced ideal.
     #[inline(always)]
-    pub fn of(ideal: &Ideal<R>) -> Self {
-        // The norm is below √limit. The sum is exact, and rounds back to the norm, if that is below the
-        // size up to which the float holds quarters.
-        const { assert!(R::WIDTH.limit.isqrt() < (R::INTEGRAL / 2.0) as u64) };
+    pub fn of(ideal: &Ideal<F>) -> Self {
         Self {
-            norm_and_residue: least_residue(ideal.residue).mul_add(R::splat(0.25), ideal.a),
+            norm_and_residue: F::pack(ideal.a, least_residue(ideal.residue)),
             distance: ideal.distance,
         }
     }
@@ -66,7 +65,7 @@ pub struct FourWords(pub [u32; 4]);
 #[repr(C, align(16))]
 struct Aligned<T>(T);
 
-impl<R: Real> Slot<R> {
+impl<F: Fields> Slot<F> {
     /// # Safety
     /// `start` is aligned to 16 bytes, and begins a slot with `entries` entries that no other warp uses.
     #[inline(always)]
@@ -74,7 +73,7 @@ impl<R: Real> Slot<R> {
         Self {
             start,
             entries,
-            real: PhantomData,
+            field: PhantomData,
         }
     }
 
@@ -103,28 +102,28 @@ impl<R: Real> Slot<R> {
 
     #[inline(always)]
     fn part<T>(self, part: Part) -> *mut Aligned<T> {
-        const { assert!(2 * size_of::<Aligned<T>>() <= R::WIDTH.header_bytes() as usize) };
+        const { assert!(2 * size_of::<Aligned<T>>() <= HEADER_BYTES as usize) };
         self.start
-            .wrapping_add(part as usize * R::WIDTH.header_bytes() as usize / 2)
+            .wrapping_add(part as usize * HEADER_BYTES as usize / 2)
             .cast()
     }
 
     /// The entry at `index`, or the last one if that is past the end.
     #[inline(always)]
-    pub fn entry(self, index: u32) -> Entry<R> {
+    pub fn entry(self, index: u32) -> Entry<F> {
         let index = index.min(self.entries - 1) as usize;
         // SAFETY: both places are within the slot, and any bits are a value of each.
-        let (key, rest) = unsafe {
+        let (b, rest) = unsafe {
             (
-                *self.keys().cast::<u32>().add(index),
+                *self.keys().cast::<F::Whole>().add(index),
                 *self.rests().add(index),
             )
         };
-        let a = rest.norm_and_residue.round();
+        let (a, residue) = F::unpack(rest.norm_and_residue);
         Entry {
             a,
-            half_b: R::from_key(key),
-            residue: (rest.norm_and_residue - a) * R::splat(4.0),
+            b,
+            residue,
             distance: rest.distance,
         }
     }
@@ -134,11 +133,11 @@ impl<R: Real> Slot<R> {
     /// # Safety
     /// The slot has those entries.
     #[inline(always)]
-    pub unsafe fn set_group(self, group: u32, keys: FourWords, rests: [Rest<R>; 4]) {
+    pub unsafe fn set_group(self, group: u32, keys: FourWords, rests: [Rest<F>; 4]) {
         // SAFETY: the caller's contract. Both lists start at multiples of 16 bytes.
         unsafe {
             self.keys().add(group as usize).write(keys);
-            let groups = self.rests().cast::<Aligned<[Rest<R>; 4]>>();
+            let groups = self.rests().cast::<Aligned<[Rest<F>; 4]>>();
             groups.add(group as usize).write(Aligned(rests));
         }
     }
@@ -150,28 +149,28 @@ impl<R: Real> Slot<R> {
     }
 
     #[inline(always)]
-    fn rests(self) -> *mut Rest<R> {
-        const { assert!(size_of::<u32>() + size_of::<Rest<R>>() == R::WIDTH.entry_bytes() as usize) };
+    fn rests(self) -> *mut Rest<F> {
+        const { assert!(size_of::<u32>() + size_of::<Rest<F>>() == ENTRY_BYTES as usize) };
         self.after_entries_of(size_of::<u32>() as u32).cast()
     }
 
     /// The start of the index's own words.
     #[inline(always)]
     pub fn index_words(self) -> *mut u32 {
-        self.after_entries_of(R::WIDTH.entry_bytes()).cast()
+        self.after_entries_of(ENTRY_BYTES).cast()
     }
 
     /// The place after the header and so many `bytes` for each entry.
     #[inline(always)]
     fn after_entries_of(self, bytes: u32) -> *mut u8 {
-        let offset = R::WIDTH.header_bytes() + bytes * self.entries;
+        let offset = HEADER_BYTES + bytes * self.entries;
         self.start.wrapping_add(offset as usize)
     }
 }
 
-impl<R: Real> Stored<R> {
+impl<F: Fields> Stored<F> {
     #[inline(always)]
-    pub fn new(field: &Field<R>, slot: Slot<R>) -> Self {
+    pub fn new(field: &F, slot: Slot<F>) -> Self {
         let last = slot.entry(slot.entries - 1).ideal(field);
         Self {
             slot,
@@ -180,28 +179,28 @@ impl<R: Real> Stored<R> {
     }
 }
 
-impl<R: Real> Table<R> for Stored<R> {
+impl<F: Fields> Table<F> for Stored<F> {
     #[inline(always)]
     fn entries(&self) -> u32 {
         self.slot.entries
     }
 
     #[inline(always)]
-    fn reach(&self) -> Reach<R> {
+    fn reach(&self) -> Reach<f32> {
         self.reach
     }
 
     #[inline(always)]
-    fn before_end(&self, count: u32) -> Entry<R> {
+    fn before_end(&self, count: u32) -> Entry<F> {
         self.slot.entry(self.slot.entries - 1 - count)
     }
 
     /// A guess from the mean spacing, and one correction.
     #[inline(always)]
-    fn near(&self, distance: R) -> Entry<R> {
-        let entry = |index: R| self.slot.entry(index.to_u32());
+    fn near(&self, distance: f32) -> Entry<F> {
+        let entry = |index: f32| self.slot.entry(index as u32);
         let first = self.slot.entry(0).distance;
-        let per_distance = R::of(self.slot.entries - 1) * (self.reach.top - first).rough_recip();
+        let per_distance = (self.slot.entries - 1) as f32 * (self.reach.top - first).rough_recip();
         let guess = (distance - first).mul_round(per_distance);
         entry(guess + (distance - entry(guess).distance).mul_round(per_distance))
     }

@@ -24,12 +24,13 @@ use core::marker::PhantomData;
 
 use arithmetic::{
     Residue,
-    ideal::{Field, Growth, Ideal, least_residue, root_and_rest},
+    ideal::{Growth, Ideal, least_residue},
+    lanes::Lanes,
     search::{Probe, SPACING, Unit, Walk},
 };
 
 use super::{
-    Real, Search, TableIndex,
+    Fields, Search, TableIndex,
     search::{Outcome, Round},
     slot::{FourWords, Part, Rest, Slot, Stored},
 };
@@ -47,8 +48,8 @@ const STEP_LIMIT: u32 = 1 << 16;
 /// All that a lane needs to carry on with a d.
 #[derive(Clone, Copy)]
 #[repr(C)]
-struct Task<R, S> {
-    field: Field<R>,
+struct Task<F: Fields, S> {
+    field: F,
     search: S,
     index: Index,
     steps: u32,
@@ -56,7 +57,7 @@ struct Task<R, S> {
 }
 
 /// One lane's view of its warp.
-struct Warp<R, S, T> {
+struct Warp<F, S, T> {
     launch: Launch,
     batch: Batch,
     /// The numbers of the lane's slots. Lanes trade them, but only within the warp.
@@ -68,19 +69,19 @@ struct Warp<R, S, T> {
     /// Whether each holds a note of the next [`Round`] of its last d.
     running_has_note: bool,
     spare_has_note: bool,
-    kinds: PhantomData<(R, S, T)>,
+    kinds: PhantomData<(F, S, T)>,
 }
 
 /// Searches the batch.
 ///
 /// # Safety
-/// `launch` is as its fields describe, with the memory that tables `T` of `R` need.
+/// `launch` is as its fields describe, with the memory that tables `T` of `F` need.
 #[inline(always)]
-pub unsafe fn run<R: Real, S: Search<R>, T: TableIndex<R>>(launch: Launch) {
+pub unsafe fn run<F: Fields, S: Search<F>, T: TableIndex<F>>(launch: Launch) {
     // SAFETY: the caller's contract.
     let batch = unsafe { Batch::new(launch) };
     let running = (ptx::warp_in_grid() * WARP_SIZE + ptx::lane()) * SLOTS_PER_THREAD;
-    let mut warp = Warp::<R, S, T> {
+    let mut warp = Warp::<F, S, T> {
         launch,
         batch,
         running,
@@ -92,7 +93,7 @@ pub unsafe fn run<R: Real, S: Search<R>, T: TableIndex<R>>(launch: Launch) {
         kinds: PhantomData,
     };
     // SAFETY: tasks are made of plain numbers. This one is never advanced.
-    let mut task: Task<R, S> = unsafe { core::mem::zeroed() };
+    let mut task: Task<F, S> = unsafe { core::mem::zeroed() };
     let mut busy = false;
     loop {
         let idle = ptx::ballot(!busy);
@@ -107,9 +108,9 @@ pub unsafe fn run<R: Real, S: Search<R>, T: TableIndex<R>>(launch: Launch) {
     }
 }
 
-impl<R: Real, S: Search<R>, T: TableIndex<R>> Warp<R, S, T> {
+impl<F: Fields, S: Search<F>, T: TableIndex<F>> Warp<F, S, T> {
     #[inline(always)]
-    fn slot(&self, number: u32) -> Slot<R> {
+    fn slot(&self, number: u32) -> Slot<F> {
         let entries = self.launch.table_size;
         let offset = u64::from(number) * u64::from(ptx::opaque(T::slot_bytes(entries)));
         // SAFETY: `number` is that of one of this warp's slots.
@@ -128,7 +129,7 @@ impl<R: Real, S: Search<R>, T: TableIndex<R>> Warp<R, S, T> {
 
     /// Gives waiting d to the `idle` lanes, and says whether this lane got one.
     #[inline(always)]
-    fn refill(&mut self, mut idle: u32, task: &mut Task<R, S>) -> bool {
+    fn refill(&mut self, mut idle: u32, task: &mut Task<F, S>) -> bool {
         if self.waiting == 0 {
             // The task is put away meanwhile, which leaves its registers to the preparation.
             self.slot(self.running).save(Part::Search, *task);
@@ -167,7 +168,7 @@ impl<R: Real, S: Search<R>, T: TableIndex<R>> Warp<R, S, T> {
 
     /// What the lane is to prepare: the round in its spare slot's note, or a first for the batch's next d.
     #[inline(always)]
-    fn next_round(&mut self) -> Option<Round<R>> {
+    fn next_round(&mut self) -> Option<Round> {
         let has_note = core::mem::take(&mut self.spare_has_note);
         let takers = ptx::ballot(!has_note);
         let reserved = match ptx::lane() {
@@ -182,7 +183,7 @@ impl<R: Real, S: Search<R>, T: TableIndex<R>> Warp<R, S, T> {
             return Some(unsafe { self.slot(self.spare).load(Part::Aside) });
         }
         index.map(|index| Round {
-            unit_at: R::splat(0.0),
+            unit_at: 0.0,
             number: 0,
             index,
         })
@@ -194,9 +195,8 @@ impl<R: Real, S: Search<R>, T: TableIndex<R>> Warp<R, S, T> {
         let mut needs_giant_steps = false;
         if let Some(round) = self.next_round() {
             let (index, d) = (round.index, self.batch.discriminant(round.index));
-            let (root, rest) = root_and_rest(d, R::rough_root(d));
-            let (slot, field) = (self.slot(self.spare), Field::new(R::of(root), R::of(rest)));
-            let walk = fill::<R, T>(slot, &field);
+            let (slot, field) = (self.slot(self.spare), F::of(d));
+            let walk = fill::<F, T>(slot, &field);
             needs_giant_steps = walk.unfinished;
             if needs_giant_steps {
                 let task = Task {
@@ -217,7 +217,7 @@ impl<R: Real, S: Search<R>, T: TableIndex<R>> Warp<R, S, T> {
 
     /// One probe and one giant step in each `busy` lane. Says whether this lane is still busy.
     #[inline(always)]
-    fn step(&mut self, task: &mut Task<R, S>, busy: bool) -> bool {
+    fn step(&mut self, task: &mut Task<F, S>, busy: bool) -> bool {
         let Task { field, search, .. } = task;
         let probe = self.probe(field, search.moving(), busy);
         if !busy {
@@ -251,11 +251,11 @@ impl<R: Real, S: Search<R>, T: TableIndex<R>> Warp<R, S, T> {
 
     /// Looks up SPACING consecutive ideals, and stops `ideal` at the first that the table has.
     #[inline(always)]
-    fn probe(&self, field: &Field<R>, ideal: &mut Ideal<R>, busy: bool) -> Probe<R> {
+    fn probe(&self, field: &F, ideal: &mut Ideal<F>, busy: bool) -> Probe<f32> {
         let find =
             |ideal: &_, wanted| T::find(self.running, |number| self.slot(number), ideal, wanted);
-        let (start, zero) = (ideal.distance, R::splat(0.0));
-        let (mut found, mut growth) = (find(ideal, busy), Growth::new(R::splat(1.0)));
+        let start = ideal.distance;
+        let (mut found, mut growth) = (find(ideal, busy), Growth::new(1.0));
         for step in 1..SPACING {
             let seeking = busy & found.is_none();
             if seeking && step == 1 {
@@ -266,15 +266,15 @@ impl<R: Real, S: Search<R>, T: TableIndex<R>> Warp<R, S, T> {
             found = found.or(find(ideal, seeking));
         }
         if S::MEASURES_PROBES {
-            ideal.distance = start + growth.factor.log2();
+            ideal.distance = start + Lanes::log2(growth.factor);
         }
         let unit = found.map(|index| self.slot(self.running).entry(index).unit(field, ideal));
         Probe {
             start,
             hit: unit.is_some(),
             unit: unit.unwrap_or(Unit {
-                residue: zero,
-                distance: zero,
+                residue: 0.0,
+                distance: 0.0,
             }),
         }
     }
@@ -282,9 +282,8 @@ impl<R: Real, S: Search<R>, T: TableIndex<R>> Warp<R, S, T> {
 
 /// The residue that −1, 0 or 1 stands for.
 #[inline(always)]
-fn residue_of<R: Real>(value: R) -> Residue {
-    let zero = R::splat(0.0);
-    match (zero.less(value), value.less(zero)) {
+fn residue_of(value: f32) -> Residue {
+    match (0.0 < value, value < 0.0) {
         (true, _) => Residue::One,
         (_, true) => Residue::Two,
         _ => Residue::Zero,
@@ -293,13 +292,13 @@ fn residue_of<R: Real>(value: R) -> Residue {
 
 /// Fills a slot's table, and returns the end of the walk.
 #[inline(always)]
-fn fill<R: Real, T: TableIndex<R>>(slot: Slot<R>, field: &Field<R>) -> Walk<R> {
+fn fill<F: Fields, T: TableIndex<F>>(slot: Slot<F>, field: &F) -> Walk<F> {
     T::clear(slot);
     let mut walk = Walk::new(field);
     for group in 0.. {
         let (mut keys, mut rests) = ([0; 4], [Rest::of(&walk.ideal); 4]);
-        let mut take = |place: usize, walk: &Walk<R>| {
-            (keys[place], rests[place]) = (walk.ideal.half_b.key(), Rest::of(&walk.ideal));
+        let mut take = |place: usize, walk: &Walk<F>| {
+            (keys[place], rests[place]) = (F::key(walk.ideal.b), Rest::of(&walk.ideal));
             T::insert(slot, 4 * group + place as u32, keys[place]);
         };
         take(0, &walk);

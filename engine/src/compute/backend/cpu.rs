@@ -81,11 +81,11 @@ impl Backend for Cpu {
     }
 
     fn search(&self, discriminants: &[u64], goal: Goal) -> Result<Vec<Residue>> {
-        // Tables are sized for the largest d, and the limit of `f32` is one of these powers of 16.
+        // Tables are sized for the largest d, and the limit of each arithmetic is one of these powers of 4.
         let (mut rest, mut residues) = (discriminants, Vec::with_capacity(discriminants.len()));
         while let Some(first) = rest.first() {
-            let shift = first.ilog2() / 4 * 4;
-            let is_alike = |d: &&u64| (1..16).contains(&(*d >> shift));
+            let shift = first.ilog2() / 2 * 2;
+            let is_alike = |d: &&u64| (1..4).contains(&(*d >> shift));
             let alike;
             (alike, rest) = rest.split_at(rest.iter().take_while(is_alike).count());
             residues.extend(self.search_alike(alike, goal));

@@ -143,7 +143,7 @@ fn small_d_may_share_a_batch_with_the_largest() {
 
 #[test]
 fn the_wide_kernels_take_over_at_the_limit_of_f32_and_end_at_that_of_ranges() {
-    let (narrowest, widest) = (arithmetic::lanes::F32_LIMIT, 10_u64.pow(15));
+    let (narrowest, widest) = (arithmetic::ideal::NARROW_LIMIT, 10_u64.pow(15));
     for entry in SHANKS.into_iter().chain(LENSTRA) {
         let is_wide = |d| entry.reaching(d).map(|entry| entry.name.ends_with("_wide"));
         let found = [narrowest - 1, narrowest, widest, widest + 1].map(is_wide);
