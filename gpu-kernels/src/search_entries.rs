@@ -46,10 +46,10 @@ tuned_entries! {
     tuned_hash: Shanks, Hashed, Narrow, 80 registers;
     lenstra: Lenstra, Filtered, Narrow, 80 registers;
     lenstra_hash: Lenstra, Hashed, Narrow, 80 registers;
-    tuned_wide: Shanks, Filtered, Wide, 128 registers;
-    tuned_hash_wide: Shanks, Hashed, Wide, 128 registers;
-    lenstra_wide: Lenstra, Filtered, Wide, 128 registers;
-    lenstra_hash_wide: Lenstra, Hashed, Wide, 128 registers;
+    tuned_wide: Shanks, Filtered, Wide, 80 registers;
+    tuned_hash_wide: Shanks, Hashed, Wide, 80 registers;
+    lenstra_wide: Lenstra, Filtered, Wide, 80 registers;
+    lenstra_hash_wide: Lenstra, Hashed, Wide, 80 registers;
 }
 
 /// A thread's share of the scratch memory, interleaved with the rest of its warp's as private

@@ -5,17 +5,23 @@
 use super::Field;
 use crate::lanes::{Lanes, Mask, Numbers};
 
-/// A remainder with its cofactors.
+/// A remainder with two cofactors. The compiler drops `z` wherever it is not read.
 #[derive(Clone, Copy)]
-pub(super) struct Row<F: Field, const COFACTORS: usize> {
+pub(super) struct Row<F: Field> {
     pub x: F::Whole,
-    pub y: [F::Whole; COFACTORS],
+    pub y: F::Whole,
+    pub z: F::Whole,
 }
 
-impl<L: Lanes, F: Field<Real = L>, const COFACTORS: usize> Row<F, COFACTORS> {
+impl<L: Lanes, F: Field<Real = L>> Row<F> {
+    /// With one cofactor.
     #[inline(always)]
-    pub fn new(x: F::Whole, y: [F::Whole; COFACTORS]) -> Self {
-        Self { x, y }
+    pub fn new(x: F::Whole, y: F::Whole) -> Self {
+        Self {
+            x,
+            y,
+            z: Numbers::splat(0.0),
+        }
     }
 
     /// Takes away a multiple of `divisor` where `active`, given a reciprocal of its remainder.
@@ -23,21 +29,17 @@ impl<L: Lanes, F: Field<Real = L>, const COFACTORS: usize> Row<F, COFACTORS> {
     pub fn divide(&mut self, divisor: &Self, recip: L, active: L::Mask) {
         let quotient = F::rough_quotient(self.x, recip).keep(active);
         self.x = self.x.sub_mul(quotient, divisor.x);
-        for (mine, theirs) in self.y.iter_mut().zip(&divisor.y) {
-            *mine = mine.sub_mul(quotient, *theirs);
-        }
+        self.y = self.y.sub_mul(quotient, divisor.y);
+        self.z = self.z.sub_mul(quotient, divisor.z);
     }
 
     #[inline(always)]
     pub fn select(mask: L::Mask, yes: &Self, no: &Self) -> Self {
-        let mut row = Self {
+        Self {
             x: Numbers::select(mask, yes.x, no.x),
-            y: no.y,
-        };
-        for (chosen, y) in row.y.iter_mut().zip(&yes.y) {
-            *chosen = Numbers::select(mask, *y, *chosen);
+            y: Numbers::select(mask, yes.y, no.y),
+            z: Numbers::select(mask, yes.z, no.z),
         }
-        row
     }
 
     /// The remainder as a float, which is zero only if the remainder is.
@@ -49,10 +51,7 @@ impl<L: Lanes, F: Field<Real = L>, const COFACTORS: usize> Row<F, COFACTORS> {
 
 /// The row whose remainder is the gcd, up to sign. `first` is divided first.
 #[inline(always)]
-pub(super) fn gcd<L: Lanes, F: Field<Real = L>, const COFACTORS: usize>(
-    mut first: Row<F, COFACTORS>,
-    mut second: Row<F, COFACTORS>,
-) -> Row<F, COFACTORS> {
+pub(super) fn gcd<L: Lanes, F: Field<Real = L>>(mut first: Row<F>, mut second: Row<F>) -> Row<F> {
     let zero = L::splat(0.0);
     // A remainder of zero stays as it is, so finished lanes need no other care.
     loop {
@@ -73,8 +72,8 @@ pub(super) fn gcd<L: Lanes, F: Field<Real = L>, const COFACTORS: usize>(
 /// Divides until a divisor is at most `bound`. `first` is divided first.
 #[inline(always)]
 pub(super) fn shorten<L: Lanes, F: Field<Real = L>>(
-    first: &mut Row<F, 1>,
-    second: &mut Row<F, 1>,
+    first: &mut Row<F>,
+    second: &mut Row<F>,
     bound: L,
 ) {
     let mut active = bound.less(second.real().abs());

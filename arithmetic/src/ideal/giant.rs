@@ -62,14 +62,21 @@ fn compose<L: Lanes, W: Numbers<Real = L>, F: Field<Real = L, Whole = W>>(
         F::mean(second.b, zero - first.b),
     );
     // u·a₂ ≡ F (mod a₁), and x·h + y·F = ±S.
-    let Row::<F, 1> { x: f, y: [u] } =
-        euclid::gcd(Row::new(first.a, [zero]), Row::new(second.a, [one]));
-    let (mut h_row, f_row) = (Row::<F, 2>::new(h, [one, zero]), Row::new(f, [zero, one]));
+    let Row::<F> { x: f, y: u, .. } = euclid::gcd(Row::new(first.a, zero), Row::new(second.a, one));
+    let (mut h_row, f_row) = (
+        Row::<F>::new(h, one),
+        Row {
+            x: f,
+            y: zero,
+            z: one,
+        },
+    );
     // F is mostly tiny beside h, where a rough quotient would need three steps.
     h_row.divide(&f_row, f.real().recip(), f.differs(zero));
     let Row {
         x: signed_common,
-        y: [x, y],
+        y: x,
+        z: y,
     } = euclid::gcd(f_row, h_row);
 
     let common = F::Modulus::new(signed_common.abs());
@@ -95,10 +102,11 @@ pub(super) fn square<L: Lanes, W: Numbers<Real = L>, F: Field<Real = L, Whole = 
 ) -> Ideal<F> {
     let (zero, one) = (W::splat(0.0), W::splat(1.0));
     let h = F::mean(ideal.b, ideal.b);
-    let Row::<F, 1> {
+    let Row::<F> {
         x: signed_common,
-        y: [x],
-    } = euclid::gcd(Row::new(h, [one]), Row::new(ideal.a, [zero]));
+        y: x,
+        ..
+    } = euclid::gcd(Row::new(h, one), Row::new(ideal.a, zero));
     let common = signed_common.abs();
     let v = F::Modulus::new(F::Modulus::new(common).divide(ideal.a));
     let k = v.mul(W::select(signed_common.less(zero), zero - x, x), ideal.c);
@@ -132,15 +140,16 @@ fn reduce<L: Lanes, W: Numbers<Real = L>, F: Field<Real = L, Whole = W>, const S
         bound,
     } = *product;
     let (zero, one) = (W::splat(0.0), W::splat(1.0));
-    let (mut k_row, mut v_row) = (Row::<F, 1>::new(k, [one]), Row::new(v1.value(), [zero]));
+    let (mut k_row, mut v_row) = (Row::<F>::new(k, one), Row::new(v1.value(), zero));
     euclid::shorten(&mut k_row, &mut v_row, bound);
     // The short row, and the other with the sign that makes X·Y' − X'·Y positive.
     let k_is_short = bound.less(v_row.real().abs());
-    let minus_v = Row::new(zero - v_row.x, [zero - v_row.y[0]]);
-    let Row { x, y: [y] } = Row::select(k_is_short, &k_row, &v_row);
+    let minus_v = Row::new(zero - v_row.x, zero - v_row.y);
+    let Row { x, y, .. } = Row::select(k_is_short, &k_row, &v_row);
     let Row {
         x: other_x,
-        y: [other_y],
+        y: other_y,
+        ..
     } = Row::select(k_is_short, &minus_v, &k_row);
 
     let m1 = if SQUARE {

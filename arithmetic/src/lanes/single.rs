@@ -20,7 +20,13 @@ pub unsafe trait Single: Lanes<Mask = bool> {
     /// As [`Integers::nearest`].
     #[inline(always)]
     fn nearest(self) -> i32 {
-        self.round().value() as i32
+        self.round().truncated()
+    }
+
+    /// As [`Integers::truncated`].
+    #[inline(always)]
+    fn truncated(self) -> i32 {
+        self.value() as i32
     }
 
     /// As [`Lanes::exponent_and_mantissa`].
@@ -73,7 +79,7 @@ unsafe impl<L: Single> Numbers for Int<L> {
 impl<L: Single> Integers for Int<L> {
     inlined! {
         fn nearest(value: L) -> Self = value.nearest().into();
-        fn truncated(value: L) -> Self = (value.value() as i32).into();
+        fn truncated(value: L) -> Self = value.truncated().into();
         fn half(self) -> Self = (self.0 >> 1).into();
         fn is_outside(self, end: Self) -> bool = self.0 as u32 >= end.0 as u32;
         fn sign_mod_4(self) -> L = L::splat(f32::from_bits((self.0 as u32) << 30));

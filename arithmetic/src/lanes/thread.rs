@@ -61,6 +61,8 @@ impl Lanes for f32 {
 unsafe impl Single for f32 {
     inlined! {
         fn value(self) -> f32 = self;
+        /// A cast would add six instructions, for values that never come.
+        fn truncated(self) -> i32 = instruction!("cvt.rzi.s32.f32", self);
         fn nearest(self) -> i32 = instruction!("cvt.rni.s32.f32", self);
     }
 }

@@ -135,7 +135,7 @@ impl<F: Fields> Search<F> for Lenstra<F> {
             core::f32::consts::LOG2_E * (ptx::opaque(launch.class_factor) as f32).rough_recip();
         let l_value = euler::l_value_per_genus(d, PRIMES_PER_ENTRY * table.slot.entries);
         // After a round that has lost its distances, another stride must lead through other ideals. A
-        // second round from a cube repeats no earlier one, so it keeps the longest stride.
+        // second round from a unit repeats no earlier one, so it keeps the longest stride.
         let (estimate, margin) = match 0.0 < round.unit_at {
             true => (round.unit_at, MARGIN + round.number - 1),
             false => (l_value * bits * field.half_bound(), MARGIN + round.number),

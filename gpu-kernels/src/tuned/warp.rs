@@ -256,15 +256,20 @@ impl<F: Fields, S: Search<F>, T: TableIndex<F>> Warp<F, S, T> {
             |ideal: &_, wanted| T::find(self.running, |number| self.slot(number), ideal, wanted);
         let start = ideal.distance;
         let (mut found, mut growth) = (find(ideal, busy), Growth::new(1.0));
-        for step in 1..SPACING {
+        // A loop would not be unrolled around the wide baby step.
+        const { assert!(SPACING == 4) };
+        let mut look_further = |is_first: bool| {
             let seeking = busy & found.is_none();
-            if seeking && step == 1 {
+            if seeking && is_first {
                 growth = Growth::new(field.baby_step(ideal));
             } else if seeking {
                 field.next_baby_step(ideal, &mut growth);
             }
             found = found.or(find(ideal, seeking));
-        }
+        };
+        look_further(true);
+        look_further(false);
+        look_further(false);
         if S::MEASURES_PROBES {
             ideal.distance = start + Lanes::log2(growth.factor);
         }

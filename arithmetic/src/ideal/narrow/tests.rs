@@ -79,13 +79,13 @@ fn euclid_is_exact_up_to_the_guard_on_k_and_not_far_beyond() {
     let is_exact = |k: i32, modulus: i32, halves| {
         HIGH_HALVES.set(halves);
         let mut rows = [
-            Row::<Tested, 1>::new(Worst(k as f32), [Worst(1.0)]),
-            Row::<Tested, 1>::new(Worst(modulus as f32), [Worst(0.0)]),
+            Row::<Tested>::new(Worst(k as f32), Worst(1.0)),
+            Row::<Tested>::new(Worst(modulus as f32), Worst(0.0)),
         ];
         let [first, second] = &mut rows;
         euclid::shorten(first, second, Worst(0.7));
         rows.iter().all(|row| {
-            (f64::from(row.x.0) - f64::from(k) * f64::from(row.y[0].0)) % f64::from(modulus) == 0.0
+            (f64::from(row.x.0) - f64::from(k) * f64::from(row.y.0)) % f64::from(modulus) == 0.0
         })
     };
     let cases = || (0..300).flat_map(|below| (0..3).map(move |halves| (below, halves)));
@@ -96,8 +96,8 @@ fn euclid_is_exact_up_to_the_guard_on_k_and_not_far_beyond() {
         ));
     }
     let (mut far, one) = (
-        Row::<Tested, 1>::new(Worst(-8_300_001.0), [Worst(1.0)]),
-        Row::<Tested, 1>::new(Worst(1.0), [Worst(0.0)]),
+        Row::<Tested>::new(Worst(-8_300_001.0), Worst(1.0)),
+        Row::<Tested>::new(Worst(1.0), Worst(0.0)),
     );
     far.divide(&one, Worst(1.0_f32.next_down()), true);
     assert_ne!(far.x.0.fract(), 0.0);
