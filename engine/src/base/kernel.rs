@@ -51,7 +51,7 @@ pub enum Kernel {
     ContinuedFraction,
     /// Algorithms 1 to 4 of Breuer and Punch.
     Paper,
-    /// Baby steps and giant steps in floating point, in O(d^{1/4}) steps.
+    /// Baby steps and giant steps on many d at once, in O(d^{1/4}) steps.
     Tuned,
     /// `Tuned` with hash tables in a GPU's global memory, not filters in its shared memory. On the
     /// CPU it is `Tuned`.
