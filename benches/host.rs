@@ -1,10 +1,13 @@
-//! The host's share of a stored run on a GPU: its processor time over that of the CPU back end.
+//! The processor time that the host spends on each d of a stored run beside a GPU, once it is under way.
 //!
-//! `cargo bench --bench host [-- STOP WIDTH]`
+//! `[RELEASED=BINARY] cargo bench --bench host`
 //!
-//! The GPU is the stand-in driver in native mode, and the time spent inside it is left out. So this
-//! bounds what any GPU can gain for each core of the host, and says nothing of a real GPU's speed.
-//! It exits with status 1 if a share is above the target.
+//! The stand-in driver records each block once, which takes minutes and 0.8 GB under `target/tmp`. It then
+//! replays them at about a card's pace, and the time spent inside it is left out. So is start-up, by taking
+//! a short run from a long one. None of this says anything of a real GPU's speed.
+//!
+//! `RELEASED` names a build of 3bee8f7, which takes turns with this one. The status is then 1 if a ratio
+//! misses its target.
 
 use std::{
     env, fs,
@@ -12,13 +15,42 @@ use std::{
     process::{Command, ExitCode},
 };
 
+use serde_json::Value;
 use tempfile::TempDir;
 
-/// The most of the CPU back end's time that the host may take.
-const TARGET: f64 = 1.0 / 20.0;
+const BINARY: &str = env!("CARGO_BIN_EXE_eisenstein");
 
-/// The stop and the width of each run.
-const RUNS: [[&str; 2]; 2] = [["1e11", "2e9"], ["1e13", "1e9"]];
+/// It has the threads and the memory to take a whole batch in one launch.
+const CARD: &str = "native=1,multiprocessors=132,resident-threads=1024,memory=80000000000";
+
+/// The widths of the two runs: one of the store's tables, and three.
+const SHORT: &str = "2048e6";
+const LONG: &str = "6144e6";
+
+/// The median of this many rounds counts.
+const ROUNDS: usize = 9;
+
+struct Height {
+    stop: &'static str,
+    /// The stand-in gives up one searched d in this many. The PTX gave up none of 13,998 near 10^11, and
+    /// 10 of 14,227 near 10^13.
+    decline: u32,
+    /// The most of the release's time that the host may take, with AVX-512 and without.
+    targets: [f64; 2],
+}
+
+const HEIGHTS: [Height; 2] = [
+    Height {
+        stop: "1e11",
+        decline: 14_000,
+        targets: [0.6, 0.7],
+    },
+    Height {
+        stop: "1e13",
+        decline: 1400,
+        targets: [0.66, 0.75],
+    },
+];
 
 /// The user and system seconds of all child processes that have ended.
 fn children_seconds() -> f64 {
@@ -44,74 +76,95 @@ struct Run {
     /// Processor time, less the stand-in's.
     seconds: f64,
     squarefree: f64,
-    digest: serde_json::Value,
+    digest: String,
 }
 
-fn run([stop, width]: [&str; 2], flags: &str, library_path: &str) -> Run {
-    let folder = TempDir::new().expect("a temporary folder");
-    let eisenstein = |line: &str| -> serde_json::Value {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_eisenstein"));
-        command
-            .args(line.split(' '))
-            .args(["--json", "--store", "store"]);
-        command
-            .current_dir(&folder)
-            .env("LD_LIBRARY_PATH", library_path);
-        command.env(
-            "TEST_DRIVER",
-            // The kernels leave fewer d than that to the CPU.
-            "native=1,decline=500,memory=8000000000,own-time=own-time",
-        );
-        serde_json::from_str(&stdout(&mut command)).expect("JSON")
-    };
-    let before = children_seconds();
-    let counts = eisenstein(&format!(
-        "run {stop}-{width} {stop} --method cubic --threads 1 {flags}"
-    ));
-    let total = children_seconds() - before;
-    // The CPU back end never loads the driver.
-    let own = fs::read_to_string(folder.path().join("own-time"));
-    let own = own.map_or(0.0, |nanoseconds| nanoseconds.parse().expect("a number"));
-    Run {
-        seconds: total - 1e-9 * own,
-        squarefree: counts["squarefree"].as_f64().expect("a count"),
-        digest: eisenstein("info")["digest"].take(),
+/// The blocks below one height, as the stand-in has recorded them.
+struct Tape<'a> {
+    height: &'a Height,
+    library_path: &'a str,
+    folder: String,
+}
+
+impl Tape<'_> {
+    /// Records them unless that has been done, and gives their digest.
+    fn record(&self) -> String {
+        let path = Path::new(&self.folder).join("digest");
+        fs::read_to_string(&path).unwrap_or_else(|_| {
+            eprintln!("recording into {}", self.folder);
+            fs::create_dir_all(&self.folder).expect("a folder for the tape");
+            let digest = self.run(BINARY, "record", LONG).digest;
+            fs::write(path, &digest).expect("room for the digest");
+            digest
+        })
     }
+
+    fn run(&self, binary: &str, mode: &str, width: &str) -> Run {
+        let (scratch, Height { stop, decline, .. }) = (TempDir::new().unwrap(), self.height);
+        let tape = format!("{mode}={}", self.folder);
+        let settings = format!("{CARD},decline={decline},own-time=own-time,{tape}");
+        let eisenstein = |line: &str| -> Value {
+            let mut command = Command::new(binary);
+            command
+                .args(line.split(' '))
+                .args(["--json", "--store", "store"])
+                .current_dir(&scratch)
+                .env("LD_LIBRARY_PATH", self.library_path)
+                .env("TEST_DRIVER", &settings);
+            serde_json::from_str(&stdout(&mut command)).expect("JSON")
+        };
+        let before = children_seconds();
+        let counts = eisenstein(&format!(
+            "run {stop}-{width} {stop} --method cubic --route device-sieve --threads 2"
+        ));
+        let total = children_seconds() - before;
+        let own = fs::read_to_string(scratch.path().join("own-time")).expect("the driver's time");
+        Run {
+            seconds: total - 1e-9 * own.parse::<f64>().expect("a number"),
+            squarefree: counts["squarefree"].as_f64().expect("a count"),
+            digest: eisenstein("info")["digest"].as_str().unwrap().into(),
+        }
+    }
+
+    /// The nanoseconds for each d that the long run has beyond the short one.
+    fn time(&self, binary: &str, digest: &str) -> f64 {
+        let [short, long] = [SHORT, LONG].map(|width| self.run(binary, "replay", width));
+        assert_eq!(long.digest, digest, "{binary} stored other verdicts");
+        1e9 * (long.seconds - short.seconds) / (long.squarefree - short.squarefree)
+    }
+}
+
+fn median(values: impl Iterator<Item = f64>) -> f64 {
+    let mut values = Vec::from_iter(values);
+    values.sort_by(f64::total_cmp);
+    values[values.len() / 2]
 }
 
 fn main() -> ExitCode {
     let script = Path::new(env!("CARGO_MANIFEST_DIR")).join("../scripts/with-test-driver");
     let library_path = stdout(Command::new(script).args(["printenv", "LD_LIBRARY_PATH"]));
-    let words: Vec<String> = env::args()
-        .skip(1)
-        .filter(|word| word != "--bench")
-        .collect();
-    let runs = match &words[..] {
-        [] => RUNS.to_vec(),
-        [stop, width] => vec![[stop.as_str(), width.as_str()]],
-        _ => {
-            eprintln!("give a stop and a width, or neither");
-            return ExitCode::from(2);
-        }
-    };
-    println!("processor ns per squarefree d\nstop   width   CPU back end   host of a GPU   share");
+    let released = env::var("RELEASED").ok();
+    let devices = stdout(Command::new(BINARY).args(["devices", "--backend", "cpu"]));
+    println!("processor ns per squarefree d\nstop      now  released  ratio  target");
     let mut met = true;
-    for range @ [stop, width] in runs {
-        let cpu = run(range, "--backend cpu", &library_path);
-        let host = run(range, "--backend cuda --route device-sieve", &library_path);
-        assert!(
-            cpu.digest.is_string() && cpu.digest == host.digest,
-            "the stores differ"
-        );
-        let [cpu, host] = [cpu, host].map(|run| 1e9 * run.seconds / run.squarefree);
-        println!(
-            "{stop:<6} {width:<7} {cpu:12.1} {host:15.2} {:7.3}",
-            host / cpu
-        );
-        met &= host / cpu <= TARGET;
-    }
-    if !met {
-        eprintln!("the host takes more than {TARGET} of the CPU back end's time");
+    for height @ Height { stop, targets, .. } in &HEIGHTS {
+        let tape = Tape {
+            height,
+            library_path: &library_path,
+            folder: format!("{}/host-{stop}", env!("CARGO_TARGET_TMPDIR")),
+        };
+        let digest = tape.record();
+        let time = |binary: &str| tape.time(binary, &digest);
+        let Some(released) = &released else {
+            println!("{stop} {:8.2}", median((0..ROUNDS).map(|_| time(BINARY))));
+            continue;
+        };
+        let rounds = [(); ROUNDS].map(|()| [time(BINARY), time(released)]);
+        let [now, then] = [0, 1].map(|which| median(rounds.iter().map(|round| round[which])));
+        let ratio = median(rounds.iter().map(|[now, then]| now / then));
+        let target = targets[usize::from(!devices.contains("avx512"))];
+        println!("{stop} {now:8.2} {then:9.2} {ratio:6.2} {target:7.2}");
+        met &= ratio <= target;
     }
     ExitCode::from(u8::from(!met))
 }

@@ -61,11 +61,18 @@ pub struct Context {
     pub traffic: Traffic,
 }
 
-/// The bytes copied to and from a device so far.
+/// What the host has asked of a device so far.
 #[derive(Clone, Copy, Default)]
 pub struct Traffic {
+    /// In bytes.
     pub uploaded: u64,
     pub downloaded: u64,
+    /// The events that it has waited for.
+    pub waits: u64,
+    /// The allocations that it has freed, each of which drains every stream.
+    pub frees: u64,
+    /// The kernels that it has had compiled.
+    pub compiled: u64,
 }
 
 pub struct Function {

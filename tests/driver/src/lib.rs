@@ -20,3 +20,4 @@ mod own_time;
 mod ptx;
 mod settings;
 mod stream;
+mod tape;

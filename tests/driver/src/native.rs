@@ -9,11 +9,25 @@ use crate::{
     driver::SETTINGS,
     memory::{Memory, Outcome},
     ptx::Grid,
+    tape,
 };
 
 /// Does the work of a launch, unless its kernel has no twin on the host. The addresses in `memory`
 /// must be the host's own.
 pub fn run(grid: &Grid, memory: &mut Memory) -> Outcome<bool> {
+    // SAFETY: the host vouches for a launch's argument as it would to a real device.
+    if (SETTINGS.replay.as_ref()).is_some_and(|folder| unsafe { tape::replay(grid, folder) }) {
+        return Ok(true);
+    }
+    let has_twin = compute(grid, memory)?;
+    if let Some(folder) = &SETTINGS.record {
+        // SAFETY: as above.
+        unsafe { tape::record(grid, folder) };
+    }
+    Ok(has_twin)
+}
+
+fn compute(grid: &Grid, memory: &mut Memory) -> Outcome<bool> {
     let level = Level::available()[0];
     match Search::of(grid) {
         Some(search) => search.answer(level, memory).map(|()| true),

@@ -95,6 +95,10 @@ pub struct Settings {
     /// `flip-above=D`: only larger d flip. The default spares the self-test of the sieves, and that
     /// of the searches is always spared.
     pub flip_above: u64,
+    /// `record=FOLDER`: with `native=1`, gets what the kernels make of each block. See `tape.rs`.
+    pub record: Option<PathBuf>,
+    /// `replay=FOLDER`: with `native=1`, the blocks come from there, and no kernel runs.
+    pub replay: Option<PathBuf>,
     /// `own-time=FILE`: gets the nanoseconds of processor time spent inside the driver, at exit.
     pub own_time: Option<PathBuf>,
     /// `log=FILE`: gets a line of counts for each launch.
@@ -141,6 +145,8 @@ impl Default for Settings {
             flip_squarefree: 0,
             flip_primes: 0,
             flip_above: ABOVE_SELF_TEST,
+            record: None,
+            replay: None,
             own_time: None,
             log: None,
         }
@@ -203,6 +209,8 @@ impl Settings {
             "flip-squarefree" => self.flip_squarefree = number(value)?,
             "flip-primes" => self.flip_primes = number(value)?,
             "flip-above" => self.flip_above = number(value)?,
+            "record" => self.record = Some(value.into()),
+            "replay" => self.replay = Some(value.into()),
             "own-time" => self.own_time = Some(value.into()),
             "log" => self.log = Some(value.into()),
             _ => return None,

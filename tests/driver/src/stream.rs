@@ -236,6 +236,8 @@ impl Context {
                 touch(self, from, length, Access::Read);
                 touch(self, to, length, Access::Write);
             }
+            // Only a segment is longer, and a replay never reads its marks.
+            Work::Fill { length, .. } if SETTINGS.replay.is_some() && length > 1 << 24 => {}
             Work::Fill {
                 to,
                 ref pattern,

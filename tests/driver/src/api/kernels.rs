@@ -53,6 +53,7 @@ export! {
                 (Code::INVALID_PTX, format!("sm_{} is newer than the device", module.target))
             }
             Ok(module) => {
+                context.traffic.compiled += text.matches(".entry ").count() as u64;
                 context.modules.insert(new_handle, module);
                 *handle = new_handle;
                 return Ok(());

@@ -32,6 +32,7 @@ export! {
     fn cuMemFree_v2(driver, address: u64) {
         let context = driver.current()?;
         context.drain();
+        context.traffic.frees += 1;
         found(context.memory.free(address).then_some(()), "allocation")
     }
 

@@ -62,6 +62,7 @@ export! {
             return Ok(());
         };
         if !std::mem::replace(&mut event.queried, true) && event.reached.is_none() {
+            context.traffic.waits += 1;
             return Err(Code::NOT_READY);
         }
         let Event { position, progress, .. } = event.clone();
