@@ -2,8 +2,9 @@
 
 use super::{
     bits::Bits,
-    range::{BLOCK_CANDIDATES, BlockIndex, candidate},
+    range::{BLOCK_CANDIDATES, BlockIndex},
     sieve::Family,
+    theta::theta_chi,
 };
 use crate::{Counts, Kernel, Method, Range, Tally};
 
@@ -89,14 +90,12 @@ pub(crate) fn tally(
     eisenstein: &Bits,
     residue_two: Option<&Bits>,
 ) -> Tally {
-    let eisenstein_primes = family.primes.and(eisenstein);
-    let other_primes = family.primes.and_not(eisenstein);
     let (squarefree, zeros) = (family.squarefree.count(), eisenstein.count());
     let counts = Counts {
         squarefree,
         eisenstein: zeros,
         primes: family.primes.count(),
-        eisenstein_primes: eisenstein_primes.count(),
+        eisenstein_primes: family.primes.and(eisenstein).count(),
         residues: residue_two.map(|twos| {
             [
                 zeros,
@@ -105,45 +104,9 @@ pub(crate) fn tally(
             ]
         }),
     };
-    let theta_chi = log_sum(range, &eisenstein_primes) - 0.5 * log_sum(range, &other_primes);
     Tally {
         counts,
-        theta_chi,
+        theta_chi: theta_chi(range, &family.primes, eisenstein),
         cubic: None,
-    }
-}
-
-/// Σ log d over the chosen candidates, as the logarithm of their product. That costs one
-/// multiplication each, loses 2^−53 each, and gives the same bits on every machine.
-#[inline(always)]
-fn log_sum(range: Range, chosen: &Bits) -> f64 {
-    const SCALE_BITS: i32 = 900;
-    let scale = libm::scalbn(1.0, SCALE_BITS);
-    let mut discriminants = Vec::new();
-    chosen.append_ones(candidate(range.candidates().start), 8, &mut discriminants);
-    let (mut product, mut rescalings) = (1.0, 0);
-    for d in discriminants {
-        product *= d as i64 as f64;
-        if product > scale {
-            product /= scale;
-            rescalings += 1;
-        }
-    }
-    libm::log(product) + f64::from(rescalings * SCALE_BITS) * std::f64::consts::LN_2
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_product_gives_the_sum_of_logarithms() {
-        for range in [BlockIndex(0).range(), BlockIndex(999_999_999).range()] {
-            let primes = Family::of(range).primes;
-            let logs = primes
-                .ones()
-                .map(|i| (candidate(range.candidates().start + i as u64) as f64).ln());
-            assert!((log_sum(range, &primes) - logs.sum::<f64>()).abs() < 1e-7);
-        }
     }
 }

@@ -13,6 +13,7 @@ pub mod memory;
 pub mod options;
 pub mod range;
 pub mod sieve;
+mod theta;
 pub mod threads;
 pub mod tuning;
 
