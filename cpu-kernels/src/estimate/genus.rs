@@ -27,6 +27,18 @@ struct Prime {
     /// The least k for which it divides 8k+5.
     first: u32,
     term: Factors,
+    /// Modulo 2^64.
+    inverse: u64,
+    /// The largest quotient of a `u64` by it.
+    most: u64,
+}
+
+impl Prime {
+    /// The inverse takes each multiple to its quotient, and so every other number above them all.
+    #[inline(always)]
+    fn divides(&self, d: u64) -> bool {
+        d.wrapping_mul(self.inverse) <= self.most
+    }
 }
 
 static PRIMES: LazyLock<Vec<Prime>> = LazyLock::new(|| {
@@ -35,6 +47,11 @@ static PRIMES: LazyLock<Vec<Prime>> = LazyLock::new(|| {
         // p² ≡ 1 (mod 8), so 5p·p ≡ 5.
         first: 5 * p % 8 * p / 8,
         term: 1 | u16::from(p % 4 == 3) << 4 | ((4.0 * (p as f32).log2()).round() as u16) << 8,
+        // The units modulo 2^64 have exponent 2^62.
+        inverse: (0..62).fold(1, |power: u64, _| {
+            power.wrapping_mul(power).wrapping_mul(p.into())
+        }),
+        most: u64::MAX / u64::from(p),
     };
     super::odd_primes(BOUND).map(prime).collect()
 });
@@ -48,7 +65,10 @@ static PATTERN: LazyLock<Vec<Factors>> = LazyLock::new(|| {
 
 #[inline(always)]
 fn add_multiples(sums: &mut [Factors], first_candidate: u64, primes: &[Prime]) {
-    for &Prime { value, first, term } in primes {
+    for &Prime {
+        value, first, term, ..
+    } in primes
+    {
         let phase = (first_candidate % u64::from(value)) as u32;
         let mut index = (first + if phase > first { value } else { 0 } - phase) as usize;
         while let Some(sum) = sums.get_mut(index) {
@@ -77,13 +97,9 @@ pub fn exponents(discriminants: &[u64]) -> Vec<u8> {
         (window, rest) = rest.split_at(rest.iter().take_while(is_inside).count());
         if window.len() < SPARSE {
             exponents.extend(window.iter().map(|&d| {
-                let divisors = PRIMES[..TRIAL_PRIMES]
-                    .iter()
-                    .filter(|prime| d.is_multiple_of(prime.value.into()));
-                exponent(
-                    d,
-                    divisors.fold(0, |sum, prime| sum.wrapping_add(prime.term)),
-                )
+                let term = |prime: &Prime| prime.term * u16::from(prime.divides(d));
+                let terms = PRIMES[..TRIAL_PRIMES].iter().map(term);
+                exponent(d, terms.fold(0, u16::wrapping_add))
             }));
             continue;
         }
@@ -123,6 +139,18 @@ mod tests {
         }
         primes.extend((d > 1).then_some(d));
         Some(primes.len() as u8 - 1 - u8::from(primes.iter().any(|p| p % 4 == 3)))
+    }
+
+    #[test]
+    fn a_product_tells_divisibility_as_a_division_does() {
+        for prime in PRIMES.iter() {
+            let p = u64::from(prime.value);
+            for multiple in [p, 10_u64.pow(18) / p * p, prime.most * p] {
+                for d in [multiple - 1, multiple, multiple.saturating_add(1)] {
+                    assert_eq!(prime.divides(d), d % p == 0, "{d}, {p}");
+                }
+            }
+        }
     }
 
     #[test]

@@ -27,6 +27,8 @@ pub fn characters<T: Copy>(prime: u32, [inert, ramified, split]: [T; 3], len: us
 pub struct Period<T: 'static> {
     pattern: &'static [T],
     length: u32,
+    /// ⌊(2^64 − 1)/`length`⌋, which spares a lone d a division for each prime.
+    reciprocal: u64,
     /// What one tile adds to the phase.
     advance: u32,
     next_tile: u64,
@@ -39,6 +41,7 @@ impl<T> Period<T> {
         Self {
             pattern,
             length,
+            reciprocal: u64::MAX / u64::from(length),
             advance: TILE as u32 % length,
             next_tile: 0,
             next_phase: 0,
@@ -48,7 +51,10 @@ impl<T> Period<T> {
     /// The item for the candidate 8k+5.
     #[inline(always)]
     pub fn item(&self, k: u64) -> &T {
-        &self.pattern[(k % u64::from(self.length)) as usize]
+        // The quotient is right, or one too small.
+        let quotient = ((u128::from(k) * u128::from(self.reciprocal)) >> 64) as u64;
+        let rest = (k - quotient * u64::from(self.length)) as u32;
+        &self.pattern[rest.min(rest.wrapping_sub(self.length)) as usize]
     }
 
     /// The pattern from the first candidate of the tile with this number on.
