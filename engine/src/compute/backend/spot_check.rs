@@ -3,6 +3,10 @@
 use super::{Backend, Goal};
 use crate::{Residue, Result, base::Bits};
 
+/// Of the d that a GPU searches, one in this many is recomputed: what one core can do
+/// beside a GPU 1,000 times as fast.
+pub(crate) const SEARCHED_PER_SAMPLE: usize = 1024;
+
 /// Of the d that the cubic sieve settles, one in this many is searched as well. The sample is small
 /// because lanes stand empty in so short a list: each of its d costs as much as fifty others.
 pub(crate) const SETTLED_PER_SAMPLE: usize = 8192;
@@ -15,6 +19,7 @@ pub(crate) fn draw(len: usize, count: usize) -> impl Iterator<Item = usize> {
 }
 
 /// The ascending indices of about one in `rate` of the `members`, from at least `fewest` draws.
+#[inline(always)]
 pub(crate) fn draw_members(
     members: &Bits,
     rate: usize,

@@ -1,6 +1,9 @@
 //! All the open GPUs together. As a [`Backend`] they search lists of d that the host has made.
 
-use std::sync::{Arc, OnceLock};
+use std::{
+    sync::{Arc, OnceLock},
+    time::Duration,
+};
 
 use super::{CudaError, Gpu, Variant, complete, open_each};
 use crate::base::Caller;
@@ -63,6 +66,11 @@ impl Gpus {
     pub fn batch_blocks(&self) -> u64 {
         let limits = self.members.iter().map(|gpu| gpu.limits.blocks);
         limits.fold(u64::MAX, u64::min)
+    }
+
+    /// For how long each has had work.
+    pub fn busy_times(&self) -> Vec<Duration> {
+        self.members.iter().map(|gpu| gpu.meter.busy()).collect()
     }
 
     /// The time that each GPU takes for the same search near `height`, in any unit. They count as

@@ -2,12 +2,13 @@
 
 use std::any::Any;
 
-use gpu_kernels::sieve::Step;
+use gpu_kernels::sieve::{Address, Step};
 
 /// The threads in a block of the kernels that do not search.
 pub(super) const STEP_BLOCK_SIZE: u32 = 128;
 
-/// Addresses are in device memory. Copies go from or to the start of the stream's staging buffer.
+/// Addresses are in device memory. An upload comes from the start of the stream's staging buffer. The
+/// downloads of one run land there one after another, each at a multiple of 8 bytes.
 pub(crate) enum Command<'a> {
     /// `bytes` is a multiple of 4.
     Zero {
@@ -21,6 +22,11 @@ pub(crate) enum Command<'a> {
     Download {
         from: u64,
         bytes: usize,
+    },
+    /// A download to other pinned memory.
+    Deliver {
+        from: u64,
+        to: *mut [u64],
     },
     Launch {
         shape: LaunchShape,
@@ -49,6 +55,18 @@ impl LaunchShape {
 }
 
 impl<'a> Command<'a> {
+    /// Zeroes `len` values.
+    pub fn zero<T>(to: Address<T>, len: usize) -> Self {
+        let (to, bytes) = (to.0, len * size_of::<T>());
+        Self::Zero { to, bytes }
+    }
+
+    /// Downloads `len` values.
+    pub fn download<T>(from: Address<T>, len: usize) -> Self {
+        let (from, bytes) = (from.0, len * size_of::<T>());
+        Self::Download { from, bytes }
+    }
+
     /// Launches `step` on at least this many threads, and at least one.
     pub fn step<S: Step + 'static>(step: &'a S, threads: u32) -> Self {
         Self::Launch {

@@ -14,6 +14,7 @@ pub(super) fn survey() -> Result<Survey, CudaError> {
 
 pub(crate) struct Context(());
 pub(super) struct Memory(());
+pub(super) struct Pinned(Vec<u64>);
 pub(super) struct Stream(Vec<u64>);
 
 impl Context {
@@ -35,6 +36,18 @@ impl Memory {
     pub fn address(&self) -> u64 {
         0
     }
+    pub fn bytes(&self) -> usize {
+        0
+    }
+}
+
+impl Pinned {
+    pub fn new(_: &Arc<Context>, _: usize) -> Result<Self, CudaError> {
+        Err(CudaError::NotBuilt)
+    }
+    pub fn words(&mut self) -> &mut [u64] {
+        &mut self.0
+    }
 }
 
 impl Stream {
@@ -44,7 +57,10 @@ impl Stream {
     pub fn staging(&mut self) -> &mut [u64] {
         &mut self.0
     }
-    pub unsafe fn run(&mut self, _: &[Command<'_>]) -> Result<Duration, CudaError> {
+    pub unsafe fn run<const N: usize>(
+        &mut self,
+        _: [&[Command<'_>]; N],
+    ) -> Result<[Duration; N], CudaError> {
         Err(CudaError::NotBuilt)
     }
 }

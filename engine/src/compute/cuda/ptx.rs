@@ -6,29 +6,60 @@ use gpu_kernels::INTERFACE;
 
 use crate::{Error, Result};
 
+#[derive(Clone)]
 pub(crate) struct Ptx {
     /// For messages.
     pub origin: String,
-    pub text: CString,
+    pub modules: Vec<ModuleText>,
     /// Tells one file from another. `None` for the built-in kernels.
     pub hash: Option<u64>,
 }
 
+/// What the driver compiles at a time.
+#[derive(Clone)]
+pub(crate) struct ModuleText {
+    /// Its one entry point, unless it has them all.
+    entry: Option<&'static str>,
+    pub text: CString,
+}
+
 impl Ptx {
+    /// Each built-in kernel is a module of its own, since compiling them all takes seconds and a job needs
+    /// few. A file may be laid out in any way, and so stays whole.
+    fn built_in() -> Self {
+        const ENTRY: &str = "\n.visible .entry ";
+        let mut parts = gpu_kernels::PTX.split(ENTRY);
+        let head = parts.next().unwrap_or_default();
+        let module = |kernel: &'static str| ModuleText {
+            entry: kernel.split('(').next(),
+            text: CString::new([head, ENTRY, kernel, "\n"].concat()).expect("PTX has no zero"),
+        };
+        Self {
+            origin: "the built-in kernels".into(),
+            modules: parts.map(module).collect(),
+            hash: None,
+        }
+    }
+
+    /// The number of the module that should have the entry point with this name.
+    pub fn module_of(&self, name: &str) -> usize {
+        let mut modules = self.modules.iter();
+        modules
+            .position(|module| module.entry == Some(name))
+            .unwrap_or(0)
+    }
+
     /// The embedded kernels, or those in `file`.
     pub fn load(file: Option<&Path>) -> Result<Self> {
         let Some(file) = file else {
-            return Self::parse("the built-in kernels".into(), gpu_kernels::PTX.as_bytes());
+            return Ok(Self::built_in());
         };
         /// Dozens of times the embedded kernels, and a stop for a file with no end.
         const LONGEST: u64 = 1 << 26;
         let mut bytes = Vec::new();
         let origin = file.display().to_string();
         match File::open(file).and_then(|file| file.take(LONGEST + 1).read_to_end(&mut bytes)) {
-            Ok(length) if length as u64 <= LONGEST => Ok(Self {
-                hash: Some(xxhash_rust::xxh3::xxh3_64(&bytes)),
-                ..Self::parse(origin, &bytes)?
-            }),
+            Ok(length) if length as u64 <= LONGEST => Self::parse(origin, &bytes),
             Ok(_) => Err(Error::BadOption(format!("{origin} is too long to be PTX"))),
             Err(error) => Err(Error::BadOption(format!(
                 "cannot read the PTX file {origin}: {error}"
@@ -53,8 +84,11 @@ impl Ptx {
             Some(INTERFACE) => {
                 return Ok(Self {
                     origin,
-                    text: terminated,
-                    hash: None,
+                    modules: vec![ModuleText {
+                        entry: None,
+                        text: terminated,
+                    }],
+                    hash: Some(xxhash_rust::xxh3::xxh3_64(bytes)),
                 });
             }
             Some(other) => format!("was built for interface {other}"),

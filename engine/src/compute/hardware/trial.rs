@@ -248,7 +248,7 @@ fn mark_on_cpu(subject: Subject, limit: u64, cores: usize, go_on: GoOn<'_>) -> R
 fn mark_on_gpu(subject: Subject, gpu: &Arc<Gpu>, go_on: GoOn<'_>) -> Result<f64> {
     let len = SEGMENT.max(CACHES_PER_SEGMENT * gpu.device.cache_bytes);
     let range = subject.last(len.min(gpu.limits.segment));
-    let marks = DeviceMarks::new(gpu, range, [range].into_iter())?;
+    let marks = DeviceMarks::new(gpu, range)?;
     mark(subject, range, go_on, |share| {
         gpu.take_usage();
         marks.add(share)?;

@@ -16,12 +16,14 @@ use crate::compute::{
 };
 use crate::{Error, Method, Residue, Result, Route};
 
-pub(super) fn classify(
+/// What `prepare` makes of each block.
+pub(super) fn classify<T>(
     job: &Job<'_>,
     sieved: &Sieved,
     chunk: &Chunk,
     way: Way,
-) -> Result<Vec<Block>> {
+    prepare: &dyn Fn(Block) -> T,
+) -> Result<Vec<T>> {
     let Some(gpus) = job.sieving_gpus(way.route) else {
         let (drafts, gpu) = answer(job, sieved, chunk, way)?;
         let provenance = job.provenance(way.route, way.method, gpu);
@@ -32,7 +34,7 @@ pub(super) fn classify(
                 || draft.into_block(provenance.clone()),
             )
         };
-        return Ok(drafts.into_iter().map(finish).collect());
+        return Ok(drafts.into_iter().map(finish).map(prepare).collect());
     };
     let marks = match sieved {
         Sieved::Devices(all) => all[chunk.gpu].as_ref(),
@@ -43,11 +45,8 @@ pub(super) fn classify(
         gpus.variant(job.setting.goal(way.method)),
     );
     let provenance = job.provenance(way.route, way.method, Some(gpu));
-    gpus.guarded(|| {
-        gpu.classify(chunk.hull(), marks, variant, &provenance, &|| {
-            job.check_wanted()
-        })
-    })
+    let go_on = &|| job.check_wanted();
+    gpus.guarded(|| gpu.classify(chunk.hull(), marks, variant, &provenance, go_on, prepare))
 }
 
 /// A draft of each piece, sieved on the host, with the answer for every chosen d, and the GPU that searched.

@@ -40,11 +40,8 @@ impl Marking {
             let own = chunks.iter().filter(|chunk| chunk.gpu == position);
             let mut own = own.map(Chunk::hull).peekable();
             let has_work = own.peek().is_some();
-            all.push(
-                has_work
-                    .then(|| gpus.guarded(|| DeviceMarks::new(gpu, hull, own)))
-                    .transpose()?,
-            );
+            let begin = || DeviceMarks::of_parts(gpu, hull, own, job.segment_sizes(route).limit);
+            all.push(has_work.then(|| gpus.guarded(begin)).transpose()?);
             shares = shares.max(DeviceMarks::shares(gpu, hull));
         }
         Ok((Self::Devices(all), shares))

@@ -46,10 +46,8 @@ pub(crate) fn classify<T: Send>(
     prepare: &(dyn Fn(Block) -> T + Sync),
     sink: &mut dyn FnMut(T) -> Result<()>,
 ) -> Result<()> {
-    let finish: Finish<'_, T> = &|job, sieved, chunk, way| {
-        let blocks = chunk::classify(job, sieved, chunk, way)?;
-        Ok(blocks.into_iter().map(prepare).collect())
-    };
+    let finish: Finish<'_, T> =
+        &|job, sieved, chunk, way| chunk::classify(job, sieved, chunk, way, prepare);
     run(setting, ranges, finish, sink)
 }
 

@@ -6,19 +6,41 @@ use crate::base::{Bits, Block, Family, candidate};
 use crate::compute::{
     backend::{
         Backend, Cpu, Goal,
-        spot_check::{SETTLED_PER_SAMPLE, draw, draw_members, search_again},
+        spot_check::{SEARCHED_PER_SAMPLE, SETTLED_PER_SAMPLE, draw, draw_members, search_again},
     },
     cuda::{Gpu, Variant},
 };
 use crate::{Range, Residue, Result};
 
-/// One searched d in this many is recomputed: what one core can do beside a GPU 1,000 times as fast.
-const SEARCHED_PER_SAMPLE: usize = 1024;
-
 /// Each sample has at least this many draws.
 const SMALLEST_SAMPLE: usize = 32;
 
 const SPOT_CHECK: &str = "the CPU's spot check";
+
+/// Some of a batch's d that were searched and some of the others, each with what its block says of it.
+pub(crate) struct Samples {
+    /// The fewest draws of each kind from a block.
+    fewest: usize,
+    searched: Vec<(u64, Residue)>,
+    settled: Vec<(u64, Residue)>,
+}
+
+impl Samples {
+    pub fn for_blocks(blocks: usize) -> Self {
+        Self {
+            fewest: SMALLEST_SAMPLE.div_ceil(blocks),
+            searched: Vec::new(),
+            settled: Vec::new(),
+        }
+    }
+
+    #[inline(always)]
+    pub fn draw(&mut self, block: &Block, searched: &Bits) {
+        let settled = block.family.squarefree.and_not(searched);
+        (self.searched).extend(sample(block, searched, SEARCHED_PER_SAMPLE, self.fewest));
+        (self.settled).extend(sample(block, &settled, SETTLED_PER_SAMPLE, self.fewest));
+    }
+}
 
 impl Gpu {
     /// Recomputes a sample of the answers for a list.
@@ -39,24 +61,12 @@ impl Gpu {
         })
     }
 
-    /// Recomputes a sample of the d of a batch that were `searched`, and one of the others.
-    pub(crate) fn audit_blocks(
-        &self,
-        variant: Variant,
-        blocks: &[Block],
-        searched: &[Bits],
-    ) -> Result<()> {
-        let fewest = SMALLEST_SAMPLE.div_ceil(blocks.len());
-        let (mut by_search, mut by_sieve) = (Vec::new(), Vec::new());
-        for (block, searched) in blocks.iter().zip(searched) {
-            let settled = block.family.squarefree.and_not(searched);
-            by_search.extend(sample(block, searched, SEARCHED_PER_SAMPLE, fewest));
-            by_sieve.extend(sample(block, &settled, SETTLED_PER_SAMPLE, fewest));
-        }
-        if let Some(finding) = first_wrong(by_search, variant.goal)? {
+    /// Recomputes the samples of a batch.
+    pub(crate) fn audit_samples(&self, variant: Variant, samples: Samples) -> Result<()> {
+        if let Some(finding) = first_wrong(samples.searched, variant.goal)? {
             return Err(self.untrusted(variant, SPOT_CHECK, finding));
         }
-        let finding = first_wrong(by_sieve, Goal::Verdict)?;
+        let finding = first_wrong(samples.settled, Goal::Verdict)?;
         finding.map_or(Ok(()), |finding| {
             Err(self.untrusted_sieve(SPOT_CHECK, finding))
         })
@@ -84,6 +94,7 @@ impl Gpu {
 }
 
 /// One in `rate` of the `members` of a block, each with what the block says of it.
+#[inline(always)]
 fn sample<'a>(
     block: &'a Block,
     members: &'a Bits,

@@ -3,4 +3,4 @@
 mod audit;
 mod self_test;
 
-pub(crate) use audit::complete;
+pub(crate) use audit::{Samples, complete};

@@ -1,6 +1,6 @@
 //! The known answers that a GPU must give before any of its results is kept.
 
-use std::sync::Arc;
+use std::{convert::identity, sync::Arc};
 
 use arithmetic::cubic::Share;
 
@@ -101,7 +101,7 @@ impl Gpu {
     /// Classifies a known range wholly on the device, and returns its number of squarefree d.
     pub fn test_sieves(self: &Arc<Self>, choice: Option<Kernel>) -> Result<usize> {
         let range = Range::new(KNOWN_RANGE[0], KNOWN_RANGE[1])?;
-        let mut marks = DeviceMarks::new(self, range, [range].into_iter())?;
+        let mut marks = DeviceMarks::new(self, range)?;
         marks.add(Share { index: 0, count: 1 })?;
         marks.finish(1)?;
         let variant = Variant::serving(Goal::OpenVerdict, choice);
@@ -110,9 +110,16 @@ impl Gpu {
             backend: self.label(),
             kernel: variant.kernel,
         };
-        let mut blocks = Vec::new();
+        let (mut blocks, go_on) = (Vec::new(), &|| Ok(()));
         for batch in range.split(self.limits.blocks) {
-            blocks.extend(self.classify(batch, Some(&marks), variant, &provenance, &|| Ok(()))?);
+            blocks.extend(self.classify(
+                batch,
+                Some(&marks),
+                variant,
+                &provenance,
+                go_on,
+                &identity,
+            )?);
         }
         self.pace.forget(variant.entry(range.stop()).name);
         match facts(&blocks) {
@@ -138,7 +145,7 @@ impl Gpu {
             index,
             count: SHARES,
         };
-        let mut on_device = DeviceMarks::new(self, range, [range].into_iter())?;
+        let mut on_device = DeviceMarks::new(self, range)?;
         on_device.add(share)?;
         let (on_host, level) = (Marks::new(range, 1), backend::simd_level()?);
         on_host.add(share, level)?;

@@ -13,7 +13,11 @@ use super::{
 };
 use crate::{
     Error, Result,
-    compute::cuda::{CudaError, Device, Usage, driver::Context, ptx::Ptx},
+    compute::cuda::{
+        CudaError, Device, Usage,
+        driver::{Context, Memory, Pinned},
+        ptx::Ptx,
+    },
 };
 
 pub(crate) struct Gpu {
@@ -28,6 +32,9 @@ pub(crate) struct Gpu {
     pub(crate) meter: Meter,
     /// The entry points that have given their known answers.
     pub(crate) tested: Mutex<Vec<&'static str>>,
+    /// Memory that has served a segment, and a batch on the host. Freeing it would drain both streams.
+    pub(in crate::compute::cuda) spare_segments: Mutex<Vec<Memory>>,
+    pub(in crate::compute::cuda) spare_batches: Mutex<Vec<Pinned>>,
     slots: Vec<Mutex<Slot>>,
     /// The numbers of the slots that no thread has borrowed.
     vacate: Sender<usize>,
@@ -48,6 +55,11 @@ pub(crate) struct Limits {
 }
 
 impl Limits {
+    /// The words of the largest batch's output.
+    pub fn batch_words(self) -> usize {
+        self.blocks as usize * Batch::bytes_per_block(Plane::COUNT) / 8
+    }
+
     /// Each segment may take 1/8 of the `free` bytes, and each slot 5/16, with room for its buffers
     /// to be a quarter larger than they need.
     fn within(free: usize) -> Option<Self> {
@@ -80,11 +92,10 @@ impl Gpu {
             device: device.index,
             action: "hold its batches and tables",
         })?;
-        let staging_words = limits.blocks as usize * Batch::bytes_per_block(Plane::COUNT) / 8;
         let (vacate, vacant) = channel::bounded(Self::SLOTS);
         let mut slots = Vec::new();
         for number in 0..Self::SLOTS {
-            slots.push(Mutex::new(Slot::new(&context, staging_words)?));
+            slots.push(Mutex::new(Slot::new(&context, limits.batch_words())?));
             _ = vacate.send(number);
         }
         Ok(Arc::new(Self {
@@ -96,6 +107,8 @@ impl Gpu {
             pace: Pace::default(),
             meter: Meter::default(),
             tested: Mutex::default(),
+            spare_segments: Mutex::default(),
+            spare_batches: Mutex::default(),
             slots,
             vacate,
             vacant,

@@ -10,6 +10,6 @@ mod usage;
 pub(crate) use gpu::Gpu;
 pub(crate) use open::open_each;
 pub(crate) use pace::Load;
-pub(crate) use slot::{Buffer, Lease};
+pub(crate) use slot::{Buffer, Lease, Plain};
 pub use survey::{Device, Survey, survey};
 pub(crate) use usage::{Phase, Usage};

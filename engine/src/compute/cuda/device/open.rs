@@ -21,7 +21,13 @@ pub(crate) fn open_each(
         return Ok(Vec::new());
     }
     let outcomes = match listed(options) {
-        Ok(devices) => open_all(&devices, &Ptx::load(options.ptx.as_deref())?, witness, test)?,
+        Ok(devices) => {
+            let ptx = Ptx::load(options.ptx.as_deref())?;
+            let note =
+                "opening the GPUs: the driver compiles each kernel that it has not yet cached";
+            notify(Event::Note(note.into()));
+            open_all(&devices, &ptx, witness, test)?
+        }
         Err(error) => vec![Err(error)],
     };
     let (mut gpus, mut obstacles) = (Vec::new(), Vec::new());

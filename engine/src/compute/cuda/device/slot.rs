@@ -30,8 +30,7 @@ pub(crate) enum Buffer {
 
 pub(crate) struct Slot {
     stream: Stream,
-    /// With their lengths in bytes.
-    buffers: [Option<(Memory, usize)>; Buffer::Primes as usize + 1],
+    buffers: [Option<Memory>; Buffer::Primes as usize + 1],
     /// [`Buffer::Primes`] holds the odd primes up to this.
     pub prime_bound: u64,
 }
@@ -47,7 +46,14 @@ pub(crate) struct Lease<'a> {
 ///
 /// # Safety
 /// It has no padding, any bytes are a value of it, and its alignment divides 8.
-pub(crate) unsafe trait Plain: Copy {}
+pub(crate) unsafe trait Plain: Copy {
+    /// As many values as the words hold.
+    fn view(words: &mut [u64]) -> &mut [Self] {
+        let len = size_of_val(words) / size_of::<Self>();
+        // SAFETY: by the trait's contract.
+        unsafe { slice::from_raw_parts_mut(words.as_mut_ptr().cast(), len) }
+    }
+}
 // SAFETY: they are made of integers, without gaps.
 unsafe impl Plain for u8 {}
 // SAFETY: as above.
@@ -83,11 +89,11 @@ impl<'a> Lease<'a> {
             len * size_of::<T>(),
         );
         // Freeing waits for the other stream, so a buffer grows by more than it must.
-        let (memory, _) = match held.take().filter(|&(_, room)| room >= bytes) {
+        let memory = match held.take().filter(|memory| memory.bytes() >= bytes) {
             Some(enough) => held.insert(enough),
             None => {
                 let room = (bytes + bytes / 4).next_multiple_of(256).max(256);
-                held.insert((Memory::new(&self.gpu.context, room)?, room))
+                held.insert(Memory::new(&self.gpu.context, room)?)
             }
         };
         Ok(Address::new(memory.address()))
@@ -95,43 +101,27 @@ impl<'a> Lease<'a> {
 
     /// # Safety
     /// As for [`Stream::run`].
-    pub unsafe fn run(
-        &mut self,
-        phase: Phase,
-        commands: &[Command<'_>],
-    ) -> Result<Duration, CudaError> {
+    pub unsafe fn run(&mut self, phase: Phase, commands: &[Command<'_>]) -> Result<(), CudaError> {
         // SAFETY: the caller's contract.
-        self.gpu
-            .meter
-            .time(phase, || unsafe { self.slot.stream.run(commands) })
+        unsafe { self.run_phases([(phase, commands)]) }.map(drop)
     }
 
-    /// Clears `counter`, runs `step`, and returns what that leaves in it.
+    /// Waits once for them all, and returns the device's time for each.
     ///
     /// # Safety
-    /// As for [`Stream::run`], and nothing else uses the counter.
-    pub unsafe fn run_for_number(
+    /// As for [`Stream::run`].
+    pub unsafe fn run_phases<const N: usize>(
         &mut self,
-        phase: Phase,
-        step: Command<'_>,
-        counter: Address<u32>,
-    ) -> Result<u32, CudaError> {
-        let (to, from, bytes) = (counter.0, counter.0, size_of::<u32>());
-        let (clear, fetch) = (
-            Command::Zero { to, bytes },
-            Command::Download { from, bytes },
-        );
+        phases: [(Phase, &[Command<'_>]); N],
+    ) -> Result<[Duration; N], CudaError> {
         // SAFETY: the caller's contract.
-        unsafe { self.run(phase, &[clear, step, fetch]) }?;
-        Ok(self.staged()[0])
+        let work = || unsafe { self.slot.stream.run(phases.map(|(_, commands)| commands)) };
+        self.gpu.meter.time(phases.map(|(phase, _)| phase), work)
     }
 
-    /// The staging buffer, which holds the last download.
+    /// The staging buffer, which holds the last downloads.
     pub fn staged<T: Plain>(&mut self) -> &mut [T] {
-        let words = self.slot.stream.staging();
-        let len = size_of_val(words) / size_of::<T>();
-        // SAFETY: by the contract of `Plain`.
-        unsafe { slice::from_raw_parts_mut(words.as_mut_ptr().cast(), len) }
+        T::view(self.slot.stream.staging())
     }
 
     /// # Safety
@@ -162,9 +152,9 @@ impl<'a> Lease<'a> {
         let mut values = Vec::with_capacity(len);
         while values.len() < len {
             let count = self.staged::<T>().len().min(len - values.len());
-            let (from, bytes) = (from.at(values.len() as u32).0, count * size_of::<T>());
+            let part = Command::download(from.at(values.len() as u32), count);
             // SAFETY: the caller's contract.
-            unsafe { self.run(Phase::Copying, &[Command::Download { from, bytes }]) }?;
+            unsafe { self.run(Phase::Copying, &[part]) }?;
             values.extend_from_slice(&self.staged()[..count]);
         }
         Ok(values)

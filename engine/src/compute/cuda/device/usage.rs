@@ -45,12 +45,12 @@ struct State {
 }
 
 impl Meter {
-    /// Records `work`, which returns the device's time.
-    pub fn time<E>(
+    /// Records `work`, which returns the device's time for each of the `phases`.
+    pub fn time<E, const N: usize>(
         &self,
-        phase: Phase,
-        work: impl FnOnce() -> Result<Duration, E>,
-    ) -> Result<Duration, E> {
+        phases: [Phase; N],
+        work: impl FnOnce() -> Result<[Duration; N], E>,
+    ) -> Result<[Duration; N], E> {
         {
             let mut state = self.state();
             state.streams_at_work += 1;
@@ -62,13 +62,24 @@ impl Meter {
         if let Some(since) = state.busy_since.take_if(|_| state.streams_at_work == 0) {
             state.usage.busy += since.elapsed();
         }
-        let spent = match phase {
-            Phase::Marking => &mut state.usage.marking,
-            Phase::Sifting => &mut state.usage.sifting,
-            Phase::Searching => &mut state.usage.searching,
-            Phase::Copying => &mut state.usage.copying,
-        };
-        outcome.inspect(|&elapsed| *spent += elapsed)
+        for (phase, &elapsed) in phases.iter().zip(outcome.iter().flatten()) {
+            *match phase {
+                Phase::Marking => &mut state.usage.marking,
+                Phase::Sifting => &mut state.usage.sifting,
+                Phase::Searching => &mut state.usage.searching,
+                Phase::Copying => &mut state.usage.copying,
+            } += elapsed;
+        }
+        outcome
+    }
+
+    /// [`Usage::busy`] up to this moment.
+    pub fn busy(&self) -> Duration {
+        let state = self.state();
+        state.usage.busy
+            + state
+                .busy_since
+                .map_or(Duration::ZERO, |since| since.elapsed())
     }
 
     pub fn count(&self, searched: usize, declined: usize) {

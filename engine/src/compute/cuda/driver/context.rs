@@ -9,7 +9,7 @@ use std::{
 use cust::{
     context::CurrentContext,
     function::Function,
-    memory::DeviceBuffer,
+    memory::{DeviceBuffer, LockedBuffer},
     module::Module,
     sys::{self, CUdevice_attribute, CUfunction_attribute},
 };
@@ -23,6 +23,8 @@ const DEFAULT_TIMEOUT: Duration = Duration::from_secs(60);
 /// A block gets more shared memory than this only if its kernel has opted in.
 const PLAIN_SHARED_BYTES: u32 = 48 << 10;
 
+type Compiled = OnceLock<Result<Module, CudaError>>;
+
 pub(crate) struct Context {
     pub(super) index: u32,
     pub(super) timeout: Duration,
@@ -34,8 +36,9 @@ pub(crate) struct Context {
     failure: OnceLock<CudaError>,
     /// Shared by the streams while they work, and held alone to free memory.
     activity: RwLock<()>,
-    /// Dropped in this order.
-    loaded: ManuallyDrop<(Module, cust::context::Context)>,
+    ptx: Ptx,
+    /// Each of the PTX's modules, once it is compiled. They are dropped before their context.
+    loaded: ManuallyDrop<(Vec<Compiled>, cust::context::Context)>,
 }
 
 impl Context {
@@ -45,6 +48,7 @@ impl Context {
         let context =
             cust::context::Context::new(handle).map_err(failed(index, "create a context"))?;
         let opt_in = CUdevice_attribute::CU_DEVICE_ATTRIBUTE_MAX_SHARED_MEMORY_PER_BLOCK_OPTIN;
+        let modules = ptx.modules.iter().map(|_| OnceLock::new()).collect();
         Ok(Arc::new(Self {
             index,
             timeout,
@@ -52,7 +56,8 @@ impl Context {
             shared_limit: attribute(handle, opt_in).map_err(failed(index, "describe itself"))?,
             failure: OnceLock::new(),
             activity: RwLock::new(()),
-            loaded: ManuallyDrop::new((load(index, ptx)?, context)),
+            ptx: ptx.clone(),
+            loaded: ManuallyDrop::new((modules, context)),
         }))
     }
 
@@ -85,8 +90,11 @@ impl Context {
         Ok(blocks.map_err(failed(self.index, "report its occupancy"))? * self.multiprocessors)
     }
 
+    /// It is compiled at its first use. The thread must have entered the context.
     pub(super) fn function(&self, name: &str) -> Result<Function<'_>, CudaError> {
-        let function = self.loaded.0.get_function(name);
+        let number = self.ptx.module_of(name);
+        let module = self.loaded.0[number].get_or_init(|| load(self.index, &self.ptx, number));
+        let function = module.as_ref().map_err(Clone::clone)?.get_function(name);
         function.map_err(failed(self.index, "find a kernel"))
     }
 
@@ -161,6 +169,23 @@ impl Memory {
 
     pub fn address(&self) -> u64 {
         self.0.value.as_device_ptr().as_raw()
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.0.value.len()
+    }
+}
+
+/// Words of the host's memory, to which a GPU can copy while the host does other work.
+pub(in crate::compute::cuda) struct Pinned(Owned<LockedBuffer<u64>>);
+
+impl Pinned {
+    pub fn new(context: &Arc<Context>, words: usize) -> Result<Self, CudaError> {
+        Owned::new(context, || LockedBuffer::new(&0, words)).map(Self)
+    }
+
+    pub fn words(&mut self) -> &mut [u64] {
+        &mut self.0.value
     }
 }
 

@@ -5,7 +5,7 @@ mod forward;
 mod module;
 mod stream;
 
-pub(super) use context::{Context, Memory};
+pub(super) use context::{Context, Memory, Pinned};
 use cust::{
     CudaApiVersion, CudaFlags,
     error::CudaResult,

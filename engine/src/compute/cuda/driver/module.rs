@@ -13,31 +13,29 @@ use crate::{
     compute::cuda::{CudaError, ptx::Ptx},
 };
 
-/// The module, in the current context, with every entry point.
-pub fn load(device: u32, ptx: &Ptx) -> Result<Module, CudaError> {
+/// The module with this number, in the current context, with every entry point that it should have.
+pub fn load(device: u32, ptx: &Ptx, number: usize) -> Result<Module, CudaError> {
+    let text = &ptx.modules[number].text;
     let refused = |cause| CudaError::BadPtx {
         device,
         ptx: ptx.origin.clone(),
         cause,
     };
     // `cust` misaligns the arrays of some options, so none is passed.
-    let module = Module::from_ptx_cstr(&ptx.text, &[]).map_err(|error| match Code::last() {
+    let module = Module::from_ptx_cstr(text, &[]).map_err(|error| match Code::last() {
         Code::OUT_OF_MEMORY => failed(device, "load the kernels")(error),
         Code::UNSUPPORTED_PTX_VERSION => {
             refused("the NVIDIA driver is too old for its version of PTX".into())
         }
-        code => refused(
-            format!("{code}\n{}", compiler_log(&ptx.text))
-                .trim_end()
-                .into(),
-        ),
+        code => refused(format!("{code}\n{}", compiler_log(text)).trim_end().into()),
     })?;
     let searches = Kernel::ALL
         .iter()
         .flat_map(|kernel| kernel.entry().widths());
     let mut names = searches
         .map(|entry| entry.name)
-        .chain(gpu_kernels::sieve::NAMES);
+        .chain(gpu_kernels::sieve::NAMES)
+        .filter(|name| ptx.module_of(name) == number);
     match names.find(|name| module.get_function(name).is_err()) {
         Some(name) => Err(refused(format!("it has no entry point named {name}"))),
         None => Ok(module),

@@ -1,18 +1,22 @@
 //! A batch of blocks on the device, from its range to its bits and tallies.
+//!
+//! The host waits twice for each slice: for the length of its list, which sizes the search, and for the end.
 
-use gpu_kernels::sieve::{
-    self, Address, BLOCK_WORDS, Batch, BlockTally, Pack, Pick, Plane, Referral, Slice, Strike,
+use gpu_kernels::{
+    Output,
+    sieve::{self, Address, BLOCK_WORDS, Batch, Pack, Pick, Plane, Referral, Slice, Strike},
 };
 
-use super::search::Fitted;
-use crate::base::{BLOCK_CANDIDATES, Block, OddPrimes, Provenance};
+use super::{search::Fitted, unpack::PackedBatch};
+use crate::base::{BLOCK_CANDIDATES, Block, OddPrimes, Provenance, locked};
 use crate::compute::{
     backend::Goal,
     cost,
     cuda::{
         DeviceMarks, Gpu, Usage, Variant,
         command::Command,
-        device::{Buffer, Lease, Phase},
+        device::{Buffer, Lease, Phase, Plain},
+        driver::Pinned,
     },
 };
 use crate::{Range, Result};
@@ -23,65 +27,77 @@ const _: () = assert!(sieve::BLOCK_CANDIDATES as usize == BLOCK_CANDIDATES);
 /// then strikes more than a few thousand candidates of a full batch.
 const SPREADS: [(u64, u32); 3] = [(1 << 6, 12), (1 << 12, 6), (u64::MAX, 0)];
 
+/// Referrals are fetched before their number is known, and more than one for this many candidates cost
+/// another wait. About one candidate in 600 is referred.
+const CANDIDATES_PER_REFERRAL: usize = 256;
+
+const COUNT_CHECK: &str = "the count of candidates";
+
 /// Asked between launches. An error ends the batch.
 pub(super) type GoOn<'a> = &'a dyn Fn() -> Result<()>;
 
-/// A batch as it comes from the device, not yet checked.
-pub(super) struct PackedBatch {
-    pub variant: Variant,
-    pub cubic: bool,
-    pub blocks: Vec<PackedBlock>,
-}
-
-pub(super) struct PackedBlock {
-    /// The part of the block that was asked for.
-    pub range: Range,
-    /// The words of the whole block, in each plane that is wanted.
-    pub planes: Vec<Vec<u64>>,
-    pub tally: BlockTally,
-    /// With indices in the block.
-    pub referrals: Vec<Referral>,
-}
-
 impl Gpu {
-    /// The blocks of `range`, which is within the variant's limit and the GPU's. With `marks`, which
-    /// must be complete, the cubic sieve settles what it can.
-    pub fn classify(
+    /// What `prepare` makes of each block of `range`, which is within the variant's limit and the GPU's.
+    /// With `marks`, which must be complete, the cubic sieve settles what it can.
+    pub fn classify<T>(
         &self,
         range: Range,
         marks: Option<&DeviceMarks>,
         variant: Variant,
         provenance: &Provenance,
         go_on: GoOn<'_>,
-    ) -> Result<Vec<Block>> {
-        let packed = self.lease().pack(range, marks, variant, go_on)?;
-        self.unpack(packed, provenance, go_on)
+        prepare: &dyn Fn(Block) -> T,
+    ) -> Result<Vec<T>> {
+        self.with_batch(range, marks, variant, go_on, |packed| {
+            let mut prepared = Vec::new();
+            self.unpack(packed, provenance, go_on, &mut |block| {
+                prepared.push(prepare(block))
+            })?;
+            Ok(prepared)
+        })
     }
 
     /// What the GPU spends on searching every d of `range`. The answers are thrown away.
     pub fn time_batch(&self, range: Range, variant: Variant, go_on: GoOn<'_>) -> Result<Usage> {
         self.take_usage();
-        self.lease().pack(range, None, variant, go_on)?;
-        Ok(self.take_usage())
+        self.with_batch(range, None, variant, go_on, |_| Ok(self.take_usage()))
     }
-}
 
-impl Lease<'_> {
-    fn pack(
-        &mut self,
+    /// Sees a batch through a slot, and has it read while the slot serves the next.
+    fn with_batch<T>(
+        &self,
         range: Range,
         marks: Option<&DeviceMarks>,
         variant: Variant,
         go_on: GoOn<'_>,
-    ) -> Result<PackedBatch> {
+        read: impl FnOnce(PackedBatch<'_>) -> Result<T>,
+    ) -> Result<T> {
+        let (lease, spare) = (self.lease(), locked(&self.spare_batches).pop());
+        let fresh = || Pinned::new(&self.context, self.limits.batch_words());
+        let mut pinned = spare.map_or_else(fresh, Ok)?;
+        let outcome = lease
+            .pack(range, marks, variant, go_on, &mut pinned)
+            .and_then(read);
+        locked(&self.spare_batches).push(pinned);
+        outcome
+    }
+}
+
+impl Lease<'_> {
+    fn pack<'a>(
+        mut self,
+        range: Range,
+        marks: Option<&DeviceMarks>,
+        variant: Variant,
+        go_on: GoOn<'_>,
+        pinned: &'a mut Pinned,
+    ) -> Result<PackedBatch<'a>> {
         let blocks = range.blocks().count();
         assert!((1..=self.gpu.limits.blocks).contains(&(blocks as u64)));
         assert!(marks.is_none_or(|marks| marks.covers(self.gpu, range)));
         let origin = range.blocks().start * BLOCK_CANDIDATES as u64;
-        let output = self.reserve::<u8>(
-            Buffer::Output,
-            blocks * Batch::bytes_per_block(Plane::COUNT),
-        )?;
+        let bytes = blocks * Batch::bytes_per_block(Plane::COUNT);
+        let output = self.reserve::<u8>(Buffer::Output, bytes)?;
         let batch = Batch {
             output: output.cast(),
             marks: marks.map_or(Address::new(0), |marks| marks.address_of(origin)),
@@ -90,7 +106,12 @@ impl Lease<'_> {
             end: (range.candidates().end - origin) as u32,
             blocks: blocks as u32,
         };
-        self.strike(batch, range.stop().isqrt())?;
+        let strikes = self.strikes(batch, range.stop().isqrt())?;
+        let needed = strikes.iter().filter(|strike| strike.count > 0);
+        let mut opening = vec![Command::zero(output, bytes)];
+        opening.extend(needed.map(|strike| Command::step(strike, strike.count << strike.spread)));
+        let planes = Plane::COUNT - u32::from(variant.goal != Goal::Residue);
+        let delivered = &mut pinned.words()[..blocks * Batch::bytes_per_block(planes) / 8];
 
         let fit = self.gpu.fit(variant, range.stop())?;
         let searched_per_word =
@@ -106,26 +127,35 @@ impl Lease<'_> {
             let wanted = (self.gpu.launch_size(fit) as f64 / searched_per_word) as usize;
             let most = wanted.clamp(1, self.gpu.limits.list / 64) as u32;
             let words = (end - first).div_ceil((end - first).div_ceil(most));
-            referrals.extend(self.settle(
-                Slice {
-                    batch,
-                    positions,
-                    first,
-                    words,
-                },
-                fit,
-            )?);
+            let slice = Slice {
+                batch,
+                positions,
+                first,
+                words,
+            };
             first += words;
+            let (from, to) = (output.0, &raw mut *delivered);
+            let closing = (first == end).then_some(Command::Deliver { from, to });
+            // SAFETY: the output was reserved for the batch, the table has the primes of the strikes, and
+            // those come before the first slice. The pinned words are read only after a success.
+            referrals
+                .extend(unsafe { self.settle(slice, fit, std::mem::take(&mut opening), closing) }?);
         }
-        Ok(PackedBatch {
+        if (referrals.iter()).any(|referral| !(batch.start..batch.end).contains(&referral.index)) {
+            let finding = format!("it named a candidate outside {range}");
+            return Err(self.gpu.untrusted_sieve(COUNT_CHECK, finding));
+        }
+        Ok(PackedBatch::new(
+            range,
             variant,
-            cubic: marks.is_some(),
-            blocks: self.fetch(batch, range, variant.goal, referrals)?,
-        })
+            marks.is_some(),
+            delivered,
+            referrals,
+        ))
     }
 
-    /// Clears the batch's output, and strikes with the odd primes up to `bound`.
-    fn strike(&mut self, batch: Batch, bound: u64) -> Result<()> {
+    /// The steps that strike with the odd primes up to `bound`.
+    fn strikes(&mut self, batch: Batch, bound: u64) -> Result<[Strike; SPREADS.len()]> {
         if self.slot.prime_bound < bound {
             // Going further spares a rising run an upload for each batch.
             let further = bound + bound / 16;
@@ -137,7 +167,7 @@ impl Lease<'_> {
             self.slot.prime_bound = further;
         }
         let (table, mut done) = (self.reserve::<u32>(Buffer::Primes, 0)?, 0);
-        let strikes = SPREADS.map(|(below, spread)| {
+        Ok(SPREADS.map(|(below, spread)| {
             let upto = OddPrimes::up_to(bound.min(below)).iter().size_hint().0 as u32;
             let first = std::mem::replace(&mut done, upto);
             Strike {
@@ -146,111 +176,82 @@ impl Lease<'_> {
                 count: upto - first,
                 spread,
             }
-        });
-        let bytes = batch.blocks as usize * Batch::bytes_per_block(Plane::COUNT);
-        let mut commands = vec![Command::Zero {
-            to: batch.output.0,
-            bytes,
-        }];
-        let needed = strikes.iter().filter(|strike| strike.count > 0);
-        commands.extend(needed.map(|strike| Command::step(strike, strike.count << strike.spread)));
-        // SAFETY: the output was reserved for the batch, and the table has these primes.
-        unsafe { self.run(Phase::Sifting, &commands) }?;
-        Ok(())
+        }))
     }
 
-    /// Picks, searches and packs one slice.
-    fn settle(&mut self, slice: Slice, fit: Fitted) -> Result<Vec<Referral>> {
-        let room = 64 * slice.words as usize;
-        let (list, counter) = (
-            self.reserve(Buffer::List, room)?,
-            self.reserve(Buffer::Counters, 1)?,
-        );
-        let residues = u32::from(fit.variant.goal == Goal::Residue);
+    /// Picks, searches and packs one slice, between the `opening` and the `closing` commands.
+    ///
+    /// # Safety
+    /// Those may be run, the batch is struck by then, and `fit` was made for its d.
+    unsafe fn settle(
+        &mut self,
+        slice: Slice,
+        fit: Fitted,
+        opening: Vec<Command<'_>>,
+        closing: Option<Command<'_>>,
+    ) -> Result<Vec<Referral>> {
+        let (gpu, room) = (self.gpu, 64 * slice.words as usize);
+        let within_room = |count: u32| match count as usize {
+            count if count <= room => Ok(count),
+            count => {
+                Err(gpu.untrusted_sieve(COUNT_CHECK, format!("it listed {count} d among {room}")))
+            }
+        };
+        let list = self.reserve(Buffer::List, room)?;
+        let counter = self.reserve(Buffer::Counters, 1)?;
         let pick = Pick {
             slice,
             list,
             listed: counter,
-            residues,
+            residues: u32::from(fit.variant.goal == Goal::Residue),
         };
-        // SAFETY: the list has room for every candidate of the slice. `Pick` fills it with d of the
-        // batch, for which `fit` was made, and once they are searched `Pack` writes its referrals there.
+        let picking = [
+            Command::zero(counter, 1),
+            Command::step(&pick, slice.words),
+            Command::download(counter, 1),
+        ];
+        // SAFETY: the caller's contract, and the list has room for every candidate of the slice.
         unsafe {
-            let count = self.run_counted(Command::step(&pick, slice.words), counter, room)?;
-            let searched = self.search_listed(fit, list, count)?;
-            let pack = Pack {
-                slice,
-                answers: searched.output,
-                referrals: list.cast(),
-                referred: counter,
-            };
-            let referred = self.run_counted(Command::step(&pack, slice.words), counter, room)?;
-            let referrals = self.download(pack.referrals, referred)?;
-            let missing = referrals.iter().filter(|referral| referral.unanswered != 0);
-            self.gpu
-                .check_count(fit.variant, count, missing.count(), searched.declined)?;
-            Ok(referrals)
-        }
-    }
+            self.run(
+                Phase::Sifting,
+                &Vec::from_iter(opening.into_iter().chain(picking)),
+            )
+        }?;
+        let count = within_room(self.staged()[0])?;
 
-    /// Runs a step that fills a list with `room` places, and returns the length that it leaves in
-    /// `counter`.
-    unsafe fn run_counted(
-        &mut self,
-        step: Command<'_>,
-        counter: Address<u32>,
-        room: usize,
-    ) -> Result<usize> {
-        // SAFETY: the caller's contract.
-        match unsafe { self.run_for_number(Phase::Sifting, step, counter) }? as usize {
-            count if count <= room => Ok(count),
-            count => Err(self.gpu.untrusted_sieve(
-                "the count of candidates",
-                format!("it listed {count} d among {room}"),
-            )),
-        }
-    }
-
-    /// Downloads the batch, and divides it and its referrals among its blocks.
-    fn fetch(
-        &mut self,
-        batch: Batch,
-        range: Range,
-        goal: Goal,
-        referrals: Vec<Referral>,
-    ) -> Result<Vec<PackedBlock>> {
-        let planes = if goal == Goal::Residue {
-            Plane::COUNT
-        } else {
-            Plane::ResidueTwo as u32
+        let search = self.prepare_search(fit, list, count)?;
+        let pack = Pack {
+            slice,
+            answers: search.output(),
+            referrals: list.cast(),
+            referred: counter,
         };
-        let (count, words) = (batch.blocks as usize, BLOCK_WORDS as usize);
-        let (from, bytes) = (batch.output.0, count * Batch::bytes_per_block(planes));
-        // SAFETY: that is within the output, and the staging buffer holds the largest batch.
-        unsafe { self.run(Phase::Copying, &[Command::Download { from, bytes }]) }?;
-        let tallies = self.staged::<BlockTally>()[..count].to_vec();
-        let bits = &self.staged::<u64>()[size_of_val(&tallies[..]) / 8..];
-        let block = |(number, (range, tally))| {
-            let plane = |plane| bits[(plane * count + number) * words..][..words].to_vec();
-            PackedBlock {
-                range,
-                planes: (0..planes as usize).map(plane).collect(),
-                tally,
-                referrals: Vec::new(),
-            }
+        let packing = [Command::zero(counter, 1), Command::step(&pack, slice.words)];
+        let expected = room.div_ceil(CANDIDATES_PER_REFERRAL);
+        let fetching = [
+            Command::download(search.output().at(Output::DECLINED as u32), 1),
+            Command::download(counter, 1),
+            Command::download(pack.referrals, expected),
+        ];
+        let fetching = Vec::from_iter(fetching.into_iter().chain(closing));
+        // SAFETY: the caller's contract. `Pick` has listed d of the batch, and once they are searched `Pack`
+        // writes its referrals in their place.
+        let [elapsed, ..] = unsafe {
+            self.run_phases([
+                (Phase::Searching, &search.commands()),
+                (Phase::Sifting, &packing),
+                (Phase::Copying, &fetching),
+            ])
+        }?;
+        let (numbers, fetched) = self.staged::<u64>().split_at_mut(2);
+        let [declined, referred] = [0, 1].map(|place| u32::view(&mut numbers[place..])[0]);
+        let referrals = match within_room(referred)? {
+            referred if referred <= expected => Referral::view(fetched)[..referred].to_vec(),
+            // SAFETY: that many lie within the list, and the stream is idle.
+            referred => unsafe { self.download(pack.referrals, referred) }?,
         };
-        let mut blocks: Vec<PackedBlock> =
-            range.split(1).zip(tallies).enumerate().map(block).collect();
-        for referral in referrals {
-            if !(batch.start..batch.end).contains(&referral.index) {
-                let finding = format!("it named a candidate outside {range}");
-                return Err(self.gpu.untrusted_sieve("the count of candidates", finding));
-            }
-            let index = referral.index % sieve::BLOCK_CANDIDATES;
-            blocks[referral.index as usize / BLOCK_CANDIDATES]
-                .referrals
-                .push(Referral { index, ..referral });
-        }
-        Ok(blocks)
+        let missing = referrals.iter().filter(|referral| referral.unanswered != 0);
+        search.conclude(gpu, missing.count(), declined as usize, elapsed)?;
+        Ok(referrals)
     }
 }

@@ -48,12 +48,51 @@ pub(crate) struct Answers {
     pub elapsed: Duration,
 }
 
-/// A search that has ended.
-pub(crate) struct Searched {
+/// One launch of a search, with the memory that it needs.
+pub(super) struct Search {
+    fit: Fitted,
+    blocks: u32,
+    argument: Launch,
+}
+
+impl Search {
     /// Its [`Output`].
-    pub output: Address<u32>,
-    pub declined: usize,
-    elapsed: Duration,
+    pub fn output(&self) -> Address<u32> {
+        Address::new(self.argument.output)
+    }
+
+    /// They may be run once the list holds its d, none above the height that the search was fitted to.
+    pub fn commands(&self) -> Vec<Command<'_>> {
+        let words = Output::words(self.argument.count as usize);
+        let launch = (self.argument.count > 0).then_some(Command::Launch {
+            shape: self.fit.shape,
+            blocks: self.blocks,
+            argument: &self.argument,
+        });
+        [Command::zero(self.output(), words)]
+            .into_iter()
+            .chain(launch)
+            .collect()
+    }
+
+    /// Checks that the `missing` answers are those that it `declined`, and notes the time that it took.
+    pub fn conclude(
+        &self,
+        gpu: &Gpu,
+        missing: usize,
+        declined: usize,
+        time: Duration,
+    ) -> Result<()> {
+        let count = self.argument.count as usize;
+        gpu.pace.observe(self.fit.load, count, time);
+        gpu.meter.count(count, declined);
+        if missing == declined {
+            return Ok(());
+        }
+        let answered = count.saturating_sub(missing);
+        let finding = format!("of {count} d, it answered {answered} and declined {declined}");
+        Err(gpu.untrusted(self.fit.variant, "the count of answers", finding))
+    }
 }
 
 impl Variant {
@@ -161,22 +200,6 @@ impl Gpu {
             finding,
         })
     }
-
-    /// Checks that a search accounted for every d.
-    pub(super) fn check_count(
-        &self,
-        variant: Variant,
-        count: usize,
-        missing: usize,
-        declined: usize,
-    ) -> Result<()> {
-        if missing == declined {
-            return Ok(());
-        }
-        let answered = count.saturating_sub(missing);
-        let finding = format!("of {count} d, it answered {answered} and declined {declined}");
-        Err(self.untrusted(variant, "the count of answers", finding))
-    }
 }
 
 impl Lease<'_> {
@@ -200,83 +223,49 @@ impl Lease<'_> {
                 .len()
                 .div_ceil(rest.len().div_ceil(self.gpu.launch_size(fit)));
             let list = self.reserve(Buffer::List, count)?;
-            // SAFETY: there is room for the list, and the search writes its whole output.
-            let (searched, words) = unsafe {
+            let search = self.prepare_search(fit, list, count)?;
+            let fetch = [Command::download(search.output(), Output::words(count))];
+            // SAFETY: there is room for the list, and the staging buffer holds the answers of the longest.
+            let [elapsed, _] = unsafe {
                 self.upload(list, &rest[..count])?;
-                let searched = self.search_listed(fit, list, count)?;
-                let words = self.download(searched.output, Output::words(count))?;
-                (searched, words)
+                self.run_phases([
+                    (Phase::Searching, &search.commands()),
+                    (Phase::Copying, &fetch),
+                ])?
             };
-            let found = (0..count).map(|index| Output(&words).answer(index));
+            let (gpu, output) = (self.gpu, Output(self.staged()));
+            let found = (0..count).map(|index| output.answer(index));
             let missing = found.clone().filter(Option::is_none).count();
-            self.gpu
-                .check_count(variant, count, missing, searched.declined)?;
+            search.conclude(gpu, missing, output.declined(), elapsed)?;
             answers.residues.extend(found);
-            answers.elapsed += searched.elapsed;
+            answers.elapsed += elapsed;
             rest = &rest[count..];
         }
         Ok(answers)
     }
 
-    /// One launch of the search.
-    ///
-    /// # Safety
-    /// `list` holds `count` values of d, none above the height that `fit` was made for.
-    pub unsafe fn search_listed(
+    /// Reserves the memory for a search of the `count` values of d at `list`.
+    pub(super) fn prepare_search(
         &mut self,
         fit: Fitted,
         list: Address<u64>,
         count: usize,
-    ) -> Result<Searched> {
-        let (shape, words) = (fit.shape, Output::words(count));
-        let output = self.reserve::<u32>(Buffer::Answers, words)?;
-        if count == 0 {
-            return Ok(Searched {
-                output,
-                declined: 0,
-                elapsed: Duration::ZERO,
-            });
-        }
-        let blocks = fit
-            .load
-            .threads
-            .min(count)
-            .div_ceil(shape.block_size as usize);
-        let threads = blocks * shape.block_size as usize;
-        let argument = Launch {
-            discriminants: list.0,
-            output: output.0,
-            scratch: self
-                .reserve::<u8>(Buffer::Tables, threads * fit.table_bytes)?
-                .0,
-            count: count as u32,
-            table_size: fit.table_size,
-            class_factor: fit.variant.goal.class_factor(),
-        };
-        let commands = [
-            Command::Zero {
-                to: output.0,
-                bytes: 4 * words,
+    ) -> Result<Search> {
+        let block_size = fit.shape.block_size as usize;
+        let blocks = fit.load.threads.min(count).div_ceil(block_size);
+        let output = self.reserve::<u32>(Buffer::Answers, Output::words(count))?;
+        let tables = self.reserve::<u8>(Buffer::Tables, blocks * block_size * fit.table_bytes)?;
+        Ok(Search {
+            fit,
+            blocks: blocks as u32,
+            argument: Launch {
+                discriminants: list.0,
+                output: output.0,
+                scratch: tables.0,
+                count: count as u32,
+                table_size: fit.table_size,
+                class_factor: fit.variant.goal.class_factor(),
             },
-            Command::Launch {
-                shape,
-                blocks: blocks as u32,
-                argument: &argument,
-            },
-            Command::Download {
-                from: output.0,
-                bytes: 4 * Output::words(0),
-            },
-        ];
-        // SAFETY: the caller answers for the list, and the rest was reserved just now.
-        let elapsed = unsafe { self.run(Phase::Searching, &commands) }?;
-        let declined = Output(self.staged()).declined();
-        self.gpu.pace.observe(fit.load, count, elapsed);
-        self.gpu.meter.count(count, declined);
-        Ok(Searched {
-            output,
-            declined,
-            elapsed,
         })
     }
 }

@@ -1,8 +1,11 @@
 //! The marks of a cubic segment, in a GPU's memory.
 
-use std::sync::{
-    Arc,
-    atomic::{AtomicU32, Ordering::Relaxed},
+use std::{
+    mem::ManuallyDrop,
+    sync::{
+        Arc,
+        atomic::{AtomicU32, Ordering::Relaxed},
+    },
 };
 
 use arithmetic::cubic::{Multiple, Row, Share};
@@ -11,7 +14,7 @@ use gpu_kernels::{
     sieve::{Address, ListRows, MarkCounters, MarkRows, Marking, SumMarks},
 };
 
-use crate::base::BLOCK_CANDIDATES;
+use crate::base::{BLOCK_CANDIDATES, locked};
 use crate::compute::{
     cost,
     cuda::{
@@ -28,7 +31,7 @@ pub(crate) struct DeviceMarks {
     gpu: Arc<Gpu>,
     range: Range,
     /// The bytes of every block that meets the range, a word to read past the end, and the stripes.
-    memory: Memory,
+    memory: ManuallyDrop<Memory>,
     stripes: Address<u8>,
     shares_added: AtomicU32,
     /// What the marks' checksum should be.
@@ -36,8 +39,19 @@ pub(crate) struct DeviceMarks {
 }
 
 impl DeviceMarks {
-    /// Blank marks for a range with candidates in it, of which only the `wanted` parts will be filled.
-    pub fn new(gpu: &Arc<Gpu>, range: Range, wanted: impl Iterator<Item = Range>) -> Result<Self> {
+    /// Blank marks for a range with candidates in it.
+    pub fn new(gpu: &Arc<Gpu>, range: Range) -> Result<Self> {
+        Self::of_parts(gpu, range, [range].into_iter(), 0)
+    }
+
+    /// The same, of which only the `wanted` parts will be filled. For the sake of later segments, they may
+    /// take more memory than they need, up to `limit` bytes.
+    pub fn of_parts(
+        gpu: &Arc<Gpu>,
+        range: Range,
+        wanted: impl Iterator<Item = Range>,
+        limit: u64,
+    ) -> Result<Self> {
         assert!((1..=arithmetic::cubic::Target::MAX_LEN).contains(&range.candidate_count()));
         let stripe =
             |k: u64| ((k - range.candidates().start) / u64::from(MarkRows::STRIPE)) as usize;
@@ -46,25 +60,30 @@ impl DeviceMarks {
             flags[stripe(part.start)..=stripe(part.end - 1)].fill(1);
         }
         let bytes = range.blocks().count() * BLOCK_CANDIDATES + 64;
-        let memory = Memory::new(&gpu.context, bytes + flags.len())?;
-        let (to, stripes) = (
-            memory.address(),
-            Address::new(memory.address() + bytes as u64),
-        );
-        let mut lease = gpu.lease();
-        // SAFETY: both lie in the memory that was allocated just now.
-        unsafe {
-            lease.run(Phase::Copying, &[Command::Zero { to, bytes }])?;
-            lease.upload(stripes, &flags)?;
-        }
-        Ok(Self {
+        let least = bytes + flags.len();
+        // A segment of `limit` candidates may meet two more blocks than it fills.
+        let most = least.max(limit as usize + 2 * BLOCK_CANDIDATES);
+        let spare = locked(&gpu.spare_segments).pop();
+        let memory = match spare.filter(|spare| (least..=most).contains(&spare.bytes())) {
+            Some(spare) => spare,
+            None => Memory::new(&gpu.context, most.min(least + least / 4))?,
+        };
+        let start = Address::<u8>::new(memory.address());
+        let marks = Self {
             gpu: Arc::clone(gpu),
             range,
-            memory,
-            stripes,
+            memory: ManuallyDrop::new(memory),
+            stripes: Address::new(start.0 + bytes as u64),
             shares_added: AtomicU32::new(0),
             checksum: AtomicU32::new(0),
-        })
+        };
+        let mut lease = gpu.lease();
+        // SAFETY: both lie in the memory, which nothing else is using.
+        unsafe {
+            lease.run(Phase::Copying, &[Command::zero(start, bytes)])?;
+            lease.upload(marks.stripes, &flags)?;
+        }
+        Ok(marks)
     }
 
     /// The shares into which the marking of `range` is cut, so that each is a short launch on `gpu`.
@@ -115,18 +134,11 @@ impl DeviceMarks {
             .context
             .resident_blocks(LaunchShape::of_step::<MarkRows>())?
             * STEP_BLOCK_SIZE;
-        let (counters, bytes) = (marking.counters.0, size_of::<MarkCounters>());
         let commands = [
-            Command::Zero {
-                to: counters,
-                bytes,
-            },
+            Command::zero(marking.counters, 1),
             Command::step(&list, list.pairs()),
             Command::step(&mark, resident.min(list.pairs() * WARP_SIZE)),
-            Command::Download {
-                from: counters,
-                bytes,
-            },
+            Command::download(marking.counters, 1),
         ];
         // SAFETY: the slot has room for the rows, and the segment has a byte for each candidate and
         // each stripe.
@@ -160,15 +172,14 @@ impl DeviceMarks {
             marks: Address::new(self.memory.address()),
             words: (self.range.blocks().count() * BLOCK_CANDIDATES / 8) as u32,
         };
+        let commands = [
+            Command::zero(step.sum, 1),
+            Command::step(&step, step.threads()),
+            Command::download(step.sum, 1),
+        ];
         // SAFETY: those are the blocks' marks, and no share is being added.
-        let sum = unsafe {
-            lease.run_for_number(
-                Phase::Marking,
-                Command::step(&step, step.threads()),
-                step.sum,
-            )
-        }?;
-        if sum == self.checksum.load(Relaxed) {
+        unsafe { lease.run(Phase::Marking, &commands) }?;
+        if lease.staged::<u32>()[0] == self.checksum.load(Relaxed) {
             return Ok(());
         }
         let finding = format!("the marks of {} are not what was added to them", self.range);
@@ -197,5 +208,13 @@ impl DeviceMarks {
                 .lease()
                 .download(first, self.range.candidate_count() as usize)
         }?)
+    }
+}
+
+impl Drop for DeviceMarks {
+    fn drop(&mut self) {
+        // SAFETY: it is not used again.
+        let memory = unsafe { ManuallyDrop::take(&mut self.memory) };
+        locked(&self.gpu.spare_segments).push(memory);
     }
 }

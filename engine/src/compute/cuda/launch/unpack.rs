@@ -2,31 +2,57 @@
 //! and checks the device's tallies against its bits.
 
 use cpu_kernels::{Level, stage};
-use gpu_kernels::sieve::{Cell, Plane};
+use gpu_kernels::sieve::{self, BLOCK_WORDS, BlockTally, Cell, Plane, Referral};
 
-use super::batch::{GoOn, PackedBatch, PackedBlock};
+use super::batch::GoOn;
 use crate::base::{BLOCK_CANDIDATES, Bits, Block, Family, Provenance, block, candidate};
 use crate::compute::{
     backend::{self, Backend, Cpu, Goal},
     cubic::{self, Shape},
-    cuda::Gpu,
+    cuda::{Gpu, Variant, check::Samples, device::Plain},
 };
-use crate::{CubicCell, CubicTally, Error, Residue, Result, ThreeRank};
+use crate::{CubicCell, CubicTally, Error, Range, Residue, Result, ThreeRank};
+
+const WORDS: usize = BLOCK_WORDS as usize;
+
+/// A batch as it comes from the device, not yet checked.
+pub(super) struct PackedBatch<'a> {
+    variant: Variant,
+    cubic: bool,
+    /// The part of each block that was asked for.
+    ranges: Vec<Range>,
+    tallies: &'a [BlockTally],
+    /// Each plane that is wanted, with the words of each whole block in turn.
+    planes: Vec<&'a mut [u64]>,
+    /// Those of each block, with indices in it.
+    referrals: Vec<Vec<Referral>>,
+}
+
+/// A copy of one of its blocks.
+struct PackedBlock {
+    range: Range,
+    planes: Vec<Vec<u64>>,
+    tally: BlockTally,
+    referrals: Vec<Referral>,
+}
 
 impl Gpu {
+    /// Hands `sink` each block while that is in the cache. None may be trusted until this has succeeded.
     pub(super) fn unpack(
         &self,
-        mut packed: PackedBatch,
+        mut packed: PackedBatch<'_>,
         provenance: &Provenance,
         go_on: GoOn<'_>,
-    ) -> Result<Vec<Block>> {
-        let (variant, level) = (packed.variant, backend::simd_level()?);
+        sink: &mut dyn FnMut(Block),
+    ) -> Result<()> {
+        let (blocks, level) = (packed.ranges.len(), backend::simd_level()?);
         // All that follows takes the device's word for which d are squarefree.
-        let drawn = &packed.blocks[fastrand::usize(..packed.blocks.len())];
-        self.audit_family(drawn.range, &drawn.clone_family(), level)?;
-        answer_declined(&mut packed.blocks, variant.goal)?;
-        let (mut blocks, mut searched) = (Vec::new(), Vec::new());
-        for mut block in packed.blocks {
+        let mut drawn = packed.block(fastrand::usize(..blocks));
+        self.audit_family(drawn.range, &drawn.take_family(), level)?;
+        packed.answer_declined()?;
+        let mut samples = Samples::for_blocks(blocks);
+        for number in 0..blocks {
+            let mut block = packed.block(number);
             let cells = block
                 .cells(packed.cubic, level, go_on)
                 .map_err(|error| match error {
@@ -35,46 +61,87 @@ impl Gpu {
                     }
                     other => other,
                 })?;
-            searched.push(block.take(Plane::Searched));
+            let searched = block.take(Plane::Searched);
             let finished = level.compiled(
                 stage::Tally,
                 #[inline(always)]
-                || block.finish(cells, packed.cubic, provenance),
+                || {
+                    let block = block.finish(cells, packed.cubic, provenance)?;
+                    samples.draw(&block, &searched);
+                    Ok(block)
+                },
             );
-            blocks
-                .push(finished.map_err(|finding| {
-                    self.untrusted_sieve("the check of its tallies", finding)
-                })?);
+            sink(
+                finished
+                    .map_err(|finding| self.untrusted_sieve("the check of its tallies", finding))?,
+            );
         }
-        self.audit_blocks(variant, &blocks, &searched)?;
-        Ok(blocks)
+        self.audit_samples(packed.variant, samples)
     }
 }
 
-/// Has the CPU search what the device's search left unanswered.
-fn answer_declined(blocks: &mut [PackedBlock], goal: Goal) -> Result<()> {
-    let mut declined = Vec::new();
-    for (number, block) in blocks.iter().enumerate() {
-        let unanswered = block
-            .referrals
-            .iter()
-            .filter(|referral| referral.unanswered != 0);
-        declined.extend(
-            unanswered.map(|referral| (block.candidate(referral.index), number, referral.index)),
-        );
+impl<'a> PackedBatch<'a> {
+    /// From the device's `output`, and referrals whose indices lie in the batch.
+    pub fn new(
+        range: Range,
+        variant: Variant,
+        cubic: bool,
+        output: &'a mut [u64],
+        all_referrals: Vec<Referral>,
+    ) -> Self {
+        let ranges = Vec::from_iter(range.split(1));
+        let (tallies, planes) = output.split_at_mut(ranges.len() * size_of::<BlockTally>() / 8);
+        let mut referrals = vec![Vec::new(); ranges.len()];
+        for referral in all_referrals {
+            let index = referral.index % sieve::BLOCK_CANDIDATES;
+            referrals[referral.index as usize / BLOCK_CANDIDATES]
+                .push(Referral { index, ..referral });
+        }
+        Self {
+            variant,
+            cubic,
+            tallies: BlockTally::view(tallies),
+            planes: planes.chunks_mut(ranges.len() * WORDS).collect(),
+            ranges,
+            referrals,
+        }
     }
-    declined.sort_unstable();
-    let discriminants: Vec<u64> = declined.iter().map(|&(d, ..)| d).collect();
-    let residues = Cpu::new(None)?.search(&discriminants, goal)?;
-    for ((_, number, index), residue) in declined.into_iter().zip(residues) {
-        let plane = match residue {
-            Residue::Zero => Plane::Eisenstein,
-            Residue::Two if goal == Goal::Residue => Plane::ResidueTwo,
-            Residue::One | Residue::Two => continue,
-        };
-        blocks[number].planes[plane as usize][index as usize / 64] |= 1 << (index % 64);
+
+    fn block(&self, number: usize) -> PackedBlock {
+        let planes = self.planes.iter();
+        PackedBlock {
+            range: self.ranges[number],
+            planes: planes
+                .map(|plane| plane[number * WORDS..][..WORDS].to_vec())
+                .collect(),
+            tally: self.tallies[number],
+            referrals: self.referrals[number].clone(),
+        }
     }
-    Ok(())
+
+    /// Has the CPU search what the device's search left unanswered.
+    fn answer_declined(&mut self) -> Result<()> {
+        let (mut declined, goal) = (Vec::new(), self.variant.goal);
+        for (number, (range, referrals)) in self.ranges.iter().zip(&self.referrals).enumerate() {
+            let origin = range.blocks().start * BLOCK_CANDIDATES as u64;
+            let unanswered = referrals.iter().filter(|referral| referral.unanswered != 0);
+            declined.extend(unanswered.map(|&Referral { index, .. }| {
+                (candidate(origin + u64::from(index)), number, index as usize)
+            }));
+        }
+        declined.sort_unstable();
+        let discriminants: Vec<u64> = declined.iter().map(|&(d, ..)| d).collect();
+        let residues = Cpu::new(None)?.search(&discriminants, goal)?;
+        for ((_, number, index), residue) in declined.into_iter().zip(residues) {
+            let plane = match residue {
+                Residue::Zero => Plane::Eisenstein,
+                Residue::Two if goal == Goal::Residue => Plane::ResidueTwo,
+                Residue::One | Residue::Two => continue,
+            };
+            self.planes[plane as usize][number * WORDS + index / 64] |= 1 << (index % 64);
+        }
+        Ok(())
+    }
 }
 
 impl PackedBlock {
@@ -107,11 +174,10 @@ impl PackedBlock {
         self.clip(words)
     }
 
-    fn clone_family(&self) -> Family {
-        let copy = |plane: Plane| self.clip(self.planes[plane as usize].clone());
+    fn take_family(&mut self) -> Family {
         Family {
-            squarefree: copy(Plane::Squarefree),
-            primes: copy(Plane::Primes),
+            squarefree: self.take(Plane::Squarefree),
+            primes: self.take(Plane::Primes),
         }
     }
 
@@ -156,11 +222,7 @@ impl PackedBlock {
         cubic: bool,
         provenance: &Provenance,
     ) -> Result<Block, String> {
-        let range = self.range;
-        let family = Family {
-            squarefree: self.take(Plane::Squarefree),
-            primes: self.take(Plane::Primes),
-        };
+        let (range, family) = (self.range, self.take_family());
         let eisenstein = self.take(Plane::Eisenstein);
         let has_residues = self.planes.len() > Plane::ResidueTwo as usize;
         let residue_two = has_residues.then(|| self.take(Plane::ResidueTwo));
@@ -220,10 +282,7 @@ impl PackedBlock {
 
 #[cfg(test)]
 mod tests {
-    use gpu_kernels::sieve::{BLOCK_WORDS, BlockTally, Referral};
-
     use super::*;
-    use crate::Range;
 
     /// The tallies of a block in which the device has referred only `d`.
     fn cells(d: u64, mark: u16, eisenstein: bool) -> Result<CubicTally> {
