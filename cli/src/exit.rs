@@ -60,6 +60,9 @@ pub fn advice(remedy: Option<Remedy>) -> String {
         Some(Remedy::TryRoute(route)) => {
             return format!(". Unless other work is slowing this machine, try --route {route}");
         }
+        Some(Remedy::MoreCores) => {
+            ". Give it more cores and --threads; `run --plan --backend cuda` says how many"
+        }
         Some(Remedy::MemoryUnit) => ". Give --memory a size with its unit, such as 2GiB",
         Some(Remedy::Run) => "; `eisenstein run` makes one",
         Some(Remedy::Fill(Part::Cubic)) => "; `eisenstein run --method cubic` fills a store",

@@ -53,6 +53,7 @@ pub fn advice(remedy: Option<Remedy>) -> String {
         Some(Remedy::Repeat) => ". What it held is safe, and the same call will resume",
         Some(Remedy::LessMemory) => "; method='infrastructure' does without it",
         Some(Remedy::FewerThreads) => "; pass a smaller `threads`",
+        Some(Remedy::MoreCores) => ". Give it more cores, and `threads` to match",
         Some(Remedy::FreeGpu) => ", or pass backend='cpu'",
         Some(Remedy::AvoidGpu) => {
             ". To go on, hide that GPU by CUDA_VISIBLE_DEVICES, or pass backend='cpu'"

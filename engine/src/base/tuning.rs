@@ -37,14 +37,18 @@ pub(crate) const PREPARERS: usize = 3;
 
 // `eisenstein bench`, on a GPU. These are estimates, which no card has yet confirmed.
 
-/// The time of a launch. A display's watchdog kills one that takes seconds; in a short one, the last,
-/// half-empty warps matter.
+/// The time of a launch, if its batch has that much work. A display's watchdog kills one that takes
+/// seconds; in a short one, the last, half-empty warps matter.
 pub(crate) const LAUNCH_TIME: Duration = Duration::from_millis(200);
 
 /// The batches that are begun and not yet delivered, for each GPU. More take more memory, and let more
 /// cores work on them, while any others mark the next segment.
 pub(crate) const BATCHES_PER_GPU: usize = 16;
 
-/// A job that the CPU ends within this many nanoseconds repays neither opening a GPU, whose context
-/// and self-test take about as long, nor timing it.
-pub(crate) const SHORT_JOB: f64 = 5e8;
+/// GPUs that have work for this share of the time are what limits a job. The rest allows for the pauses
+/// between segments.
+pub(crate) const BUSY: f64 = 0.8;
+
+/// A job that the CPU ends within this many nanoseconds repays neither opening a GPU nor timing it. The
+/// context and the self-test take about half as long, and compiling the job's kernels the rest.
+pub(crate) const SHORT_JOB: f64 = 1e9;

@@ -5,12 +5,10 @@ use std::{
     time::{Duration, Instant},
 };
 
+use crate::base::tuning::BUSY;
 use crate::compute::cuda::Gpu;
 use crate::store::{Inventory, Store};
 use crate::{BackendChoice, Engine, Error, Event, Method, Options, Range, Result, Route, upkeep};
-
-/// GPUs that have work for this share of a run are what limits it. The rest allows for its two ends.
-const BUSY: f64 = 0.8;
 
 /// One run into a temporary store.
 #[derive(Clone, Debug)]

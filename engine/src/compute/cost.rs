@@ -9,6 +9,7 @@ use arithmetic::{
     paper,
 };
 
+use super::backend::spot_check::{SEARCHED_PER_SAMPLE, SETTLED_PER_SAMPLE};
 use crate::{
     Kernel, Range,
     base::{Algorithm, BLOCK_CANDIDATES, Goal},
@@ -57,8 +58,12 @@ pub(crate) const SIFTING: f64 = 2.0;
 /// Listing one d, sending it to a GPU and unpacking its answer.
 pub(crate) const FEEDING: f64 = 4.0;
 
-/// Receiving the bits of one candidate from a GPU, checking them and adding to θ_χ.
-pub(crate) const RECEIVING: f64 = 0.6;
+/// Receiving the bits of one candidate from a GPU, counting them and adding to θ_χ, in nanoseconds on any
+/// machine. `cargo bench --bench host` measures it together with the next two.
+pub(crate) const RECEIVING: f64 = 0.3;
+
+/// A d of a sample shares no work with its neighbours, and so costs this many times as much to search.
+const LONE: f64 = 3.0;
 
 /// Storing one block, in nanoseconds on any machine. Every range is priced as if it were stored, since
 /// this matters only where all else is fast.
@@ -113,6 +118,8 @@ pub(crate) struct Work {
     pub searched: f64,
     /// The cost of searching them.
     pub search: f64,
+    /// The cost of searching the samples that check a GPU.
+    pub samples: f64,
     /// The cost of walking a segment's rows, which each GPU pays.
     pub rows: f64,
     /// The cost of adding its marks, which GPUs divide.
@@ -128,6 +135,7 @@ impl Work {
             blocks: 0.0,
             searched: count,
             search: count * each,
+            samples: 0.0,
             rows: 0.0,
             marks: 0.0,
         }
@@ -143,8 +151,11 @@ impl Work {
     ) -> Self {
         let cubic = marked.is_some();
         let searched = candidates as f64 * SQUAREFREE * goal.share_searched(cubic);
+        let settled = candidates as f64 * SQUAREFREE - searched;
+        let sampled = searched / SEARCHED_PER_SAMPLE as f64 + settled / SETTLED_PER_SAMPLE as f64;
         Self {
             cubic,
+            samples: LONE * sampled * search(Kernel::DEFAULT.serving(goal), height),
             candidates: candidates as f64,
             blocks: candidates as f64 / BLOCK_CANDIDATES as f64,
             rows: marked.map_or(0.0, |_| segment(height)),

@@ -26,6 +26,7 @@ pub fn show(context: &Context, engine: &Engine, range: Range) -> Result<()> {
                 "seconds": plan.seconds,
                 "memory_bytes": plan.memory_bytes,
                 "store_bytes": plan.store_bytes,
+                "cores_per_gpu": plan.cores_per_gpu,
             })
         },
     )
@@ -33,7 +34,7 @@ pub fn show(context: &Context, engine: &Engine, range: Range) -> Result<()> {
 
 fn as_text(range: Range, plan: &Plan) -> String {
     let (added, skipped) = (plan.additions.added, plan.additions.skipped);
-    lines(&[
+    let mut rows = vec![
         ("range", range.to_string()),
         (
             "blocks",
@@ -49,7 +50,9 @@ fn as_text(range: Range, plan: &Plan) -> String {
         ),
         ("memory", format!("about {}", size(plan.memory_bytes))),
         ("disk", format!("about {} more", size(plan.store_bytes))),
-    ])
+    ];
+    rows.extend((plan.cores_per_gpu).map(|cores| ("cores", format!("{cores} for each GPU"))));
+    lines(&rows)
 }
 
 /// No unit is larger than the hour, in which clusters count their allocations.

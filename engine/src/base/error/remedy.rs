@@ -36,6 +36,8 @@ pub enum Remedy<'a> {
     CountsOnly(u64),
     /// Force this route.
     TryRoute(Route),
+    /// Give the job more cores.
+    MoreCores,
 }
 
 impl Error {

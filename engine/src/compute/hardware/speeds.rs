@@ -19,6 +19,8 @@ pub(crate) struct Time {
     /// Summed over the host's cores.
     pub processor: f64,
     pub clock: f64,
+    /// By the clock, if the host had all the cores that it could use.
+    pub unhindered: f64,
 }
 
 /// Measured time over modelled cost.
@@ -80,7 +82,7 @@ impl Speeds {
             ),
             Route::DeviceSieve => (
                 0.0,
-                RECEIVING * work.candidates * self.cpu_marking,
+                RECEIVING * work.candidates + work.samples * self.cpu_search,
                 batch_cores,
                 self.searching(work, self.gpu_batch_len)
                     + (work.rows + work.marks / self.gpus) * self.gpu_marking
@@ -89,9 +91,11 @@ impl Speeds {
         };
         let batches = batches + STORING * work.blocks;
         let host = segments / self.cores + batches / batch_cores;
+        let unhindered = device.max(STORING_IN_ORDER * work.blocks);
         Time {
             processor: (segments + batches) / work.candidates,
-            clock: device.max(host).max(STORING_IN_ORDER * work.blocks) / work.candidates,
+            clock: unhindered.max(host) / work.candidates,
+            unhindered: unhindered / work.candidates,
         }
     }
 

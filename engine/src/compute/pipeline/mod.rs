@@ -12,10 +12,10 @@ mod list;
 mod marking;
 mod plan;
 mod progress;
-mod promise;
 mod schedule;
 #[cfg(test)]
 mod tests;
+mod watch;
 
 use std::{
     panic::{self, AssertUnwindSafe},
@@ -31,12 +31,13 @@ pub(crate) use list::{Searches, search_list};
 use plan::Stages;
 pub(crate) use plan::forecast::{Forecast, forecast};
 use progress::Progress;
-use promise::Promise;
 use schedule::{Finish, Task, Ticket};
+use watch::Watch;
 
 use crate::{
-    Error, Range, Remedy, Result,
+    Error, Range, Result,
     base::{Block, threads},
+    compute::cuda::Gpus,
 };
 
 /// Hands `sink` what the workers `prepare` from the blocks of each range in turn.
@@ -117,12 +118,12 @@ fn deliver<T>(
     let Setting { caller, filter, .. } = job.setting;
     // No trial tells what a filter costs.
     let runner_up = job.assignment.runner_up.filter(|_| filter.is_none());
-    let mut promise = Promise::new(job.assignment.route, runner_up);
-    let (mut done, mut started, mut waiting_since) = (0, false, Instant::now());
+    let mut watch = Watch::new(job.assignment.route, runner_up);
+    let (mut done, mut started) = (0, false);
     if filter.is_some() {
         caller.notify(progress.event(0));
     }
-    for ticket in tickets {
+    while let Some(ticket) = watch.stretch.receive(&tickets) {
         match ticket {
             // A filter has no choice of method, and may search nothing.
             Ticket::Choice(_) if filter.is_some() => continue,
@@ -138,11 +139,19 @@ fn deliver<T>(
                 results,
             } => {
                 // A worker that sends nothing has panicked, which the scope passes on.
-                let results = results.recv().unwrap_or(Err(Error::Interrupted))?;
-                if let Some((cause, other)) = promise.observe(promised, waiting_since.elapsed()) {
-                    caller.notify(caller.warning(&cause, Some(Remedy::TryRoute(other))));
-                }
+                let results = watch.stretch.receive(&results);
+                let results = results.unwrap_or(Err(Error::Interrupted))?;
+                let began = Instant::now();
                 results.into_iter().try_for_each(&mut *sink)?;
+                watch.stretch.sunk += began.elapsed();
+                watch.stretch.promised += promised;
+                // A filter may leave the GPUs next to nothing to do.
+                let gpus = job.gpus(job.route_at(hull.stop()));
+                let gpus = gpus.filter(|_| filter.is_none());
+                let busy = gpus.map_or(Vec::new(), Gpus::busy_times);
+                if let Some((cause, remedy)) = watch.judge(busy) {
+                    caller.notify(caller.warning(&cause, Some(remedy)));
+                }
                 done = match filter {
                     Some(_) => first.through(hull).candidate_count(),
                     None => done + hull.candidate_count(),
@@ -150,8 +159,6 @@ fn deliver<T>(
             }
         }
         caller.notify(progress.event(done));
-        // No other route would hasten a slow sink, so its time is left out.
-        waiting_since = Instant::now();
     }
     Ok(())
 }

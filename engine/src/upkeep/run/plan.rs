@@ -23,6 +23,8 @@ pub struct Plan {
     pub memory_bytes: u64,
     /// The bytes by which the store would grow.
     pub store_bytes: u64,
+    /// If it uses GPUs, the cores that keep one of them busy.
+    pub cores_per_gpu: Option<u32>,
 }
 
 /// Estimates [`run`](super::run) from a few seconds of timings on this machine, and writes nothing.
@@ -52,7 +54,7 @@ pub(crate) fn estimate(engine: &Engine, wanted: &Coverage, held: &Coverage) -> R
     if engine.options().effective_backend()? == BackendChoice::Cuda {
         store_bytes += CARD_BYTES * additions.added;
     }
-    let (mut core_seconds, mut seconds, mut bytes) = (0.0, 0.0, 0);
+    let (mut core_seconds, mut seconds, mut bytes, mut cores_per_gpu) = (0.0, 0.0, 0, None);
     for (engine, missing) in passes(engine, wanted, held) {
         let ranges = missing.ranges();
         // No trial need last longer than the pass itself.
@@ -62,6 +64,7 @@ pub(crate) fn estimate(engine: &Engine, wanted: &Coverage, held: &Coverage) -> R
         core_seconds += pass.core_seconds;
         seconds += pass.seconds;
         bytes = pass.bytes.max(bytes);
+        cores_per_gpu = pass.cores_per_gpu.max(cores_per_gpu);
     }
     Ok(Plan {
         additions,
@@ -69,5 +72,6 @@ pub(crate) fn estimate(engine: &Engine, wanted: &Coverage, held: &Coverage) -> R
         seconds,
         memory_bytes: BASE_BYTES + store_bytes.min(WRITE_BUFFER_BYTES) + bytes,
         store_bytes,
+        cores_per_gpu,
     })
 }

@@ -9,7 +9,7 @@ use crate::compute::{
     hardware::{self, Subject},
     pipeline::{Setting, job::Job, plan},
 };
-use crate::{Range, Result};
+use crate::{Range, Result, Route};
 
 /// What classifying some ranges would take.
 #[derive(Clone, Copy, Debug, Default)]
@@ -20,6 +20,8 @@ pub(crate) struct Forecast {
     pub seconds: f64,
     /// The host's memory in segments and workers.
     pub bytes: u64,
+    /// If it uses GPUs, the cores that keep one of them busy.
+    pub cores_per_gpu: Option<u32>,
 }
 
 /// At the speeds that trials find, each of which may last about `patience`. Without that, nothing is
@@ -48,12 +50,17 @@ pub(crate) fn forecast(
         let (gpus, cpu) = (job.assignment.gpus.as_deref(), &*job.assignment.cpu);
         speeds = hardware::measure(subject, gpus, cpu, setting.options, setting.caller)?;
     }
-    let mut forecast = Forecast::default();
+    let (mut forecast, mut feeding, mut on_gpus) = (Forecast::default(), 0.0, 0.0);
     for (stage, candidates) in &outline {
         let time = speeds.time(stage.way.route, &stage.work);
         forecast.core_seconds += 1e-9 * time.processor * *candidates as f64;
         forecast.seconds += 1e-9 * time.clock * *candidates as f64;
+        if stage.way.route != Route::Cpu {
+            feeding += time.processor * *candidates as f64;
+            on_gpus += time.unhindered * *candidates as f64 * speeds.gpus;
+        }
     }
+    forecast.cores_per_gpu = (on_gpus > 0.0).then(|| (feeding / on_gpus).ceil() as u32);
     // Two segments exist at a time if there is room.
     let (mut last, mut most) = (0, 0);
     for len in stages().map(Stage::marked_on_host) {
