@@ -9,10 +9,12 @@ mod commands;
 mod counts;
 mod faults;
 mod flips;
+mod host;
 mod races;
 mod routes;
 mod servers;
 mod signals;
+mod submit;
 mod threads;
 
 use std::{
