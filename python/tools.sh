@@ -2,20 +2,35 @@
 # Virtual environments for the scripts. Source it after scripts/lib.sh.
 
 # The build's and the linters' tools are kept here from run to run.
-PYTHON_TOOLS=$(realpath -m "${CARGO_TARGET_DIR:-target}/python-tools")
+PYTHON_TOOLS=$(target_folder)/python-tools
+MATURIN='maturin>=1.9.4,<2'
 export PIP_DISABLE_PIP_VERSION_CHECK=1
 
-has_venv() {
-    python3 -c 'import ensurepip' 2>/dev/null
+NO_PYTHON="The Python module needs Python 3.9 or later, with venv. Put one on PATH:
+  a cluster                 module load python
+  Debian, Ubuntu            apt install python3-venv
+  Fedora, Rocky 9           dnf install python3
+  Rocky 8                   dnf install python3.12
+  anywhere, without root    conda install -c conda-forge python"
+
+# Whether the Python $1 is new enough, and has the module $2.
+is_fit_python() {
+    "$1" -c "import sys, $2; sys.exit(sys.version_info < (3, 9))" 2>/dev/null
+}
+
+# Sets $python to the first fit one.
+find_python() {
+    for python in python3 python3.{9..20}; do
+        is_fit_python "$python" ensurepip && return
+    done
+    return 1
 }
 
 # Installs those of the named packages that $PYTHON_TOOLS lacks.
 python_tools() {
-    if ! "$PYTHON_TOOLS/bin/python" -c 'import pip' 2>/dev/null; then
-        if ! has_venv && command -v apt-get >/dev/null; then
-            apt_install python3-venv >&2
-        fi
-        python3 -m venv --clear "$PYTHON_TOOLS"
+    if ! is_fit_python "$PYTHON_TOOLS/bin/python" pip; then
+        find_python || { command -v apt-get >/dev/null && apt_install python3-venv >&2 && find_python; } || fail "$NO_PYTHON"
+        "$python" -m venv --clear "$PYTHON_TOOLS"
     fi
     "$PYTHON_TOOLS/bin/python" -m pip install --quiet --no-compile "$@" >&2
 }

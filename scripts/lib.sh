@@ -3,6 +3,22 @@
 set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
 
+fail() {
+    echo "$*" >&2
+    exit 1
+}
+
+# Prints a value of Cargo.toml that all our crates share, such as `version`.
+workspace_setting() {
+    sed -n "s/^$1 = \"\(.*\)\"/\1/p" Cargo.toml
+}
+
+# Prints the full path of cargo's target folder, which need not exist yet.
+target_folder() {
+    local folder=${CARGO_TARGET_DIR:-target}
+    [[ $folder == /* ]] && echo "$folder" || echo "$PWD/$folder"
+}
+
 as_root() {
     if [ "$(id -u)" = 0 ]; then "$@"; else sudo "$@"; fi
 }
