@@ -4,6 +4,10 @@ use std::{env, fs, io, os::unix::fs::symlink, path::PathBuf};
 
 fn main() -> io::Result<()> {
     println!("cargo::rerun-if-changed=build.rs");
+    // The rest is for Linux's linkers and libraries. A Mac has no NVIDIA driver, and one C++ library.
+    if env::var("CARGO_CFG_TARGET_OS").as_deref() != Ok("linux") {
+        return Ok(());
+    }
     // The engine defines `cuInit` and the like, which CuPy or Numba could otherwise bind to in place
     // of the driver's.
     println!("cargo::rustc-link-arg-cdylib=-Wl,--exclude-libs,ALL");
