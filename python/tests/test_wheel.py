@@ -24,6 +24,19 @@ def test_the_wheel_is_installed_and_uses_the_stable_abi(checkout):
     assert {"py.typed", "_native.pyi"} <= {file.name for file in distribution.files}
 
 
+def test_an_index_would_show_a_description_whose_example_holds():
+    metadata = importlib.metadata.metadata("eisenstein")
+    assert metadata["Description-Content-Type"].startswith("text/markdown")
+    assert "Topic :: Scientific/Engineering :: Mathematics" in metadata.get_all("Classifier")
+    description = metadata.get_payload() or metadata["Description"]
+    # An index has no checkout to follow a link into.
+    assert not re.search(r"\]\((?!https://)", description)
+    example = doctest.DocTestParser().get_doctest(description, {}, "description", None, 0)
+    failed, attempted = doctest.DocTestRunner().run(example)
+    assert attempted
+    assert not failed
+
+
 def test_the_module_exports_only_its_entry_and_needs_no_driver():
     module = eisenstein._native.__file__
     symbols = subprocess.check_output(["nm", "-D", "--defined-only", module], text=True)
