@@ -12,4 +12,4 @@ export CARGO_TARGET_DIR=$scratch/target
 
 # Most of the time that is left would go to optimising these, and the tests run them optimised.
 unoptimised=$scratch/.cargo/config.toml
-printf 'profile.release.package.%s.opt-level = 0\n' eisenstein eisenstein-engine eisenstein-python list-reader >"$unoptimised"
+printf 'profile.release.package.%s.opt-level = 0\n' eisenstein eisenstein-engine list-reader >"$unoptimised"
