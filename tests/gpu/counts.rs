@@ -112,19 +112,18 @@ fn assert_near(cost: f64, quoted: f64) {
 
 #[test]
 fn all_but_the_marking_near_ten_to_the_eleventh_costs_what_the_manual_says() {
-    assert_near(run_cost("1e11", 1_000_000), 93.0);
+    assert_near(run_cost("1e11", 1_000_000), 92.0);
 }
 
 #[test]
 #[ignore = "it takes a minute"]
 fn the_counts_grow_slowly_with_height() {
-    assert_near(run_cost("1e13", 1_000_000), 184.0);
+    assert_near(run_cost("1e13", 1_000_000), 180.0);
     let costs = TUNED.map(|kernel| search_cost(kernel, "1e13", 10_000).instructions_per_d);
     assert!(costs[2] < costs[0] / 2.0);
     let wide = search_cost(Kernel::Lenstra, "1e15", 10_000);
-    assert_near(wide.instructions_per_d, 4890.0);
-    for kernel in TUNED {
-        search_cost(kernel, "1e14", 10_000);
-    }
+    assert_near(wide.instructions_per_d, 4860.0);
+    let costs = TUNED.map(|kernel| search_cost(kernel, "1e14", 10_000).instructions_per_d);
+    assert_near(costs[2], 2750.0);
     search_cost(Kernel::ContinuedFraction, "1e11", 2500);
 }

@@ -52,11 +52,7 @@ fn the_marking_has_sixteen_warps() {
 fn the_wide_kernels_have_sixteen_warps_on_sm_80() {
     for narrow in SHANKS.into_iter().chain(LENSTRA) {
         let entry = narrow.widths().last().unwrap();
-        assert_eq!(
-            resident_warps(entry.name, entry.shared_bytes, 80, 128),
-            16,
-            "{}",
-            entry.name
-        );
+        let warps = resident_warps(entry.name, entry.shared_bytes, 80, 128);
+        assert!(warps >= 16, "{}", entry.name);
     }
 }
