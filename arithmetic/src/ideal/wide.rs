@@ -164,7 +164,8 @@ pub struct Divisor<I: Integers> {
 
 impl<L: Lanes, I: Integers<Real = L>> Divisor<I> {
     /// A near quotient and its remainder, given the `low` 32 bits of the dividend and its `rough` value.
-    /// Both are true integers while the dividend is below 4.9·2^50 and the quotient below 2^30.
+    /// Both are true integers while the quotient is below 2^30, and the dividend is one product below
+    /// 4.9·2^50, or two whose sizes add up to less than 4.2·2^50.
     #[inline(always)]
     fn near_quotient(self, low: I, rough: L) -> (I, I) {
         let quotient = I::nearest(rough * self.recip);

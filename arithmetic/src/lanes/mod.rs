@@ -59,7 +59,7 @@ pub unsafe trait Numbers:
     fn max(self, other: Self) -> Self;
     /// self < other, which is false if either is NaN.
     fn less(self, other: Self) -> MaskOf<Self>;
-    /// self ≠ other.
+    /// self ≠ other, which may be true or false if either is NaN.
     fn differs(self, other: Self) -> MaskOf<Self>;
     /// `yes` where `mask` holds, and `no` elsewhere.
     fn select(mask: MaskOf<Self>, yes: Self, no: Self) -> Self;

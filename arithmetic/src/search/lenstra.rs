@@ -93,10 +93,10 @@ impl<L: Lanes, F: Field<Real = L>> Anchor<F> {
         self.reach.top
     }
 
-    /// Where the climb has lost its distance, so that the search can prove no miss.
+    /// The distance of α. It is NaN if the climb has lost it, and then the search can prove no miss.
     #[inline(always)]
-    pub fn is_lost(&self) -> L::Mask {
-        self.ideal.distance.differs(self.ideal.distance)
+    pub fn distance(&self) -> L {
+        self.ideal.distance
     }
 }
 
