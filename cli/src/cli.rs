@@ -19,7 +19,16 @@ Examples:
 
 Ranges include both ends, and reach 10^15. Numbers may be written 1e11, 10^11, 3*10^6 or 1e11-1e8.
 The ends of a range may be real, such as 10^4.5, and are rounded inwards.
-Exit status: 0 done, 1 failed, 2 bad usage or input, 130 interrupted.";
+Exit status: 0 done, 1 failed, 2 bad usage or input, 130 interrupted.
+
+Environment:
+  EISENSTEIN_STORE           the store's folder, unless --store names one
+  EISENSTEIN_SIMD            the CPU's instruction set: avx512, avx2, neon or portable
+  EISENSTEIN_CORES           the cores to plan for, in place of those that the system reports
+  EISENSTEIN_LAUNCH_TIMEOUT  the seconds after which a silent GPU counts as hung; 60 by default
+  EISENSTEIN_BATCH_BLOCKS    the most blocks in one write to a store; 2048 by default
+  SLURM_CPUS_PER_TASK        the most threads, unless --threads gives a number
+  XDG_STATE_HOME             where notes on a read-only store are kept";
 
 /// Count Eisenstein discriminants: the squarefree d ≡ 5 (mod 8) for which the fundamental unit of
 /// Q(√d) is 1 mod 2

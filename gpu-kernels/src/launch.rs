@@ -2,7 +2,7 @@
 
 use arithmetic::{Residue, paper};
 
-use crate::layout::{self, MOST_HASHED_ENTRIES, SLOTS_PER_THREAD, Width};
+use crate::layout::{self, SLOTS_PER_THREAD, Table, Width};
 
 /// The threads in a warp. Blocks are whole warps, and one-dimensional, as grids are.
 pub const WARP_SIZE: u32 = 32;
@@ -79,6 +79,8 @@ pub struct Entry {
     pub name: &'static str,
     /// The largest d that it may be given.
     pub limit: u64,
+    /// Whether its answers are residues. Otherwise 1 and 2 may stand for each other.
+    pub finds_residues: bool,
     /// The bytes of dynamic shared memory for each thread.
     pub shared_bytes: u32,
     /// The [`Launch::table_size`] that suits a batch with this largest d and class factor. It never
@@ -87,65 +89,42 @@ pub struct Entry {
     /// The bytes of global memory for each thread, given the table size.
     pub scratch_bytes: fn(u32) -> usize,
     /// The same search in wider arithmetic, which takes over above the limit.
-    wider: Option<&'static Self>,
-}
-
-/// The entry point of a tuned search, by the function that sizes its tables, and their kind.
-macro_rules! tuned {
-    ($name:literal, $entries:ident, $table:ident) => {
-        Entry {
-            wider: Some(&tuned!(concat!($name, "_wide"), $entries, $table, WIDE)),
-            ..tuned!($name, $entries, $table, NARROW)
-        }
-    };
-    ($name:expr, $entries:ident, filtered, $width:ident) => {
-        tuned!(
-            $name,
-            $entries,
-            $width,
-            4 * Width::$width.filter_words,
-            Width::$width.most_filtered_entries(),
-            filtered_slot_bytes
-        )
-    };
-    ($name:expr, $entries:ident, hashed, $width:ident) => {
-        tuned!(
-            $name,
-            $entries,
-            $width,
-            0,
-            MOST_HASHED_ENTRIES,
-            hashed_slot_bytes
-        )
-    };
-    ($name:expr, $entries:ident, $width:ident, $shared:expr, $most:expr, $slot_bytes:ident) => {
-        Entry {
-            name: $name,
-            limit: Width::$width.limit,
-            shared_bytes: $shared,
-            table_size: |d, factor| {
-                const { assert!($most as usize <= arithmetic::search::MOST_ENTRIES) };
-                layout::$entries(d / u64::from(factor * factor), $most)
-            },
-            scratch_bytes: |entries| {
-                let spare = (Width::$width.spare_bytes)(entries);
-                (SLOTS_PER_THREAD * (layout::$slot_bytes(entries) + spare)) as usize
-            },
-            wider: None,
-        }
-    };
+    pub(crate) wider: Option<&'static Self>,
 }
 
 impl Entry {
-    /// The narrowest form of every search.
-    pub const ALL: [Self; 6] = [
-        Self::CONTINUED_FRACTION,
-        Self::PAPER,
-        Self::TUNED,
-        Self::TUNED_HASH,
-        Self::LENSTRA,
-        Self::LENSTRA_HASH,
-    ];
+    /// One width of a tuned search with tables `T`: Shanks's if it is for `RESIDUES`, and else Lenstra's.
+    pub(crate) const fn tuned<T: Table, const WIDE: bool, const RESIDUES: bool>(
+        name: &'static str,
+    ) -> Self {
+        const fn width(is_wide: bool) -> Width {
+            if is_wide { Width::Wide } else { Width::Narrow }
+        }
+        let most = T::MOST_ENTRIES[WIDE as usize];
+        assert!(most.is_multiple_of(8) && most as usize <= arithmetic::search::MOST_ENTRIES);
+        Self {
+            name,
+            limit: width(WIDE).limit(),
+            finds_residues: RESIDUES,
+            shared_bytes: 4 * T::SHARED_WORDS[WIDE as usize],
+            table_size: |d, factor| {
+                let entries = if RESIDUES {
+                    layout::shanks_entries
+                } else {
+                    layout::lenstra_entries
+                };
+                entries(
+                    d / u64::from(factor * factor),
+                    T::MOST_ENTRIES[WIDE as usize],
+                )
+            },
+            scratch_bytes: |entries| {
+                let slot = layout::slot_bytes::<T>(entries) + width(WIDE).spare_bytes(entries);
+                (SLOTS_PER_THREAD * slot) as usize
+            },
+            wider: None,
+        }
+    }
 
     /// This entry point and its wider forms, the narrowest first.
     pub fn widths(self) -> impl Iterator<Item = Self> {
@@ -162,6 +141,7 @@ impl Entry {
     pub const CONTINUED_FRACTION: Self = Self {
         name: "continued_fraction",
         limit: 1_000_000_000_000,
+        finds_residues: true,
         shared_bytes: 0,
         table_size: |_, _| 0,
         scratch_bytes: |_| 0,
@@ -172,21 +152,10 @@ impl Entry {
     pub const PAPER: Self = Self {
         name: "paper",
         limit: paper::NARROW_LIMIT,
+        finds_residues: true,
         shared_bytes: 0,
         table_size: |d, _| paper::storage_words(d) as u32,
         scratch_bytes: |words| 8 * words as usize,
         wider: None,
     };
-
-    /// Shanks's search, with a filter in shared memory before each table.
-    pub const TUNED: Self = tuned!("tuned", shanks_entries, filtered);
-
-    /// Shanks's search, with hash tables in global memory.
-    pub const TUNED_HASH: Self = tuned!("tuned_hash", shanks_entries, hashed);
-
-    /// Lenstra's search, with filters. Its answers 1 and 2 may stand for each other.
-    pub const LENSTRA: Self = tuned!("lenstra", lenstra_entries, filtered);
-
-    /// Lenstra's search, with hash tables.
-    pub const LENSTRA_HASH: Self = tuned!("lenstra_hash", lenstra_entries, hashed);
 }

@@ -8,13 +8,6 @@ pub const SLOTS_PER_THREAD: u32 = 2;
 /// Enough for the stride to come from well inside the table.
 const FEWEST_ENTRIES: u32 = 16;
 
-/// It bounds a thread's tables at 37 KB, and so a large card's at a few GB.
-pub const MOST_HASHED_ENTRIES: u32 = 496;
-
-/// With more entries than this for each word of a filter, its false positives cost more than the
-/// longer stride saves.
-const ENTRIES_PER_FILTER_WORD: u32 = 4;
-
 /// Slots start on cache lines.
 const SLOT_ALIGNMENT: u32 = 128;
 
@@ -24,59 +17,45 @@ pub const HEADER_BYTES: u32 = 256;
 /// A key, a norm with a residue, and a distance.
 pub const ENTRY_BYTES: u32 = 12;
 
-/// What follows from the arithmetic that a kernel computes in.
+/// The arithmetic that a kernel computes in.
 #[derive(Clone, Copy)]
-pub struct Width {
-    /// The largest d.
-    pub limit: u64,
-    /// The shared memory of one lane's filter.
-    pub filter_words: u32,
-    /// The bytes that the host allocates for a slot beyond what these kernels use, given the entries.
-    pub spare_bytes: fn(u32) -> u32,
+pub enum Width {
+    Narrow,
+    Wide,
 }
 
 impl Width {
-    /// `f32`. The filter is the largest with which the 100 KB of an sm_89 multiprocessor hold 16
-    /// warps in blocks of two.
-    pub const NARROW: Self = Self {
-        limit: NARROW_LIMIT - 1,
-        filter_words: 44,
-        spare_bytes: |_| 0,
-    };
+    /// The largest d. Ranges end at 10^15.
+    pub const fn limit(self) -> u64 {
+        match self {
+            Self::Narrow => NARROW_LIMIT - 1,
+            Self::Wide => 1_000_000_000_000_000,
+        }
+    }
 
-    /// `i32`, as far as ranges go. Tables are longer here, and the filter is the largest with which the
-    /// 164 KB of sm_80 hold 16 warps in blocks of four.
-    pub const WIDE: Self = Self {
-        limit: 1_000_000_000_000_000,
-        filter_words: 80,
-        // Version 0.2 searched in `f64` here, and `--ptx` still takes its kernels.
-        spare_bytes: |entries| (HEADER_BYTES + 8 * entries).next_multiple_of(SLOT_ALIGNMENT),
-    };
-
-    pub const fn most_filtered_entries(self) -> u32 {
-        ENTRIES_PER_FILTER_WORD * self.filter_words
+    /// The bytes that the host allocates for a slot beyond [`slot_bytes`]. The wide kernels of version 0.2
+    /// had floats twice as large, and `--ptx` still takes them.
+    pub const fn spare_bytes(self, entries: u32) -> u32 {
+        match self {
+            Self::Narrow => 0,
+            Self::Wide => (HEADER_BYTES + 8 * entries).next_multiple_of(SLOT_ALIGNMENT),
+        }
     }
 }
 
-#[inline(always)]
-pub const fn filtered_slot_bytes(entries: u32) -> u32 {
-    slot_bytes(entries, 0)
+/// The memory that a kind of table needs. A pair has a value for each [`Width`].
+pub trait Table {
+    /// The words of global memory for each entry, beside the entry itself.
+    const INDEX_WORDS: u32;
+    /// The words of shared memory for each thread.
+    const SHARED_WORDS: [u32; 2];
+    /// The most entries, which are a multiple of eight.
+    const MOST_ENTRIES: [u32; 2];
 }
 
 #[inline(always)]
-pub const fn hashed_slot_bytes(entries: u32) -> u32 {
-    slot_bytes(entries, hash_cells(entries))
-}
-
-#[inline(always)]
-const fn slot_bytes(entries: u32, index_words: u32) -> u32 {
-    (HEADER_BYTES + ENTRY_BYTES * entries + 4 * index_words).next_multiple_of(SLOT_ALIGNMENT)
-}
-
-/// The cells of a hash table, which is thus at most a quarter full.
-#[inline(always)]
-pub const fn hash_cells(entries: u32) -> u32 {
-    4 * entries
+pub const fn slot_bytes<T: Table>(entries: u32) -> u32 {
+    (HEADER_BYTES + (ENTRY_BYTES + 4 * T::INDEX_WORDS) * entries).next_multiple_of(SLOT_ALIGNMENT)
 }
 
 /// The entries for Shanks's search near d, where baby steps and giant steps cost about the same.

@@ -28,6 +28,7 @@ macro_rules! registers {
 mod launch;
 mod layout;
 pub mod sieve;
+mod tables;
 
 pub use launch::{Entry, Launch, Output, WARP_SIZE};
 

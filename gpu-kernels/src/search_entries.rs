@@ -1,12 +1,7 @@
-//! The entry points. The caller of each must pass a [`Launch`] that is as its fields describe,
+//! The entry points of the two plain searches. The caller of each must pass a [`Launch`] that is as its fields describe,
 //! with the memory that the matching [`Entry`](super::Entry) asks for.
 
-use super::{
-    Launch, WARP_SIZE,
-    batch::Batch,
-    ptx,
-    tuned::{self, Filtered, Hashed, Lenstra, Narrow, Shanks, Wide},
-};
+use super::{Launch, WARP_SIZE, batch::Batch, ptx};
 
 use arithmetic::paper::Storage;
 
@@ -28,28 +23,6 @@ unsafe extern "ptx-kernel" fn paper(launch: Launch) {
     // SAFETY: the caller's contract.
     let batch = unsafe { Batch::new(launch) };
     batch.answer_each(|d| arithmetic::paper::search_narrow(d, &mut column));
-}
-
-macro_rules! tuned_entries {
-    ($($name:ident: $search:ident, $table:ident, $field:ident, $registers:literal registers;)*) => {$(
-        registers!(stringify!($name), $registers);
-        #[unsafe(no_mangle)]
-        unsafe extern "ptx-kernel" fn $name(launch: Launch) {
-            // SAFETY: the caller's contract.
-            unsafe { tuned::run::<$field, $search<$field>, $table>(launch) }
-        }
-    )*};
-}
-
-tuned_entries! {
-    tuned: Shanks, Filtered, Narrow, 80 registers;
-    tuned_hash: Shanks, Hashed, Narrow, 80 registers;
-    lenstra: Lenstra, Filtered, Narrow, 80 registers;
-    lenstra_hash: Lenstra, Hashed, Narrow, 80 registers;
-    tuned_wide: Shanks, Filtered, Wide, 80 registers;
-    tuned_hash_wide: Shanks, Hashed, Wide, 80 registers;
-    lenstra_wide: Lenstra, Filtered, Wide, 80 registers;
-    lenstra_hash_wide: Lenstra, Hashed, Wide, 80 registers;
 }
 
 /// A thread's share of the scratch memory, interleaved with the rest of its warp's as private

@@ -3,19 +3,10 @@
 
 use eisenstein_engine::Kernel;
 
-use super::{Launch, Machine};
+use super::{Launch, Machine, tuned_kernels};
 use crate::support::known_residues;
 
 const APPROXIMATIONS: [&str; 4] = ["nearest", "high", "low", "mixed"];
-
-/// The variants that use `.approx` instructions.
-fn tuned_kernels() -> impl Iterator<Item = Kernel> {
-    let exact = [Kernel::ContinuedFraction, Kernel::Paper];
-    Kernel::ALL
-        .iter()
-        .copied()
-        .filter(move |kernel| !exact.contains(kernel))
-}
 
 /// Each d with the residue that `kernel` finds.
 fn classify(machine: &Machine, ds: impl Iterator<Item = u64>, kernel: Kernel) -> Vec<(u64, u8)> {
@@ -44,7 +35,8 @@ fn check_known_residues(kernel: Kernel, largest: u64) {
 #[test]
 fn every_kernel_for_residues_finds_the_known_ones() {
     check_known_residues(Kernel::ContinuedFraction, 10_u64.pow(10));
-    for kernel in [Kernel::Paper, Kernel::Tuned, Kernel::TunedHash] {
+    check_known_residues(Kernel::Paper, u64::MAX);
+    for (kernel, _) in tuned_kernels().filter(|(_, entry)| entry.finds_residues) {
         check_known_residues(kernel, u64::MAX);
     }
 }
@@ -52,7 +44,7 @@ fn every_kernel_for_residues_finds_the_known_ones() {
 /// `bench` checks every d against the first variant, and says how many the GPU left to the CPU.
 #[test]
 fn the_tuned_kernels_agree_with_the_paper_kernel_at_the_edges_of_approximation() {
-    let kernels: Vec<_> = tuned_kernels().map(Kernel::name).collect();
+    let kernels: Vec<_> = tuned_kernels().map(|(kernel, _)| kernel.name()).collect();
     let ranges = [
         "1e6 1e6+2e4",
         "1e9-1e4 1e9",

@@ -3,9 +3,11 @@
 //! `docs/gpu.md` quotes what this prints under `--nocapture --include-ignored`. The marking is
 //! counted in `tests/driver/src/kernels/marking.rs`.
 
+use std::collections::HashMap;
+
 use eisenstein_engine::Kernel;
 
-use super::{Launch, Machine};
+use super::{Launch, Machine, tuned_kernels};
 
 fn sum<'a>(launches: impl IntoIterator<Item = &'a Launch>, key: &str) -> f64 {
     launches
@@ -84,17 +86,10 @@ fn run_cost(stop: &str, width: u64) -> f64 {
     sum(&launches, "weighted") / squarefree
 }
 
-const TUNED: [Kernel; 4] = [
-    Kernel::Tuned,
-    Kernel::TunedHash,
-    Kernel::Lenstra,
-    Kernel::LenstraHash,
-];
-
 #[test]
 fn the_tuned_kernels_keep_warps_full_and_need_a_tenth_of_the_instructions() {
     let paper = search_cost(Kernel::Paper, "1e11", 2500);
-    for kernel in TUNED {
+    for (kernel, _) in tuned_kernels() {
         let tuned = search_cost(kernel, "1e11", 30_000);
         assert!(tuned.active_lanes >= 0.65, "{kernel}");
         assert!(
@@ -119,11 +114,14 @@ fn all_but_the_marking_near_ten_to_the_eleventh_costs_what_the_manual_says() {
 #[ignore = "it takes a minute"]
 fn the_counts_grow_slowly_with_height() {
     assert_near(run_cost("1e13", 1_000_000), 180.0);
-    let costs = TUNED.map(|kernel| search_cost(kernel, "1e13", 10_000).instructions_per_d);
-    assert!(costs[2] < costs[0] / 2.0);
-    let wide = search_cost(Kernel::Lenstra, "1e15", 10_000);
-    assert_near(wide.instructions_per_d, 4860.0);
-    let costs = TUNED.map(|kernel| search_cost(kernel, "1e14", 10_000).instructions_per_d);
-    assert_near(costs[2], 2750.0);
+    let costs = |stop| {
+        let cost = |(kernel, _)| (kernel, search_cost(kernel, stop, 10_000).instructions_per_d);
+        HashMap::<_, _>::from_iter(tuned_kernels().map(cost))
+    };
+    let narrow = costs("1e13");
+    assert!(narrow[&Kernel::Lenstra] < narrow[&Kernel::Tuned] / 2.0);
+    assert_near(costs("1e14")[&Kernel::Lenstra], 2750.0);
+    let highest = search_cost(Kernel::Lenstra, "1e15", 10_000);
+    assert_near(highest.instructions_per_d, 4860.0);
     search_cost(Kernel::ContinuedFraction, "1e11", 2500);
 }

@@ -5,6 +5,7 @@
 mod answers;
 mod auto;
 mod background;
+mod bench;
 mod commands;
 mod counts;
 mod faults;
@@ -25,6 +26,9 @@ use std::{
     sync::LazyLock,
 };
 
+use eisenstein_engine::Kernel;
+use gpu_kernels::Entry;
+
 use crate::support::{Printed, Sandbox, Setting};
 
 /// The library path under which the stand-in is found. Asking for it builds the stand-in.
@@ -34,6 +38,12 @@ static LIBRARY_PATH: LazyLock<String> = LazyLock::new(|| {
         .trim_end()
         .into()
 });
+
+/// The variants with tables, as the one list in `gpu-kernels` has them. They use `.approx` instructions.
+fn tuned_kernels() -> impl Iterator<Item = (Kernel, Entry)> {
+    let tuned = Entry::ALL.iter().filter(|entry| entry.widths().count() > 1);
+    tuned.map(|&entry| (entry.name.replace('_', "-").parse().unwrap(), entry))
+}
 
 fn root() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("..")

@@ -168,3 +168,22 @@ fn completions_know_the_commands_and_flags() {
         );
     }
 }
+
+#[test]
+fn the_help_and_the_manual_page_name_every_variable_that_the_program_reads() {
+    let folder = folder_with(&[]);
+    let (help, manual) = (folder.succeed("--help"), folder.succeed("man"));
+    let mut search = std::process::Command::new("grep");
+    search.current_dir(env!("CARGO_MANIFEST_DIR"));
+    search.args([
+        "-rhoE",
+        r#""(EISENSTEIN|SLURM|XDG)_[A-Z_]+""#,
+        "src",
+        "../engine/src",
+    ]);
+    let names = crate::support::stdout(&mut search).replace('"', "");
+    assert!(names.contains("EISENSTEIN_SIMD"));
+    for name in names.lines() {
+        assert!(help.contains(name) && manual.contains(name), "{name}");
+    }
+}

@@ -4,7 +4,7 @@
 
 mod model;
 mod report;
-mod stats;
+pub(crate) mod stats;
 mod tables;
 
 pub use model::{Binning, Constants, Decade, Fit, Fits, Heuristic, Prediction};

@@ -12,8 +12,7 @@ use crate::Error;
 pub(crate) enum Goal {
     /// The residue of the fundamental unit.
     Residue,
-    /// The residues of d that the cubic sieve left open, with the hint of `OpenVerdict`. Only the CPU
-    /// is asked for these.
+    /// The residues of d that the cubic sieve left open, with the hint of `OpenVerdict`.
     OpenResidue,
     /// Only whether that residue is zero: 1 and 2 may stand for each other.
     Verdict,
@@ -43,52 +42,55 @@ struct Traits {
     for_residues: Kernel,
 }
 
-/// A way to find the residue of one d. All give the same verdicts.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, bincode::Encode, bincode::Decode)]
-#[non_exhaustive]
-pub enum Kernel {
+/// Defines [`Kernel`] from one row for each variant: its name and then the rest of its [`Traits`].
+macro_rules! kernels {
+    ($($(#[$doc:meta])* $variant:ident: $name:literal, $algorithm:ident, $entry:ident, $on_cpu:ident, $for_residues:ident;)*) => {
+        /// A way to find the residue of one d. All give the same verdicts.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, bincode::Encode, bincode::Decode)]
+        #[non_exhaustive]
+        pub enum Kernel {
+            $($(#[$doc])* $variant,)*
+        }
+
+        impl Kernel {
+            /// Every variant, the slow ones first.
+            pub const ALL: &[Self] = &[$(Self::$variant),*];
+
+            fn description(self) -> Traits {
+                match self {
+                    $(Self::$variant => Traits {
+                        name: $name,
+                        algorithm: Algorithm::$algorithm,
+                        entry: Entry::$entry,
+                        on_cpu: Self::$on_cpu,
+                        for_residues: Self::$for_residues,
+                    },)*
+                }
+            }
+        }
+    };
+}
+
+// A store records a variant by its place here, so a new one goes last.
+kernels! {
     /// The obvious oracle, in O(√d) steps.
-    ContinuedFraction,
+    ContinuedFraction: "continued-fraction", ContinuedFraction, CONTINUED_FRACTION, ContinuedFraction, ContinuedFraction;
     /// Algorithms 1 to 4 of Breuer and Punch.
-    Paper,
+    Paper: "paper", Paper, PAPER, Paper, Paper;
     /// Baby steps and giant steps on many d at once, in O(d^{1/4}) steps.
-    Tuned,
+    Tuned: "tuned", Shanks, TUNED, Tuned, Tuned;
     /// `Tuned` with hash tables in a GPU's global memory, not filters in its shared memory. On the
     /// CPU it is `Tuned`.
-    TunedHash,
+    TunedHash: "tuned-hash", Shanks, TUNED_HASH, Tuned, TunedHash;
     /// Lenstra's O(d^{1/5}) search for a verdict. Where residues are wanted it is `Tuned`.
-    Lenstra,
+    Lenstra: "lenstra", Lenstra, LENSTRA, Lenstra, Tuned;
     /// `Lenstra` with the tables of `TunedHash`. On the CPU it is `Lenstra`.
-    LenstraHash,
+    LenstraHash: "lenstra-hash", Lenstra, LENSTRA_HASH, Lenstra, TunedHash;
 }
 
 impl Kernel {
-    /// Every variant, the slow ones first.
-    pub const ALL: &[Self] = &[
-        Self::ContinuedFraction,
-        Self::Paper,
-        Self::Tuned,
-        Self::TunedHash,
-        Self::Lenstra,
-        Self::LenstraHash,
-    ];
-
     /// The variant that is used unless another is asked for.
     pub(crate) const DEFAULT: Self = Self::Lenstra;
-
-    #[rustfmt::skip]
-    fn description(self) -> Traits {
-        use Algorithm as A;
-        let (name, algorithm, entry, on_cpu, for_residues) = match self {
-            Self::ContinuedFraction => ("continued-fraction", A::ContinuedFraction, Entry::CONTINUED_FRACTION, self, self),
-            Self::Paper             => ("paper",              A::Paper,   Entry::PAPER,        self,          self),
-            Self::Tuned             => ("tuned",              A::Shanks,  Entry::TUNED,        self,          self),
-            Self::TunedHash         => ("tuned-hash",         A::Shanks,  Entry::TUNED_HASH,   Self::Tuned,   self),
-            Self::Lenstra           => ("lenstra",            A::Lenstra, Entry::LENSTRA,      self,          Self::Tuned),
-            Self::LenstraHash       => ("lenstra-hash",       A::Lenstra, Entry::LENSTRA_HASH, Self::Lenstra, Self::TunedHash),
-        };
-        Traits { name, algorithm, entry, on_cpu, for_residues }
-    }
 
     /// The name that `--kernel` takes.
     pub fn name(self) -> &'static str {

@@ -1,33 +1,38 @@
 //! What a benchmark is asked for, and what it reports.
 
-use std::{num::NonZeroU32, time::Duration};
+use std::{num::NonZeroU32, path::PathBuf, time::Duration};
 
-use super::{kernels, trial::Trial};
-use crate::base::{Family, candidate};
-use crate::compute::cuda::{self, BLOCK_SIZES};
+use super::{Ratio, kernels, trial::Trial, workload::Workload};
+use crate::base::tuning::FULL_BATCH;
+use crate::compute::cuda::{self, BLOCK_SIZES, Variant};
 use crate::{Error, Event, Kernel, Options, Range, Result};
 
-/// Where the default range ends: the height that the paper reached.
-const DEFAULT_STOP: u64 = 100_000_000_000;
-/// Its width, for a few seconds of the continued fraction on one core,
-const DEFAULT_CPU_WIDTH: u64 = 100_000;
-/// and for several d for each thread of a large GPU.
-const DEFAULT_GPU_WIDTH: u64 = 20_000_000;
-/// Every d of the range is held in memory, at about a byte for each integer.
-const WIDEST: u64 = 1_000_000_000;
+/// A default range has this many d for each thread of a GPU. A launch ends with most threads waiting, which
+/// a run hides behind its next launch. Here that end then takes only a few per cent.
+const PER_THREAD: f64 = 128.0;
 
 /// What to time. Start from the default and set fields.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Plan {
-    /// At most 10^9 wide. If `None`, a range that ends at 10^11 and suits the hardware.
+    /// At most 10^9 wide. If `None`, a range that ends at `height` and suits the hardware, of
+    /// which a slow variant takes only a part in each round.
     pub range: Option<Range>,
-    /// If empty, the variant of [`Options::kernel`], or else all of them.
+    /// 10^11 by default.
+    pub height: u64,
+    /// If empty, the variant of [`Options::kernel`], or else all of them. One that is named twice is timed twice.
     pub kernels: Vec<Kernel>,
     /// The threads in a block on a GPU, each a multiple of 32 up to 1024.
     pub block_sizes: Vec<u32>,
     /// The timed runs of each variant, after one to warm up.
     pub repeats: NonZeroU32,
+    /// The time within which further runs may be added, as many as should give each ratio to 3%.
+    pub budget: Option<Duration>,
+    /// The variant that the others on the same hardware are compared with, at its best block size. If
+    /// `None`, a rival's variant is compared with its twin, and the others with the default or else the fastest.
+    pub baseline: Option<Kernel>,
+    /// A PTX file whose variants are timed beside those of the options.
+    pub rival: Option<PathBuf>,
 }
 
 impl Default for Plan {
@@ -35,9 +40,13 @@ impl Default for Plan {
         let repeats = const { NonZeroU32::new(3).unwrap() };
         Self {
             range: None,
+            height: 100_000_000_000,
             kernels: Vec::new(),
             block_sizes: BLOCK_SIZES.into(),
             repeats,
+            budget: None,
+            baseline: None,
+            rival: None,
         }
     }
 }
@@ -50,6 +59,10 @@ pub struct Comparison {
     pub range: Range,
     /// The squarefree d ≡ 5 (mod 8) in it.
     pub discriminants: usize,
+    /// How many of them the cubic sieve leaves open, if only those were searched, as in a run.
+    pub open: Option<usize>,
+    /// What was left out, or timed in the place of something else.
+    pub notes: Vec<String>,
     /// By hardware, variant and block size.
     pub measurements: Vec<Measurement>,
 }
@@ -64,14 +77,32 @@ pub struct Measurement {
     pub kernel: Kernel,
     /// The threads in a block, on a GPU.
     pub block_size: Option<u32>,
-    /// The median time. On a GPU it is that of the search's launches, between their events.
+    /// The median time, scaled to the whole range.
     pub time: Duration,
     /// The d that a GPU left to the CPU, whose time is not included.
     pub declined: usize,
+    /// The d that each thread got in one search.
+    pub per_thread: f64,
+    /// One for each round.
+    pub samples: Vec<Sample>,
+    /// Half the distance between the quartiles of the time, over its median.
+    pub spread: f64,
+    /// `None` for a baseline.
+    pub ratio: Option<Ratio>,
+}
+
+/// One variant's turn in one round.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Sample {
+    /// The d that it searched, with repeats.
+    pub searched: usize,
+    /// The thread's processor time, or on a GPU the time between the events of its launches.
+    pub time: Duration,
 }
 
 impl Comparison {
-    /// The d that `measurement` searched in a second.
+    /// The squarefree d of the range that `measurement` gets through in a second.
     pub fn per_second(&self, measurement: &Measurement) -> f64 {
         self.discriminants as f64 / measurement.time.as_secs_f64()
     }
@@ -101,51 +132,49 @@ pub fn compare(options: &Options, plan: &Plan, notify: impl Fn(Event)) -> Result
             "a block size is a multiple of 32 up to 1024, and {size} is not"
         )));
     }
-    let gpus = cuda::open_each(options, &notify, None, &|_| Ok(()))?;
-    let width = if gpus.is_empty() {
-        DEFAULT_CPU_WIDTH
-    } else {
-        DEFAULT_GPU_WIDTH
-    };
-    let range = plan
-        .range
-        .map_or_else(|| Range::new(DEFAULT_STOP - width, DEFAULT_STOP), Ok)?;
-    let discriminants = members(range)?;
-    let mut trial = Trial::new(plan, &notify, &discriminants);
-    let kernels = kernels(&plan.kernels, options, !gpus.is_empty());
-    if gpus.is_empty() {
-        kernels
-            .iter()
-            .try_for_each(|&kernel| trial.on_cpu(kernel))?;
-    }
-    for gpu in &gpus {
-        for &kernel in &kernels {
-            trial.on_gpu(gpu, kernel)?;
+    let open = |options: &Options| cuda::open_each(options, &notify, None, &|_| Ok(()));
+    let (gpus, mut rivals) = (open(options)?, Vec::new());
+    if let Some(file) = &plan.rival {
+        let ptx = Some(file.clone());
+        rivals = open(&Options {
+            ptx,
+            ..options.clone()
+        })?;
+        if rivals.is_empty() {
+            let cause = format!(
+                "{} holds kernels for a GPU, and the CPU was asked for",
+                file.display()
+            );
+            return Err(Error::BadOption(cause));
         }
+    }
+    let range = plan.range.map_or_else(
+        || {
+            let variant = Variant::of(Kernel::DEFAULT);
+            let threads = gpus
+                .iter()
+                .map(|gpu| gpu.resident_threads(variant, plan.height.min(variant.limit())));
+            let most = threads.collect::<Result<Vec<_>>>()?.into_iter().max();
+            let count = most.map_or(FULL_BATCH, |threads| PER_THREAD * threads as f64);
+            Workload::range_for(count, plan.height, options)
+        },
+        Ok,
+    )?;
+    let workload = Workload::of(range, options, &notify)?;
+    let mut trial = Trial::new(plan, &notify, &workload);
+    let kernels = kernels(&plan.kernels, plan.baseline, options);
+    if gpus.is_empty() {
+        trial.enter_on_cpu(&kernels)?;
+    }
+    for (gpus, is_rival) in [(&gpus, false), (&rivals, true)] {
+        gpus.iter()
+            .try_for_each(|gpu| trial.enter_on_gpu(gpu, &kernels, is_rival))?;
     }
     Ok(Comparison {
         range,
-        discriminants: discriminants.len(),
-        measurements: trial.measurements,
+        discriminants: workload.squarefree,
+        open: workload.is_open.then_some(workload.discriminants.len()),
+        measurements: trial.run()?,
+        notes: trial.notes,
     })
-}
-
-fn members(range: Range) -> Result<Vec<u64>> {
-    Error::check_limit(
-        range.stop() - range.start(),
-        WIDEST,
-        "the width of a benchmark",
-    )?;
-    let (first, family) = (range.candidates().start, Family::of(range));
-    let members: Vec<u64> = family
-        .squarefree
-        .ones()
-        .map(|index| candidate(first + index as u64))
-        .collect();
-    if members.is_empty() {
-        return Err(Error::BadOption(format!(
-            "{range} holds no squarefree d ≡ 5 (mod 8) to time"
-        )));
-    }
-    Ok(members)
 }

@@ -2,12 +2,16 @@
 //! It may use every other folder, and none uses it.
 
 mod compare;
+mod contender;
+mod ratio;
 mod runs;
 mod self_test;
 mod store;
 mod trial;
+mod workload;
 
-pub use compare::{Comparison, Measurement, Plan, compare};
+pub use compare::{Comparison, Measurement, Plan, Sample, compare};
+pub use ratio::Ratio;
 pub use runs::{GpuTimes, Run, whole_runs};
 pub use self_test::{Passed, SievesPassed, self_test, self_test_all};
 pub use store::MadeUpBlocks;
@@ -29,21 +33,15 @@ pub fn has_gpu(engine: &Engine) -> Result<bool> {
     Ok(engine.gpus()?.is_some())
 }
 
-/// The variants to try, on GPUs or else on the CPU: those named, or the one in `options`, or all.
-fn kernels(named: &[Kernel], options: &Options, on_gpu: bool) -> Vec<Kernel> {
-    let wanted = |kernel: &Kernel| match named {
-        [] => options.kernel.is_none_or(|chosen| chosen == *kernel),
-        _ => named.contains(kernel),
+/// The variants to try, the slow ones first: those `named`, or the one in `options`, or all; and the `baseline`.
+fn kernels(named: &[Kernel], baseline: Option<Kernel>, options: &Options) -> Vec<Kernel> {
+    let mut kernels = match named {
+        [] => options
+            .kernel
+            .map_or(Kernel::ALL.to_vec(), |chosen| vec![chosen]),
+        _ => named.to_vec(),
     };
-    let runs_as = |kernel: Kernel| {
-        if on_gpu { kernel } else { kernel.on_cpu() }
-    };
-    let mut kernels: Vec<Kernel> = Kernel::ALL
-        .iter()
-        .copied()
-        .filter(wanted)
-        .map(runs_as)
-        .collect();
-    kernels.dedup();
+    kernels.extend(baseline.filter(|baseline| !kernels.contains(baseline)));
+    kernels.sort_by_key(|&kernel| kernel as u8);
     kernels
 }

@@ -50,14 +50,12 @@ pub fn self_test_all(
     notify: impl Fn(Event),
 ) -> Result<(Vec<Passed>, Vec<SievesPassed>)> {
     let gpus = cuda::open_each(options, &notify, None, &|_| Ok(()))?;
-    let kernels = kernels(&[], options, !gpus.is_empty());
+    let kernels = kernels(&[], None, options);
     let (mut searches, mut sieves) = (Vec::new(), Vec::new());
     if gpus.is_empty() {
-        searches = kernels
-            .iter()
-            .copied()
-            .map(test_on_cpu)
-            .collect::<Result<_>>()?;
+        let is_tested = |kernel: &Kernel| kernels.iter().any(|asked| asked.on_cpu() == *kernel);
+        let on_cpu = Kernel::ALL.iter().copied().filter(is_tested);
+        searches = on_cpu.map(test_on_cpu).collect::<Result<_>>()?;
     }
     for gpu in &gpus {
         for &kernel in &kernels {

@@ -1,171 +1,230 @@
-//! Timing one variant after another on the same d, and checking that they agree.
+//! Timing the variants in turn, round after round, so that a busy spell falls on all alike.
 
-use std::time::{Duration, Instant};
-
-use super::{Measurement, Plan};
-use crate::compute::{
-    backend::{Backend, Cpu, Goal},
-    cuda::{self, Gpu, Variant},
+use std::{
+    sync::Arc,
+    time::{Duration, Instant},
 };
-use crate::{Error, Event, Kernel, Residue, Result};
 
-pub struct Trial<'a> {
+use super::{
+    Measurement, Plan, Ratio,
+    contender::{Agreement, Contender, Place},
+    ratio::{self, FEWEST_ROUNDS},
+    workload::Workload,
+};
+use crate::compute::{
+    backend::{Backend, Cpu},
+    cuda::{Gpu, Variant},
+};
+use crate::{Event, Kernel, Result};
+
+pub(super) struct Trial<'a> {
     plan: &'a Plan,
     notify: &'a dyn Fn(Event),
-    discriminants: &'a [u64],
-    /// The first variant to run, and its answers.
-    reference: Option<(Kernel, Vec<Residue>)>,
-    pub measurements: Vec<Measurement>,
-}
-
-/// One pass over the range.
-struct Pass {
-    residues: Vec<Residue>,
-    time: Duration,
-    declined: usize,
+    workload: &'a Workload,
+    contenders: Vec<Contender<'a>>,
+    /// What was left out or swapped.
+    pub notes: Vec<String>,
 }
 
 impl<'a> Trial<'a> {
-    pub fn new(plan: &'a Plan, notify: &'a dyn Fn(Event), discriminants: &'a [u64]) -> Self {
+    pub fn new(plan: &'a Plan, notify: &'a dyn Fn(Event), workload: &'a Workload) -> Self {
         Self {
             plan,
             notify,
-            discriminants,
-            reference: None,
-            measurements: Vec::new(),
+            workload,
+            contenders: Vec::new(),
+            notes: Vec::new(),
         }
     }
 
-    pub fn on_cpu(&mut self, kernel: Kernel) -> Result<()> {
-        let cpu = Cpu::new(Some(kernel))?;
-        self.measure(cpu.name(), kernel, None, |discriminants| {
-            let started = Instant::now();
-            let residues = cpu.search(discriminants, kernel.goal())?;
-            Ok(Pass {
-                residues,
-                time: started.elapsed(),
-                declined: 0,
-            })
-        })
+    pub fn enter_on_cpu(&mut self, kernels: &[Kernel]) -> Result<()> {
+        for &asked in kernels {
+            let kernel = asked.on_cpu();
+            if kernel != asked {
+                self.note(
+                    asked,
+                    format!("{asked} is timed as {kernel}: a CPU has one kind of table"),
+                );
+            }
+            if kernel == asked || self.contenders.iter().all(|other| other.kernel != kernel) {
+                let cpu = Cpu::new(Some(kernel))?;
+                self.enter(kernel, cpu.name(), Place::Cpu(cpu), 1);
+            }
+        }
+        Ok(())
     }
 
-    pub fn on_gpu(&mut self, gpu: &Gpu, kernel: Kernel) -> Result<()> {
-        let limit = Variant::of(kernel).limit();
-        let height = self.discriminants.last().copied().unwrap_or(0);
-        if height > limit {
-            let was_named = self.plan.kernels.contains(&kernel);
-            let event = if was_named {
-                Event::Warning
-            } else {
-                Event::Note
-            };
-            (self.notify)(event(format!(
-                "{kernel} is left out: on a GPU it stops at {limit}"
-            )));
-            return Ok(());
-        }
-        for &block_size in &self.plan.block_sizes {
-            let variant = Variant {
-                block_size: Some(block_size),
-                ..Variant::of(kernel)
-            };
-            if gpu.resident_threads(variant, height)? == 0 {
-                (self.notify)(Event::Note(format!(
-                    "{kernel} does not fit in blocks of {block_size}"
-                )));
+    pub fn enter_on_gpu(
+        &mut self,
+        gpu: &'a Arc<Gpu>,
+        kernels: &[Kernel],
+        is_rival: bool,
+    ) -> Result<()> {
+        let height = self.workload.height();
+        let hardware = match self.plan.rival.as_ref().filter(|_| is_rival) {
+            Some(file) => format!("{} with {}", gpu.label(), file.display()),
+            None => gpu.label(),
+        };
+        for &kernel in kernels {
+            let limit = Variant::of(kernel).limit();
+            if height > limit {
+                self.note(
+                    kernel,
+                    format!("{kernel} is left out: on a GPU it stops at {limit}"),
+                );
                 continue;
             }
-            let pass = |discriminants: &[u64]| pass_on_gpu(gpu, variant, discriminants);
-            self.measure(gpu.label(), kernel, Some(block_size), pass)?;
-        }
-        Ok(())
-    }
-
-    fn measure(
-        &mut self,
-        hardware: String,
-        kernel: Kernel,
-        block_size: Option<u32>,
-        mut pass: impl FnMut(&[u64]) -> Result<Pass>,
-    ) -> Result<()> {
-        let blocks = block_size.map_or_else(String::new, |size| format!(" in blocks of {size}"));
-        (self.notify)(Event::Note(format!(
-            "timing {kernel}{blocks} on {hardware}"
-        )));
-        let warm_up = pass(self.discriminants)?;
-        self.check(kernel, warm_up.residues)?;
-        let mut times = Vec::new();
-        for _ in 0..self.plan.repeats.get() {
-            let Pass { residues, time, .. } = pass(self.discriminants)?;
-            self.check(kernel, residues)?;
-            times.push(time);
-        }
-        times.sort();
-        let time = times[times.len() / 2];
-        self.measurements.push(Measurement {
-            hardware,
-            kernel,
-            block_size,
-            time,
-            declined: warm_up.declined,
-        });
-        Ok(())
-    }
-
-    fn check(&mut self, kernel: Kernel, residues: Vec<Residue>) -> Result<()> {
-        let Some((first, expected)) = &self.reference else {
-            self.reference = Some((kernel, residues));
-            return Ok(());
-        };
-        let goal = if first.goal() == Goal::Residue {
-            kernel.goal()
-        } else {
-            Goal::Verdict
-        };
-        match residues
-            .iter()
-            .zip(expected)
-            .position(|(&a, &b)| !goal.agrees(a, b))
-        {
-            Some(index) => {
-                let reason =
-                    format!("the {kernel} kernel disagrees with an earlier run of {first}");
-                Err(Error::Inconsistent {
-                    d: self.discriminants[index],
-                    reason,
-                })
+            for &block_size in &self.plan.block_sizes {
+                let variant = Variant {
+                    kernel,
+                    goal: self.workload.goal(kernel),
+                    block_size: Some(block_size),
+                };
+                match gpu.resident_threads(variant, height)? {
+                    0 => self.note(
+                        kernel,
+                        format!("{kernel} does not fit in blocks of {block_size} on {hardware}"),
+                    ),
+                    threads => self.enter(
+                        kernel,
+                        hardware.clone(),
+                        Place::Gpu {
+                            gpu,
+                            block_size,
+                            is_rival,
+                        },
+                        threads,
+                    ),
+                }
             }
-            None => Ok(()),
         }
+        Ok(())
     }
-}
 
-fn pass_on_gpu(gpu: &Gpu, variant: Variant, discriminants: &[u64]) -> Result<Pass> {
-    let answers = gpu.search(variant, discriminants)?;
-    Ok(Pass {
-        time: answers.elapsed,
-        declined: answers
-            .residues
-            .iter()
-            .filter(|answer| answer.is_none())
-            .count(),
-        residues: cuda::complete(discriminants, answers.residues, variant.goal)?,
-    })
-}
+    fn enter(&mut self, kernel: Kernel, hardware: String, place: Place<'a>, threads: usize) {
+        let part = self.workload.discriminants.len();
+        self.contenders.push(Contender {
+            kernel,
+            hardware,
+            place,
+            threads,
+            part,
+            samples: Vec::new(),
+            declined: 0,
+        });
+    }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
+    /// It is a warning too if the user named the `kernel`.
+    fn note(&mut self, kernel: Kernel, note: String) {
+        if self.notes.contains(&note) {
+            return;
+        }
+        if self.plan.kernels.contains(&kernel) || self.plan.baseline == Some(kernel) {
+            (self.notify)(Event::Warning(note.clone()));
+        }
+        self.notes.push(note);
+    }
 
-    #[test]
-    fn a_disagreement_names_its_d_and_verdicts_ignore_the_sign() {
-        use Residue::{One, Two, Zero};
-        let (plan, discriminants) = (&Plan::default(), &[5, 37]);
-        let mut trial = Trial::new(plan, &|_| {}, discriminants);
-        trial.check(Kernel::Paper, vec![One, Zero]).unwrap();
-        trial.check(Kernel::Lenstra, vec![Two, Zero]).unwrap();
-        let mut blamed = |kernel, residues| trial.check(kernel, residues).unwrap_err().to_string();
-        assert!(blamed(Kernel::Tuned, vec![Two, Zero]).contains("d = 5:"));
-        assert!(blamed(Kernel::Lenstra, vec![One, One]).contains("d = 37:"));
+    pub fn run(&mut self) -> Result<Vec<Measurement>> {
+        let range = self.workload.range;
+        (self.notify)(Event::Note(format!("timing the kernels on {range}")));
+        let mut agreement = Agreement::new(self.workload);
+        for contender in &mut self.contenders {
+            contender.warm_up(&mut agreement, self.plan.range.is_none())?;
+        }
+        let (began, mut rounds) = (Instant::now(), self.plan.repeats.get() as usize);
+        let mut order = Vec::from_iter(0..self.contenders.len());
+        for done in 1.. {
+            // Then none gains from always following another.
+            fastrand::shuffle(&mut order);
+            for &index in &order {
+                self.contenders[index].take_sample(&mut agreement)?;
+            }
+            if let Some(budget) = self.plan.budget.filter(|_| done <= FEWEST_ROUNDS) {
+                let affordable = budget.div_duration_f64(began.elapsed()) * done as f64;
+                let wanted = if done < FEWEST_ROUNDS {
+                    FEWEST_ROUNDS
+                } else {
+                    self.rounds_needed()
+                };
+                rounds = wanted
+                    .min(affordable as usize)
+                    .max(self.plan.repeats.get() as usize);
+            }
+            if done >= rounds {
+                break;
+            }
+        }
+        Ok((0..self.contenders.len())
+            .map(|index| self.measurement(index))
+            .collect())
+    }
+
+    fn rounds_needed(&self) -> usize {
+        let compared = (0..self.contenders.len()).filter_map(|index| self.ratios(index));
+        compared
+            .map(|(_, ratios)| ratio::rounds_needed(&ratios))
+            .max()
+            .unwrap_or(0)
+    }
+
+    /// The quartiles of the seconds that one d took.
+    fn quartiles(&self, index: usize) -> [f64; 3] {
+        let mut costs = Vec::from_iter(self.contenders[index].costs());
+        costs.sort_by(f64::total_cmp);
+        [0.25, 0.5, 0.75].map(|share| ratio::quantile(&costs, share))
+    }
+
+    /// The baseline of a contender as [`Plan::baseline`] describes it, and its speed over that in each round.
+    fn ratios(&self, index: usize) -> Option<(usize, Vec<f64>)> {
+        let own = &self.contenders[index];
+        let (device, block_size, is_rival) = own.seat();
+        let fastest = |is_wanted: &dyn Fn(&Contender) -> bool| {
+            let is_beside =
+                |other: &Contender| matches!(other.seat(), (same, _, false) if same == device);
+            let rows = (0..)
+                .zip(&self.contenders)
+                .filter(|(_, other)| is_beside(other) && is_wanted(other));
+            rows.map(|(row, _)| row)
+                .min_by(|&x, &y| self.quartiles(x)[1].total_cmp(&self.quartiles(y)[1]))
+        };
+        let named = self.plan.baseline.map(|kernel| {
+            if device.is_some() {
+                kernel
+            } else {
+                kernel.on_cpu()
+            }
+        });
+        let baseline = fastest(&|other| Some(other.kernel) == named)
+            .or_else(|| {
+                fastest(&|other| {
+                    is_rival && other.kernel == own.kernel && other.seat().1 == block_size
+                })
+            })
+            .or_else(|| fastest(&|other| other.kernel == Kernel::DEFAULT))
+            .or_else(|| fastest(&|_| true))
+            .filter(|&baseline| baseline != index)?;
+        let costs = self.contenders[baseline].costs().zip(own.costs());
+        Some((
+            baseline,
+            costs.map(|(theirs, mine)| theirs / mine).collect(),
+        ))
+    }
+
+    fn measurement(&self, index: usize) -> Measurement {
+        let (own, [low, median, high]) = (&self.contenders[index], self.quartiles(index));
+        Measurement {
+            hardware: own.hardware.clone(),
+            kernel: own.kernel,
+            block_size: own.seat().1,
+            time: Duration::from_secs_f64(median * self.workload.discriminants.len() as f64),
+            declined: own.declined,
+            per_thread: own.part as f64 / own.threads as f64,
+            samples: own.samples.clone(),
+            spread: (high - low) / (2.0 * median),
+            ratio: self
+                .ratios(index)
+                .map(|(baseline, ratios)| Ratio::of(baseline, ratios)),
+        }
     }
 }

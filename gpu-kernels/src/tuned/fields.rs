@@ -28,7 +28,7 @@ pub trait Fields: Field<Real = f32> {
 }
 
 impl Fields for Narrow {
-    const WIDTH: Width = Width::NARROW;
+    const WIDTH: Width = Width::Narrow;
 
     #[inline(always)]
     fn of(d: u64) -> Self {
@@ -40,7 +40,7 @@ impl Fields for Narrow {
     #[inline(always)]
     fn pack(a: f32, residue: f32) -> f32 {
         // The sum is exact, and rounds back to the norm, while the float holds quarters.
-        const { assert!(Self::WIDTH.limit.isqrt() < (INTEGRAL / 2.0) as u64) };
+        const { assert!(Self::WIDTH.limit().isqrt() < (INTEGRAL / 2.0) as u64) };
         Numbers::mul_add(residue, 0.25, a)
     }
 
@@ -52,13 +52,13 @@ impl Fields for Narrow {
 }
 
 impl Fields for Wide {
-    const WIDTH: Width = Width::WIDE;
+    const WIDTH: Width = Width::Wide;
 
     #[inline(always)]
     fn of(d: u64) -> Self {
-        // The first root is at most 2^25 and wrong by under 6, so d less its square fits 32 bits.
+        // The first root is at most 2^25 and wrong by at most 9, so d less its square fits 32 bits.
         // A step of Newton's then leaves hardly more than its own rounding.
-        const { assert!(Self::WIDTH.limit < ideal::WIDE_LIMIT) };
+        const { assert!(Self::WIDTH.limit() < ideal::WIDE_LIMIT) };
         let rough = Lanes::sqrt(d as f32);
         let first = rough as u32;
         let excess = (d as u32).wrapping_sub(first.wrapping_mul(first)) as i32;

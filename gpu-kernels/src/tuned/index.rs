@@ -3,11 +3,10 @@
 use arithmetic::ideal::Ideal;
 
 use super::{Fields, slot::Slot};
+use crate::layout::Table;
 
 /// An index to the entries of a slot, by the key of their b. It only says where to compare exactly.
-pub trait TableIndex<F: Fields> {
-    /// The bytes of a slot with this many entries.
-    fn slot_bytes(entries: u32) -> u32;
+pub trait TableIndex<F: Fields>: Table {
     /// Empties a slot that the calling lane is about to fill.
     fn clear(slot: Slot<F>);
     /// Notes the key of the entry at `index`.

@@ -180,7 +180,7 @@ impl<F: Fields> Search<F> for Lenstra<F> {
         };
         let is_far = anchor.top() * NEXT_ROUND_BEYOND < unit_at;
         // A product that was too large leaves NaN.
-        let is_lost = probe.start.is_nan() | anchor.is_lost();
+        let is_lost = probe.start.is_nan() | anchor.distance().is_nan();
         if is_far | is_lost {
             return match round + 1 < MOST_ROUNDS {
                 true if is_far => Outcome::Retried(unit_at),

@@ -37,7 +37,7 @@ use super::{
 use crate::{
     Launch, WARP_SIZE,
     batch::{Batch, Index},
-    layout::SLOTS_PER_THREAD,
+    layout::{SLOTS_PER_THREAD, slot_bytes},
     ptx,
 };
 
@@ -112,7 +112,7 @@ impl<F: Fields, S: Search<F>, T: TableIndex<F>> Warp<F, S, T> {
     #[inline(always)]
     fn slot(&self, number: u32) -> Slot<F> {
         let entries = self.launch.table_size;
-        let offset = u64::from(number) * u64::from(ptx::opaque(T::slot_bytes(entries)));
+        let offset = u64::from(number) * u64::from(ptx::opaque(slot_bytes::<T>(entries)));
         // SAFETY: `number` is that of one of this warp's slots.
         unsafe {
             Slot::new(

@@ -55,14 +55,12 @@ pub struct Search {
 
 impl Search {
     pub fn of(grid: &Grid) -> Option<Self> {
-        let among = |entries: &[Entry]| {
-            let mut all = entries.iter().flat_map(|entry| entry.widths());
-            all.any(|entry| entry.name == grid.kernel.name)
-        };
-        (among(&Entry::ALL) && grid.parameters.len() == size_of::<Launch>()).then(|| Self {
+        let mut entries = Entry::ALL.iter().flat_map(|entry| entry.widths());
+        let entry = entries.find(|entry| entry.name == grid.kernel.name)?;
+        (grid.parameters.len() == size_of::<Launch>()).then(|| Self {
             // SAFETY: there are enough bytes, and a `Launch` is made of plain numbers.
             launch: unsafe { grid.parameters.as_ptr().cast::<Launch>().read_unaligned() },
-            verdicts_suffice: among(&[Entry::LENSTRA, Entry::LENSTRA_HASH]),
+            verdicts_suffice: !entry.finds_residues,
         })
     }
 

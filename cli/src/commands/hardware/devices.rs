@@ -93,14 +93,23 @@ impl Machine {
             })
         };
         let survey = self.cuda.as_ref().ok();
+        let instruction_set = self.cpu.split(['(', ')']).nth(1);
         json!({
-            "cpu": { "name": self.cpu, "cores": self.cores },
+            "cpu": { "name": self.cpu, "cores": self.cores, "model": processor_model(), "instruction_set": instruction_set },
             "cuda_version": survey.map(|survey| survey.driver.to_string()),
             "driver_release": survey.and_then(|survey| survey.release.as_ref()),
             "cuda_error": self.cuda.as_ref().err().map(ToString::to_string),
             "gpus": self.gpus().map(gpu).collect::<Vec<_>>(),
         })
     }
+}
+
+/// As Linux names it. For ARM it gives only the number of the part.
+fn processor_model() -> Option<String> {
+    let text = std::fs::read_to_string("/proc/cpuinfo").ok()?;
+    let mut fields = text.lines().filter_map(|line| line.split_once(':'));
+    let (_, model) = fields.find(|(key, _)| ["model name", "CPU part"].contains(&key.trim()))?;
+    Some(model.trim().into())
 }
 
 fn to_line(device: &Device) -> String {

@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex};
 
 use choice::Offers;
 pub(crate) use speeds::{Speeds, host_batch_len};
-pub(crate) use trial::{Subject, measure};
+pub(crate) use trial::{Subject, measure, processor_time};
 
 use super::{
     backend::{Backend, Cpu, Goal},

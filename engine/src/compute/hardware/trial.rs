@@ -150,7 +150,7 @@ fn nanoseconds(time: Duration) -> f64 {
 
 /// The processor time that this thread spends in `work`. Unlike the clock, it does not depend on the
 /// machine's load.
-fn processor_time(work: impl FnOnce() -> Result<()>) -> Result<Duration> {
+pub(crate) fn processor_time(work: impl FnOnce() -> Result<()>) -> Result<Duration> {
     let used = || {
         let mut time = libc::timespec {
             tv_sec: 0,

@@ -23,7 +23,7 @@ fn check(entry: Entry, ds: &[u64], class_factor: u32, approximation: Approximati
     let expected = cpu_kernels::residues(Level::available()[0], ds, 1);
     let answers = search(entry, ds, class_factor, approximation);
     for ((d, expected), answer) in ds.iter().zip(expected).zip(&answers) {
-        let agrees = |answer: Residue| match entry.name.starts_with("lenstra") {
+        let agrees = |answer: Residue| match !entry.finds_residues {
             true => answer.is_eisenstein() == expected.is_eisenstein(),
             false => answer == expected,
         };
@@ -44,11 +44,7 @@ fn every_kernel_is_right_on_the_hard_cases_up_to_its_limit() {
         .map(|row| row.split('\t').collect::<Vec<_>>())
         .map(|fields| (fields[0].parse().unwrap(), fields[1] == "1"))
         .collect();
-    for (narrow, approximation) in SHANKS
-        .into_iter()
-        .chain(LENSTRA)
-        .zip(APPROXIMATIONS.into_iter().cycle())
-    {
+    for (narrow, approximation) in tuned().zip(APPROXIMATIONS.into_iter().cycle()) {
         let mut start = 0;
         for entry in narrow.widths() {
             let cases = hard
@@ -83,11 +79,7 @@ fn under_one_ordinary_d_in_a_hundred_is_left_to_the_cpu() {
         1e15 as u64,
     ];
     for (stop, approximation) in stops.into_iter().zip(APPROXIMATIONS.into_iter().cycle()) {
-        for (narrow, class_factor) in [
-            (Entry::LENSTRA, 1),
-            (Entry::LENSTRA_HASH, 3),
-            (Entry::TUNED, 1),
-        ] {
+        for (narrow, class_factor) in tuned().zip([1, 3].into_iter().cycle()) {
             let entry = narrow.reaching(stop).unwrap();
             // A wrong guess at the class number, as most of these are, must only cost time.
             let ds = ordinary(stop, 201);
@@ -105,7 +97,7 @@ fn under_one_ordinary_d_in_a_hundred_is_left_to_the_cpu() {
 /// the warp then holds a note of a further round, some of them after the batch has run out.
 #[test]
 fn a_batch_in_which_every_d_needs_further_rounds_is_answered() {
-    for entry in LENSTRA {
+    for entry in tuned().filter(|entry| !entry.finds_residues) {
         for count in [1, 33, 70] {
             let answers = search(
                 entry,
@@ -121,7 +113,7 @@ fn a_batch_in_which_every_d_needs_further_rounds_is_answered() {
 /// A batch that passes the narrow limit goes whole to the wide kernel, with tables for its largest d.
 #[test]
 fn small_d_may_share_a_batch_with_the_largest() {
-    for narrow in SHANKS.into_iter().chain(LENSTRA) {
+    for narrow in tuned() {
         for entry in narrow.widths() {
             let root = entry.limit.isqrt() / 2 * 2 - 1;
             // n² + 4 has the shortest of cycles, so it takes no time.
@@ -144,7 +136,7 @@ fn small_d_may_share_a_batch_with_the_largest() {
 #[test]
 fn the_wide_kernels_take_over_at_the_limit_of_f32_and_end_at_that_of_ranges() {
     let (narrowest, widest) = (arithmetic::ideal::NARROW_LIMIT, 10_u64.pow(15));
-    for entry in SHANKS.into_iter().chain(LENSTRA) {
+    for entry in tuned() {
         let is_wide = |d| entry.reaching(d).map(|entry| entry.name.ends_with("_wide"));
         let found = [narrowest - 1, narrowest, widest, widest + 1].map(is_wide);
         assert_eq!(found, [Some(false), Some(true), Some(true), None]);

@@ -24,8 +24,11 @@ static PTX: LazyLock<String> = LazyLock::new(|| match env::var_os("TEST_PTX") {
     None => gpu_kernels::PTX.into(),
 });
 
-const SHANKS: [Entry; 2] = [Entry::TUNED, Entry::TUNED_HASH];
-const LENSTRA: [Entry; 2] = [Entry::LENSTRA, Entry::LENSTRA_HASH];
+/// The searches with tables, each in its narrow form.
+fn tuned() -> impl Iterator<Item = Entry> {
+    let all = Entry::ALL.iter().copied();
+    all.filter(|entry| entry.widths().count() > 1)
+}
 
 /// The text of one kernel, from its name to its closing brace.
 fn text_of<'a>(ptx: &'a str, name: &str) -> &'a str {

@@ -31,7 +31,7 @@ fn resident_warps(name: &str, shared_bytes: u32, capability: u32, block_threads:
 
 #[test]
 fn sixteen_warps_are_resident_up_to_ten_to_the_thirteenth() {
-    for narrow in SHANKS.into_iter().chain(LENSTRA) {
+    for narrow in tuned() {
         let entry = narrow.reaching(10_u64.pow(13)).unwrap();
         for capability in [80, 89] {
             let warps = resident_warps(entry.name, entry.shared_bytes, capability, 64);
@@ -50,7 +50,7 @@ fn the_marking_has_sixteen_warps() {
 
 #[test]
 fn the_wide_kernels_have_sixteen_warps_on_sm_80() {
-    for narrow in SHANKS.into_iter().chain(LENSTRA) {
+    for narrow in tuned() {
         let entry = narrow.widths().last().unwrap();
         let warps = resident_warps(entry.name, entry.shared_bytes, 80, 128);
         assert!(warps >= 16, "{}", entry.name);
