@@ -113,7 +113,11 @@ fn what_a_kernel_declines_is_answered_by_the_cpu() {
     // With the limit on giant steps cut from 2^16 to a few, the longer cycles are declined.
     let (before, tuned) = ptx.split_at(ptx.find(".entry tuned(").unwrap());
     let limited = |steps: u32| {
-        before.to_owned() + &tuned.replacen(", 65535;", &format!(", {};", steps - 1), 1)
+        // The compiler may compare with the limit, or with the last number below it.
+        let places = [0, 1].map(|less| Some((tuned.find(&format!(", {};", 65536 - less))?, less)));
+        let (place, less) = places.into_iter().flatten().min().unwrap();
+        let (head, tail) = (&tuned[..place], &tuned[place + ", 65536".len()..]);
+        format!("{before}{head}, {}{tail}", steps - less)
     };
     machine.write("few.ptx", limited(60));
     let bench = "bench 1e11-2000 1e11 --kernels paper,tuned --block-sizes 32 --repeats 1";
