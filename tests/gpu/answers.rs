@@ -3,7 +3,7 @@
 
 use eisenstein_engine::Kernel;
 
-use super::{Launch, Machine, tuned_kernels};
+use super::{Launch, Machine, ptx_with_few_steps, tuned_kernels};
 use crate::support::known_residues;
 
 const APPROXIMATIONS: [&str; 4] = ["nearest", "high", "low", "mixed"];
@@ -109,17 +109,8 @@ fn the_wide_kernels_take_over_at_two_to_the_forty_fourth() {
 
 #[test]
 fn what_a_kernel_declines_is_answered_by_the_cpu() {
-    let (machine, ptx) = (Machine::new(""), super::ptx());
-    // With the limit on giant steps cut from 2^16 to a few, the longer cycles are declined.
-    let (before, tuned) = ptx.split_at(ptx.find(".entry tuned(").unwrap());
-    let limited = |steps: u32| {
-        // The compiler may compare with the limit, or with the last number below it.
-        let places = [0, 1].map(|less| Some((tuned.find(&format!(", {};", 65536 - less))?, less)));
-        let (place, less) = places.into_iter().flatten().min().unwrap();
-        let (head, tail) = (&tuned[..place], &tuned[place + ", 65536".len()..]);
-        format!("{before}{head}, {}{tail}", steps - less)
-    };
-    machine.write("few.ptx", limited(60));
+    let machine = Machine::new("");
+    machine.write("few.ptx", ptx_with_few_steps(60));
     let bench = "bench 1e11-2000 1e11 --kernels paper,tuned --block-sizes 32 --repeats 1";
     let declined =
         machine.json(&format!("{bench} --ptx few.ptx"))["rows"][1]["left_to_cpu"].as_u64();
@@ -129,7 +120,7 @@ fn what_a_kernel_declines_is_answered_by_the_cpu() {
         machine.succeed(&format!("{list} --ptx few.ptx")),
         machine.succeed(&format!("{list} --backend cpu"))
     );
-    machine.write("one.ptx", limited(1));
+    machine.write("one.ptx", ptx_with_few_steps(1));
     machine
         .exits(1, "selftest --kernel tuned --ptx one.ptx")
         .says("it declined");

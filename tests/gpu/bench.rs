@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use super::{Launch, Machine, ptx};
+use super::{Launch, Machine, ptx_with_few_steps};
 
 fn column<'a>(report: &'a Value, key: &str) -> Vec<&'a Value> {
     let rows = report["rows"].as_array().unwrap();
@@ -16,7 +16,12 @@ fn kernels_take_turns_on_the_open_d_and_every_time_is_kept() {
     let report = machine.json(&format!("bench 1e8 1e8+1e6 --backend cuda {flags}"));
     let open = report["open"].as_u64().unwrap();
     assert!((12_000..15_000).contains(&open) && report["squarefree"] == 101_325);
-    let launches = machine.take_launches();
+    let mut launches = machine.take_launches();
+    // The short launches at the end are the self-test of the card that the report describes.
+    let short = launches
+        .iter()
+        .position(|launch| launch.discriminants() < 200);
+    launches.truncate(short.unwrap());
     let turns = launches.chunk_by(|x, y| x.0["kernel"] == y.0["kernel"]);
     let searched =
         Vec::from_iter(turns.map(|turn| turn.iter().map(Launch::discriminants).sum::<u64>()));
@@ -70,13 +75,8 @@ fn kernels_take_turns_on_the_open_d_and_every_time_is_kept() {
 
 #[test]
 fn a_second_ptx_file_is_timed_beside_the_first_and_checked_against_it() {
-    let (machine, ptx) = (Machine::new("resident-threads=32"), ptx());
-    // This `tuned` gives up after 60 giant steps.
-    let (before, tuned) = ptx.split_at(ptx.find(".entry tuned(").unwrap());
-    machine.write(
-        "few.ptx",
-        before.to_owned() + &tuned.replacen(", 65535;", ", 59;", 1),
-    );
+    let machine = Machine::new("resident-threads=32");
+    machine.write("few.ptx", ptx_with_few_steps(60));
     let bench = "bench 1e11-1000 1e11 --kernels tuned,lenstra --block-sizes 32 --repeats 1 --compare-ptx few.ptx";
     let report = machine.json(&format!("{bench} --backend cuda"));
     let gave_up = column(&report, "left_to_cpu")

@@ -55,6 +55,17 @@ fn ptx() -> String {
     fs::read_to_string(path).unwrap()
 }
 
+/// The PTX with the limit on the giant steps of `tuned` cut from 2^16, so that it declines the longer cycles.
+fn ptx_with_few_steps(steps: u32) -> String {
+    let ptx = ptx();
+    let (before, tuned) = ptx.split_at(ptx.find(".entry tuned(").unwrap());
+    // The compiler may compare with the limit, or with the last number below it.
+    let places = [0, 1].map(|less| Some((tuned.find(&format!(", {};", 65536 - less))?, less)));
+    let (place, less) = places.into_iter().flatten().min().unwrap();
+    let (head, tail) = (&tuned[..place], &tuned[place + ", 65536".len()..]);
+    format!("{before}{head}, {}{tail}", steps - less)
+}
+
 /// The stand-in's settings, as `tests/driver/src/settings.rs` describes them.
 pub struct Driver(String);
 
