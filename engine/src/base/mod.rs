@@ -32,5 +32,5 @@ pub(crate) use options::WORKER_MEMORY;
 pub use options::{BackendChoice, Method, Options, Route};
 pub use range::Range;
 pub(crate) use range::{BLOCK_CANDIDATES, BLOCK_WIDTH, BlockIndex, Candidates, candidate, summary};
-pub(crate) use sieve::{Family, OddPrimes};
+pub(crate) use sieve::{Family, OddMobius, OddPrimes};
 pub(crate) use threads::locked;

@@ -1,8 +1,10 @@
 //! Segmented sieves for the squarefree and the prime candidates.
 
+mod mobius;
 mod odd_primes;
 mod strike;
 
+pub(crate) use mobius::OddMobius;
 pub(crate) use odd_primes::OddPrimes;
 use strike::Progression;
 
