@@ -82,6 +82,13 @@ impl RangeArgs {
 }
 
 #[derive(Args)]
+pub struct PublishedArg {
+    /// Start from the nearest row of this table, which `series` wrote, and take its counts on trust
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub published: Option<PathBuf>,
+}
+
+#[derive(Args)]
 pub struct SharedFlags {
     /// The folder of stored results [default: $EISENSTEIN_STORE, then ./eisenstein.db]
     #[arg(long, global = true, help_heading = "Store", value_name = "DIR", value_hint = ValueHint::DirPath)]

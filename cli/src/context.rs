@@ -7,7 +7,7 @@ use eisenstein_engine::{CancelFlag, Engine, Options, query::Query};
 use serde::Serialize;
 
 use crate::{
-    args::SharedFlags,
+    args::{PublishedArg, SharedFlags},
     exit::{Usage, advice},
     output::{Format, Items, Lines},
     progress::Reporter,
@@ -114,6 +114,14 @@ impl Context {
         Ok(query
             .stored_only(stored_only)
             .verdicts_suffice(self.format() == Format::Text))
+    }
+
+    /// The same, starting from a published table if one is given.
+    pub fn query_from(&self, table: &PublishedArg) -> Result<Query> {
+        Ok(
+            (table.published.iter())
+                .try_fold(self.query()?, |query, file| query.published(file))?,
+        )
     }
 
     /// The store's folder, for a command that cannot do without it.

@@ -70,6 +70,10 @@ pub fn advice(remedy: Option<Remedy>) -> String {
             "; `eisenstein run --residues` fills a store"
         }
         Some(Remedy::Fill(_)) => "; `eisenstein run` fills a store",
+        Some(Remedy::StartFromTable) => {
+            ". With --published FILE, count, nth, series, fit and report start from a table such as \
+             the counts.csv that comes with this program"
+        }
         Some(Remedy::Wait) => ". Wait for that to end, or choose another --store",
         Some(Remedy::Repeat) => ". What it held is safe, and the same command will resume",
         Some(Remedy::LessMemory) => "; try a smaller --memory",

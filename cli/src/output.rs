@@ -5,7 +5,7 @@ use std::{
     io::{self, Write},
 };
 
-use eisenstein_engine::analysis::SeriesRow;
+use eisenstein_engine::{analysis::SeriesRow, query::Sources};
 use serde::Serialize;
 use serde_json::{Map, json};
 
@@ -43,6 +43,15 @@ impl<T: Display, J: Serialize> Display for Rendered<T, J> {
             }
         }
     }
+}
+
+/// An answer in JSON, with a key for its sources if it started from a published table.
+#[derive(Serialize)]
+pub struct Sourced<T> {
+    #[serde(flatten)]
+    pub answer: T,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub published: Option<Sources>,
 }
 
 /// Passes on whole lines only, so that an interrupted command never leaves half a number.
@@ -124,12 +133,15 @@ impl Items {
     }
 
     /// Writes a row of CSV, or an object. A number has the same digits in both.
-    pub fn cells(&mut self, row: &SeriesRow) -> io::Result<()> {
+    pub fn cells(&mut self, row: &SeriesRow, published: Option<Sources>) -> io::Result<()> {
         let texts = row.iter().map(|(_, cell)| json!(cell).to_string());
         let pairs = row.iter().map(|&(name, cell)| (name.into(), json!(cell)));
         self.show(
             || texts.collect::<Vec<_>>().join(","),
-            || pairs.collect::<Map<_, _>>(),
+            || Sourced {
+                answer: pairs.collect::<Map<_, _>>(),
+                published,
+            },
         )
     }
 

@@ -18,9 +18,10 @@
 //! 9. If the text is refused but holds only d and closed brackets, read them all with a warning
 //!    (`every_number`). Add to any other refusal the flags that do read the text (`advice`).
 //!
-//! Whether a number is a discriminant is left to the caller.
+//! Whether a number is a discriminant is left to the caller. A [`Table`] takes other columns from
+//! the same layouts.
 //!
-//! This crate is internal to the `eisenstein` command and makes no promise of a stable interface.
+//! This crate is internal to `eisenstein` and makes no promise of a stable interface.
 
 mod advice;
 mod bracket;
@@ -40,6 +41,7 @@ mod shapes;
 mod sheet;
 mod source;
 mod spaced;
+mod table;
 mod text;
 mod thousands;
 mod title;
@@ -52,6 +54,7 @@ use self::{column::Selection, preamble::Preamble, sheet::Sheet, text::LineNumber
 pub use self::{
     entries::List,
     source::Source,
+    table::Table,
     value::{Value, blame, parse_as_typed},
 };
 

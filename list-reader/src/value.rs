@@ -77,6 +77,14 @@ pub fn integer(cell: &str) -> Option<u64> {
     }
 }
 
+/// A finite real number in some locale's spelling.
+pub fn real(cell: &str) -> Option<f64> {
+    let text = bare(cell);
+    let unsigned = text.strip_prefix(['-', '−']);
+    let size: f64 = without_locale(unsigned.unwrap_or(text)).parse().ok()?;
+    size.is_finite().then(|| unsigned.map_or(size, |_| -size))
+}
+
 pub fn is_rounded(cell: &str) -> bool {
     has_digit(cell) && parse(cell).is_err_and(|error| error.fault == Fault::Rounded)
 }

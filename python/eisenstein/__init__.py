@@ -23,7 +23,7 @@ GIL, and Ctrl-C stops them.
 from . import _native
 from ._native import StoreError
 from ._queries import Queries as _Queries
-from ._queries import constants
+from ._queries import constants, published_counts
 from ._runner import Options
 from ._store import Store
 
@@ -57,6 +57,7 @@ __all__ = [
     "h3",
     "is_eisenstein",
     "nth",
+    "published_counts",
     "residue",
     "series",
     "table",

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import warnings
 from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Callable, Literal, TypeVar, overload
@@ -300,11 +299,7 @@ class Queries:
         and `high`. The bins grow with x, unless `bin_width` makes them equal.
         """
         asked = *ends(start, stop), whole_or_none(bin_width, "bin_width")
-        fits = _results.data(self._runner.call(lambda session: session.fit(*asked), options))
-        if not fits["cubic"]:
-            advice = "what needs cubic tallies is left out; method='cubic' computes them"
-            warnings.warn(advice, RuntimeWarning, stacklevel=2)
-        return fits
+        return _results.data(self._runner.call(lambda session: session.fit(*asked), options))
 
 
 def _each(
@@ -333,6 +328,11 @@ def _writable(name: str | os.PathLike[str]) -> Path:
     if not existed:
         path.unlink()
     return path
+
+
+def published_counts() -> Path:
+    """The file of our counts at each multiple of 10**8 up to 10**12, to pass as `published`."""
+    return Path(__file__).with_name("counts.csv")
 
 
 def constants() -> dict[str, float]:

@@ -24,7 +24,7 @@ _store_users: set[int] = set()
 
 
 class Options(TypedDict, total=False):
-    """The keywords of every call that computes. None of them changes an answer.
+    """The keywords of every call that computes. Only a wrong `published` could change an answer.
 
     backend:      "auto" takes the GPUs if a trial finds them faster; or "cpu" or "cuda".
     method:       "auto" takes the faster of "infrastructure", which searches every d, and "cubic",
@@ -32,6 +32,8 @@ class Options(TypedDict, total=False):
     threads:      the CPU threads that compute; one per core by default.
     progress:     whether to show a bar; by default, in a terminal or a notebook.
     stored_only:  whether a query raises StoreError rather than compute what its store lacks.
+    published:    the file of a table that the command `series` wrote, such as `published_counts()`.
+                  Counts, terms, series and fits start from its nearest row, with a warning.
     """
 
     backend: Literal["auto", "cpu", "cuda"]
@@ -39,6 +41,7 @@ class Options(TypedDict, total=False):
     threads: int | None
     progress: bool | None
     stored_only: bool
+    published: str | os.PathLike[str] | None
 
 
 class _Settings(NamedTuple):
@@ -50,11 +53,13 @@ class _Settings(NamedTuple):
     residues: bool
     counts_only: bool
     stored_only: bool
+    published: str | None
 
 
 def _settings(options: Options, residues: bool = False, counts_only: bool = False) -> _Settings:
     for name in options.keys() - Options.__annotations__.keys():
         raise WrongType(f"unexpected keyword argument {name!r}")
+    table = options.get("published")
     return _Settings(
         str(options.get("backend", "auto")),
         str(options.get("method", "auto")),
@@ -62,6 +67,7 @@ def _settings(options: Options, residues: bool = False, counts_only: bool = Fals
         residues,
         counts_only,
         flag(options.get("stored_only", False), "stored_only"),
+        None if table is None else os.path.expanduser(os.fsdecode(table)),
     )
 
 

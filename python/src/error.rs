@@ -49,6 +49,9 @@ pub fn advice(remedy: Option<Remedy>) -> String {
             "; run(residues=True) fills a store"
         }
         Some(Remedy::Fill(_)) => "; run() fills a store",
+        Some(Remedy::StartFromTable) => {
+            ". With published=eisenstein.published_counts(), a count or a fit starts from our table"
+        }
         Some(Remedy::Repair(_)) => ". Call its verify(repair=True)",
         Some(Remedy::Repeat) => ". What it held is safe, and the same call will resume",
         Some(Remedy::LessMemory) => "; method='infrastructure' does without it",

@@ -23,6 +23,8 @@ use crate::{
 /// More than any machine has cores, and few enough for the system to start them.
 const MOST_THREADS: usize = 4096;
 
+const NO_CUBIC_TALLIES: &str = "what needs cubic tallies is left out; method='cubic' computes them";
+
 const BACKENDS: [(&str, BackendChoice); 3] = [
     ("auto", BackendChoice::Auto),
     ("cpu", BackendChoice::Cpu),
@@ -38,6 +40,7 @@ const METHODS: [(&str, Method); 3] = [
 #[pymethods]
 impl Session {
     #[new]
+    #[allow(clippy::too_many_arguments, reason = "each is a keyword of Python's")]
     fn new(
         folder: Option<PathBuf>,
         backend: &str,
@@ -46,6 +49,7 @@ impl Session {
         residues: bool,
         counts_only: bool,
         stored_only: bool,
+        published: Option<PathBuf>,
     ) -> PyResult<Self> {
         if let Some(count) = threads.filter(|count| !(1..=MOST_THREADS).contains(count)) {
             let message = format!("threads must be from 1 to {MOST_THREADS}, not {count}");
@@ -56,7 +60,7 @@ impl Session {
         options.method = choose("method", method, METHODS)?;
         options.threads = threads.and_then(NonZeroUsize::new);
         (options.residues, options.counts_only) = (residues, counts_only);
-        Ok(Self::with(options, folder, stored_only))
+        Ok(Self::with(options, folder, stored_only, published))
     }
 
     fn cancel(&self) {
@@ -174,10 +178,16 @@ impl Session {
     ) -> PyResult<String> {
         self.perform(py, || {
             let (range, query) = (Range::new(start, stop)?, self.query()?);
-            to_json(&match bin_width {
+            let fits = match bin_width {
                 Some(width) => Fits::in_equal_bins(&query, range, width)?,
                 None => Fits::of(&query, range)?,
-            })
+            };
+            if let Some(left_out) = fits.left_out() {
+                self.warn(left_out);
+            } else if !fits.cubic {
+                self.warn(NO_CUBIC_TALLIES.into());
+            }
+            to_json(&fits)
         })
     }
 

@@ -26,9 +26,9 @@ pub fn columns(session: &Session, stop: u64, wanted: &SeriesWanted) -> Result<Co
     let mut layout = SeriesColumns::default();
     (layout.cubic, layout.theta, layout.predicted) = (wanted.cubic, wanted.theta, wanted.predicted);
     let mut frame = Frame::new(&layout.row(0, &Tally::default()), rows)?;
-    session.query()?.series(grid, layout.part(), |x, tally| {
+    layout.rows(&session.query()?, grid, |row| {
         session.check_cancel()?;
-        frame.push(layout.row(x, tally))
+        frame.push(row)
     })?;
     Ok(frame.finish())
 }

@@ -17,6 +17,7 @@ pub struct Session {
     options: Options,
     folder: Option<PathBuf>,
     stored_only: bool,
+    published: Option<PathBuf>,
     cancel: CancelFlag,
     news: Arc<Mutex<News>>,
     engine: OnceLock<Engine>,
@@ -34,11 +35,17 @@ pub struct News {
 }
 
 impl Session {
-    pub fn with(options: Options, folder: Option<PathBuf>, stored_only: bool) -> Self {
+    pub fn with(
+        options: Options,
+        folder: Option<PathBuf>,
+        stored_only: bool,
+        published: Option<PathBuf>,
+    ) -> Self {
         Self {
             options,
             folder,
             stored_only,
+            published,
             cancel: CancelFlag::default(),
             news: Arc::default(),
             engine: OnceLock::new(),
@@ -76,7 +83,8 @@ impl Session {
             Some(folder) => Query::open(self.engine()?, folder)?,
             None => Query::new(self.engine()?),
         };
-        Ok(query.verdicts_suffice(true).stored_only(self.stored_only))
+        let query = query.verdicts_suffice(true).stored_only(self.stored_only);
+        (self.published.iter()).try_fold(query, |query, file| query.published(file))
     }
 
     /// The engine, for the cubic fields of single d.
@@ -98,7 +106,9 @@ impl Session {
         *snapshot = None;
         let query = self.query()?;
         let answer = question(&query)?;
-        *snapshot = self.folder.is_some().then(|| query.stored_only(true));
+        // A table is read at each call, since its file may change.
+        *snapshot =
+            (self.folder.is_some() && self.published.is_none()).then(|| query.stored_only(true));
         Ok(answer)
     }
 
@@ -122,6 +132,10 @@ impl Session {
 
     pub fn report_progress(&self, done: usize, total: usize) {
         lock(&self.news).fraction = done as f64 / total as f64;
+    }
+
+    pub fn warn(&self, message: String) {
+        lock(&self.news).warnings.push(message);
     }
 
     /// The present progress, and the messages since the last call.

@@ -7,7 +7,7 @@
 //! - `…` stands for any text within one line, such as a time or the name of an instruction set;
 //! - lines of progress are left out, since they come only when a command is slow.
 //!
-//! The blocks of one page run in order, in one new folder. An `sh` block is for commands that take
+//! The blocks of one page run in order, in one new folder that has `docs`. An `sh` block is for commands that take
 //! over ten seconds, or need other software or hardware. It is not run, but its flags must exist.
 
 use std::{env, path::Path, process::Command, thread};
@@ -48,6 +48,8 @@ fn outcomes(page: &Page) -> Vec<Option<String>> {
         // Its reader has run `scripts/start`.
         sandbox.succeed("run 1e9");
     }
+    let docs = Path::new(env!("CARGO_MANIFEST_DIR")).join("../docs");
+    std::os::unix::fs::symlink(docs, sandbox.path("docs")).unwrap();
     let sessions = page.blocks().filter(|block| block.0 == "console");
     let examples = sessions.flat_map(|(_, session)| cases(session));
     examples

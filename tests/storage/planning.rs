@@ -37,7 +37,7 @@ fn a_plan_writes_nothing_and_counts_only_what_is_missing() {
 }
 
 #[test]
-fn a_query_that_would_take_over_an_hour_warns_at_once() {
+fn a_query_that_would_take_over_an_hour_warns_first() {
     let sandbox = Sandbox::new();
     for query in [
         "count 1e15",
@@ -46,7 +46,10 @@ fn a_query_that_would_take_over_an_hour_warns_at_once() {
         "table 1e15",
     ] {
         let mut running = sandbox.start(&format!("{query} --quiet --threads 1 --backend cpu"));
-        assert_says(&running.wait_for_line("warning"), "will compute for about");
+        let warning = running.wait_for_line("warning");
+        assert_says(&warning, "will compute for about");
+        // No table has the single d that a list needs.
+        assert_eq!(warning.contains("--published"), !query.starts_with("list"));
     }
     assert_eq!(sandbox.stderr("count 1e7 --quiet", 0), "");
 }

@@ -63,7 +63,7 @@ impl Classes {
 fn print(context: &Context, classes: &analysis::Classes) -> io::Result<()> {
     let mut items = context.items();
     items.column_names(&classes.columns())?;
-    (classes.rows.iter()).try_for_each(|row| items.cells(&row.cells()))?;
+    (classes.rows.iter()).try_for_each(|row| items.cells(&row.cells(), None))?;
     items.finish()
 }
 

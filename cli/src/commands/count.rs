@@ -4,7 +4,11 @@ use anyhow::Result;
 use clap::Args;
 use eisenstein_engine::{Counts, Range};
 
-use crate::{args::RangeArgs, context::Context};
+use crate::{
+    args::{PublishedArg, RangeArgs},
+    context::Context,
+    output::Sourced,
+};
 
 /// Count the Eisenstein d in a range
 #[derive(Args)]
@@ -12,13 +16,16 @@ use crate::{args::RangeArgs, context::Context};
 Examples:
   eisenstein count 1e9                   π_E(10^9)
   eisenstein count 1e11-1e8 1e11 --json  also the squarefree d and the primes
-  eisenstein count 1e8 --primes --stored-only")]
+  eisenstein count 1e8 --primes --stored-only
+  eisenstein count 7.31e11 --published counts.csv")]
 pub struct Count {
     #[command(flatten)]
     range: RangeArgs,
     /// Count only the prime d
     #[arg(long)]
     primes: bool,
+    #[command(flatten)]
+    table: PublishedArg,
 }
 
 impl Count {
@@ -30,7 +37,8 @@ impl Count {
                 "residues are counted over all d, so --residues cannot go with --primes",
             )?;
         }
-        let counts = context.query()?.count(range)?;
+        let query = context.query_from(&self.table)?;
+        let counts = query.count(range)?;
         let text = || {
             let total = if self.primes {
                 counts.eisenstein_primes
@@ -47,7 +55,8 @@ impl Count {
                 format!("{text}\nresidue {residue}\t{count}")
             })
         };
-        context.show(text, || counts.serialised(range))
+        let (answer, published) = (counts.serialised(range), query.take_sources());
+        context.show(text, || Sourced { answer, published })
     }
 }
 

@@ -10,7 +10,11 @@ use eisenstein_engine::{
 };
 use list_reader::number;
 
-use crate::{args::RangeArgs, context::Context, output::columns};
+use crate::{
+    args::{PublishedArg, RangeArgs},
+    context::Context,
+    output::columns,
+};
 
 /// Fit the x^(5/6) terms of π_E and the other counts, beside the published values
 #[derive(Args)]
@@ -25,17 +29,21 @@ pub struct FitCommand {
     /// Fit the counts in bins of width W, a multiple of 10^6 [default: 100 bins a decade]
     #[arg(long, value_name = "W", value_parser = number::parse)]
     bin_width: Option<u64>,
+    #[command(flatten)]
+    table: PublishedArg,
 }
 
 impl FitCommand {
     pub fn execute(self, context: &Context) -> Result<()> {
         let range = self.range.range()?;
-        let query = context.query()?;
+        let query = context.query_from(&self.table)?;
         let fits = match self.bin_width {
             Some(width) => Fits::in_equal_bins(&query, range, width)?,
             None => Fits::of(&query, range)?,
         };
-        if !fits.cubic {
+        if let Some(left_out) = fits.left_out() {
+            context.warn(left_out);
+        } else if !fits.cubic {
             warn_of_no_cubic_tallies(context, fits.start, fits.stop);
         }
         context.show(|| text(range, &fits), || &fits)

@@ -6,7 +6,7 @@ use list_reader::number;
 use serde_json::json;
 
 use super::list::SequenceArgs;
-use crate::context::Context;
+use crate::{args::PublishedArg, context::Context, output::Sourced};
 
 /// Find the N-th Eisenstein d
 #[derive(Args)]
@@ -20,11 +20,15 @@ pub struct Nth {
     n: u64,
     #[command(flatten)]
     terms: SequenceArgs,
+    #[command(flatten)]
+    table: PublishedArg,
 }
 
 impl Nth {
     pub fn execute(self, context: &Context) -> Result<()> {
-        let d = context.query()?.nth(self.n, self.terms.sequence())?;
-        context.show(|| d, || json!({ "n": self.n, "d": d }))
+        let query = context.query_from(&self.table)?;
+        let d = query.nth(self.n, self.terms.sequence())?;
+        let (answer, published) = (json!({ "n": self.n, "d": d }), query.take_sources());
+        context.show(|| d, || Sourced { answer, published })
     }
 }

@@ -8,13 +8,19 @@ use eisenstein_engine::analysis;
 use serde_json::json;
 
 use super::fit::warn_of_no_cubic_tallies;
-use crate::{args::parse_stop, context::Context, exit::Usage};
+use crate::{
+    args::{PublishedArg, parse_stop},
+    context::Context,
+    exit::Usage,
+    output::Sourced,
+};
 
 /// Write the paper's analysis as a web page, with each figure also as SVG and CSV
 #[derive(Args)]
 #[command(after_help = "\
 Examples:
-  eisenstein report 1e11 --out report")]
+  eisenstein report 1e11 --out report
+  eisenstein report 1e12 --published counts.csv --out report")]
 pub struct Report {
     /// The end of the range, which starts at 0
     #[arg(value_parser = parse_stop)]
@@ -22,6 +28,8 @@ pub struct Report {
     /// The folder for index.html and the figures; files of the same names are replaced
     #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
     out: PathBuf,
+    #[command(flatten)]
+    table: PublishedArg,
 }
 
 impl Report {
@@ -35,14 +43,15 @@ impl Report {
                 self.out.display()
             ))
         );
-        let report = analysis::Report::of(&context.query()?, self.stop)?;
+        let report = analysis::Report::of(&context.query_from(&self.table)?, self.stop)?;
         let page = report.write(&self.out)?;
-        if !report.has_cubic() {
+        let published = report.sources().cloned();
+        if published.as_ref().is_some_and(|from| !from.read.is_empty()) {
+            context.warn("what the table cannot give is left out, and the page names it");
+        } else if !report.has_cubic() {
             warn_of_no_cubic_tallies(context, 0, self.stop);
         }
-        context.show(
-            || page.display(),
-            || json!({ "page": page.to_string_lossy() }),
-        )
+        let answer = json!({ "page": page.to_string_lossy() });
+        context.show(|| page.display(), || Sourced { answer, published })
     }
 }

@@ -1,7 +1,5 @@
 //! `series`.
 
-use std::io;
-
 use anyhow::Result;
 use clap::{ArgGroup, Args};
 use eisenstein_engine::{
@@ -11,7 +9,10 @@ use eisenstein_engine::{
 };
 use list_reader::number;
 
-use crate::{args::parse_stop, context::Context, output::Items};
+use crate::{
+    args::{PublishedArg, parse_stop},
+    context::Context,
+};
 
 /// Print π_E(x) and the other counting functions at each x of a grid, as CSV
 #[derive(Args)]
@@ -43,8 +44,10 @@ pub struct Series {
     #[arg(long)]
     predicted: bool,
     /// Print a row for each x and each order h* of the class group's 3-torsion
-    #[arg(long, conflicts_with_all = ["cubic", "theta", "predicted"])]
+    #[arg(long, conflicts_with_all = ["cubic", "theta", "predicted", "published"])]
     by_h3: bool,
+    #[command(flatten)]
+    table: PublishedArg,
 }
 
 impl Series {
@@ -58,33 +61,28 @@ impl Series {
         let mut columns = SeriesColumns::default();
         (columns.cubic, columns.theta, columns.predicted) =
             (self.cubic, self.theta, self.predicted);
-        let part = if self.by_h3 {
-            Part::Cubic
-        } else {
-            columns.part()
-        };
-        let mut items = context.items();
-        context.query()?.series(grid, part, |x, tally| {
-            match &tally.cubic {
-                Some(cubic) if self.by_h3 => {
-                    for row in analysis::rows_by_h3(x, cubic) {
-                        write(&mut items, &row)?;
-                    }
-                }
-                _ => write(&mut items, &columns.row(x, tally))?,
+        let (query, mut items) = (context.query_from(&self.table)?, context.items());
+        let mut write = |row: SeriesRow| {
+            if items.is_empty() {
+                items.column_names(&row)?;
             }
+            items.cells(&row, query.take_sources())?;
             if self.step.is_none_or(|step| step >= WIDE_STEP) {
                 items.flush()?;
             }
             Ok(())
-        })?;
+        };
+        if self.by_h3 {
+            query.series(grid, Part::Cubic, |x, tally| {
+                let mut rows = tally
+                    .cubic
+                    .iter()
+                    .flat_map(|cubic| analysis::rows_by_h3(x, cubic));
+                rows.try_for_each(&mut write)
+            })?;
+        } else {
+            columns.rows(&query, grid, write)?;
+        }
         Ok(items.finish()?)
     }
-}
-
-fn write(items: &mut Items, row: &SeriesRow) -> io::Result<()> {
-    if items.is_empty() {
-        items.column_names(row)?;
-    }
-    items.cells(row)
 }

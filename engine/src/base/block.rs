@@ -108,5 +108,6 @@ pub(crate) fn tally(
         counts,
         theta_chi: theta_chi(range, &family.primes, eisenstein),
         cubic: None,
+        sums: Default::default(),
     }
 }

@@ -77,6 +77,11 @@ impl ThreeRank {
     pub fn cubic_fields(self) -> u64 {
         self.h3() / 2
     }
+
+    /// The chance (h* − 1)/(3h* − 1) that cubic fields predict for a d with m(4d) = 0 to be Eisenstein.
+    pub(crate) fn predicted_chance(self) -> f64 {
+        (self.h3() - 1) as f64 / (3 * self.h3() - 1) as f64
+    }
 }
 
 /// The d of one 3-rank.
@@ -160,9 +165,32 @@ pub struct Tally {
     /// The plain counts.
     pub counts: Counts,
     /// θ_χ = Σ χ(p) log p over the prime d, with χ = 1 for Eisenstein p and −1/2 for the others.
+    // It is NaN where a published table lacks it. No such tally leaves the crate.
     pub theta_chi: f64,
     /// The counts by 3-rank, where the cubic sieve covered the whole range.
     pub cubic: Option<CubicTally>,
+    /// What is still known of `cubic` where a published table has given part of the range.
+    pub(crate) sums: CubicSums,
+}
+
+/// Σ m(d), Σ m(4d), and the Eisenstein d less their prediction, for all d and for primes. The counts
+/// stay below 2^53, and so are exact.
+pub(crate) type CubicSums = [Option<f64>; 4];
+
+impl Tally {
+    pub(crate) fn cubic_sums(&self) -> CubicSums {
+        let Some(cubic) = &self.cubic else {
+            return self.sums;
+        };
+        let remainder = |cells: &[CubicCell]| {
+            ThreeRank::all().zip(cells).fold(0.0, |sum, (rank, cell)| {
+                let [tosses, hits] = [cell.squarefree, cell.eisenstein].map(|n| n - cell.split);
+                sum + (hits as f64 - rank.predicted_chance() * tosses as f64)
+            })
+        };
+        let [of_d, of_4d] = [cubic.cubic_fields_d(), cubic.cubic_fields_4d()].map(|n| n as f64);
+        [of_d, of_4d, remainder(&cubic.all), remainder(&cubic.primes)].map(Some)
+    }
 }
 
 impl Default for Tally {
@@ -178,6 +206,7 @@ impl Default for Tally {
             },
             theta_chi: 0.0,
             cubic: Some(CubicTally::default()),
+            sums: CubicSums::default(),
         }
     }
 }
@@ -188,7 +217,11 @@ impl AddAssign<&Self> for Tally {
         self.theta_chi += other.theta_chi;
         match (&mut self.cubic, &other.cubic) {
             (Some(mine), Some(theirs)) => *mine += theirs,
-            _ => self.cubic = None,
+            _ => {
+                let (mine, theirs) = (self.cubic_sums(), other.cubic_sums());
+                self.sums = std::array::from_fn(|i| Some(mine[i]? + theirs[i]?));
+                self.cubic = None;
+            }
         }
     }
 }

@@ -22,6 +22,10 @@ pub(crate) const WINDOW: usize = 3072;
 /// Below this step, a progression strikes a window often enough to be worth that restart.
 pub(crate) const WINDOW_STEPS: usize = 6000;
 
+/// The time of a trial for a plan, or for the warning before a long query. A trial may overshoot it
+/// fivefold, so a longer one keeps the user waiting. A shorter one times too little to be a fair sample.
+pub(crate) const FORECAST_TRIAL: Duration = Duration::from_millis(400);
+
 // `cargo bench --bench store`
 
 /// The stored blocks that are sieved at once. More leave a level 2 cache; fewer share less of the cost of

@@ -49,8 +49,9 @@ impl Grid {
         (0..self.len).map(move |i| self.spacing.point(i))
     }
 
-    pub(super) fn last(self) -> u64 {
-        self.spacing.point(self.len - 1)
+    /// All that is counted up to the last point.
+    pub(crate) fn range(self) -> Range {
+        Range::unchecked(0, self.spacing.point(self.len - 1))
     }
 }
 
@@ -82,7 +83,7 @@ mod tests {
         for per_decade in 1..=100 {
             let grid = Grid::logarithmic(Range::LIMIT, per_decade).unwrap();
             assert!(grid.points().is_sorted_by(|a, b| a < b));
-            assert_eq!(grid.last(), Range::LIMIT);
+            assert_eq!(grid.range().stop(), Range::LIMIT);
         }
     }
 

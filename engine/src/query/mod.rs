@@ -15,17 +15,23 @@ mod classes;
 mod fields;
 mod grid;
 mod plan;
+mod published;
 mod reader;
 mod recheck;
 mod residues;
 mod sequence;
 mod tallies;
 
-use std::path::{Path, PathBuf};
+use std::{
+    path::{Path, PathBuf},
+    sync::Mutex,
+};
 
 pub(crate) use classes::{Class, Modulus};
 pub use fields::{Field, FieldFilter};
 pub use grid::Grid;
+pub use published::Sources;
+pub(crate) use published::{COLUMNS, Published};
 pub(crate) use recheck::by_the_cpu;
 pub use sequence::Sequence;
 pub(crate) use tallies::Total;
@@ -34,12 +40,14 @@ use crate::{Engine, Result, store::Store};
 
 pub use crate::base::QueryError;
 
-/// An engine and, if there is one, a store.
+/// An engine, and perhaps a store and a published table.
 pub struct Query {
     engine: Engine,
     folder: Option<PathBuf>,
     store: Option<Store>,
     stored_only: bool,
+    table: Option<Published>,
+    sources: Mutex<Sources>,
 }
 
 impl Query {
@@ -50,6 +58,8 @@ impl Query {
             folder: None,
             store: None,
             stored_only: false,
+            table: None,
+            sources: Mutex::default(),
         }
     }
 

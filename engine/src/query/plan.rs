@@ -1,11 +1,11 @@
 //! Which parts of a range are read and which computed, and one ascending pass over both.
 
-use std::{iter, time::Duration};
+use std::iter;
 
 use super::{Query, QueryError};
-use crate::base::{BLOCK_CANDIDATES, Block, BlockIndex, summary};
+use crate::base::{BLOCK_CANDIDATES, Block, BlockIndex, summary, tuning::FORECAST_TRIAL};
 use crate::store::{Part, Store};
-use crate::{BackendChoice, Engine, Event, Method, Range, Result};
+use crate::{BackendChoice, Engine, Event, Method, Range, Remedy, Result};
 
 /// A stretch of the range that a query walks over.
 pub(super) enum Stretch<'a> {
@@ -27,7 +27,7 @@ impl Query {
                     head.into_iter()
                         .chain(gaps.into_iter().flatten())
                         .chain(tail),
-                )?
+                )
             }
             Some(store) => store.gaps(range, part)?,
             None => vec![range],
@@ -56,7 +56,7 @@ impl Query {
         if missing.is_empty() {
             return Ok(());
         }
-        let missing = joined(missing.iter().copied())?;
+        let missing = joined(missing.iter().copied());
         let lacks_bits = match &self.store {
             Some(store) if matches!(part, Part::Bits | Part::ResidueBits) => {
                 store.coverage()?.format() > 1
@@ -96,13 +96,11 @@ impl Query {
         const HOUR: f64 = 3600.0;
         /// No machine is taken to be slower than the model by more than this factor.
         const SLOWEST: f64 = 20.0;
-        /// Short enough for the warning to come at once.
-        const PATIENCE: Duration = Duration::from_millis(40);
         let engine = self.engine_for(part);
         if SLOWEST * engine.forecast(missing, None)?.seconds < HOUR {
             return Ok(());
         }
-        let hours = engine.forecast(missing, Some(PATIENCE))?.seconds / HOUR;
+        let hours = engine.forecast(missing, Some(FORECAST_TRIAL))?.seconds / HOUR;
         let length = match hours {
             ..1.0 => return Ok(()),
             ..48.0 => format!("{hours:.1} hours"),
@@ -112,10 +110,13 @@ impl Query {
             BackendChoice::Auto => ", unless GPUs help,",
             BackendChoice::Cpu | BackendChoice::Cuda => "",
         };
-        self.engine.notify(Event::Warning(format!(
+        let cause = format!(
             "this will compute for about {length}{hardware} and keep nothing; a run into a store can be \
              interrupted, resumed and shared among machines"
-        )));
+        );
+        let table_helps = self.table.is_none() && matches!(part, Part::Verdicts | Part::Cubic);
+        self.engine
+            .warn(&cause, table_helps.then_some(Remedy::StartFromTable));
         Ok(())
     }
 
@@ -190,18 +191,25 @@ pub(super) fn at_block_edges(range: Range) -> [Option<Range>; 3] {
     ]
 }
 
-/// Ascending ranges, with those that have no candidate between them made one.
-fn joined(ranges: impl Iterator<Item = Range>) -> Result<Vec<Range>> {
-    let mut all: Vec<Range> = Vec::new();
-    for range in ranges {
-        match all.last_mut() {
-            Some(last) if last.candidates().end == range.candidates().start => {
-                *last = Range::new(last.start(), range.stop())?;
-            }
-            _ => all.push(range),
+/// The ranges in ascending order, with those that have no candidate between them made one.
+pub(super) fn joined(ranges: impl IntoIterator<Item = Range>) -> Vec<Range> {
+    let (mut sorted, mut all) = (Vec::from_iter(ranges), Vec::new());
+    sorted.sort_by_key(|range| range.start());
+    sorted.into_iter().for_each(|range| join(&mut all, range));
+    all
+}
+
+/// Adds `range` to `all`, as part of the last one if it carries that on.
+pub(super) fn join(all: &mut Vec<Range>, range: Range) {
+    match all.last_mut() {
+        Some(last)
+            if last.start() <= range.start()
+                && range.candidates().start <= last.candidates().end =>
+        {
+            *last = Range::unchecked(last.start(), last.stop().max(range.stop()));
         }
+        _ => all.push(range),
     }
-    Ok(all)
 }
 
 #[cfg(test)]

@@ -76,27 +76,28 @@ impl Query {
 
     /// The `n`-th term, counting from 1.
     pub fn nth(&self, n: u64, sequence: Sequence) -> Result<u64> {
-        let too_far = || {
-            let limit = Range::LIMIT.ilog10();
-            Error::BadOption(format!(
-                "term {n} is expected beyond the limit of 10^{limit} for ranges"
-            ))
-        };
         if n == 0 {
             return Err(Error::BadOption(
                 "there is no term 0: the first is term 1".into(),
             ));
         }
         if sequence.reach(0, n) > Range::LIMIT {
-            return Err(too_far());
+            return Err(too_far(n));
         }
+        match &self.table {
+            Some(table) => self.nth_by(table, n, sequence),
+            None => self.nth_from(0, n, sequence),
+        }
+    }
+
+    /// The `n`-th of the terms from `next` on.
+    pub(super) fn nth_from(&self, mut next: u64, n: u64, sequence: Sequence) -> Result<u64> {
         let mut search = Search {
             engine: &self.engine,
             sequence,
             to_skip: n - 1,
             found: None,
         };
-        let mut next = 0;
         while next <= Range::LIMIT {
             let stop = sequence.reach(next, search.to_skip + 1).min(Range::LIMIT);
             // One stored stretch or one gap at a time, so that a gap beyond the term costs nothing.
@@ -122,8 +123,15 @@ impl Query {
             }
             next = window.stop() + 1;
         }
-        Err(too_far())
+        Err(too_far(n))
     }
+}
+
+fn too_far(n: u64) -> Error {
+    let limit = Range::LIMIT.ilog10();
+    Error::BadOption(format!(
+        "term {n} is expected beyond the limit of 10^{limit} for ranges"
+    ))
 }
 
 /// The search for the term that follows `to_skip` others.

@@ -11,17 +11,23 @@ use crate::store::Part;
 use crate::{Counts, CubicTally, Error, Range, Result, Tally};
 
 /// How many cuts inside blocks go to the cubic sieve at once. It bounds the memory of a series.
-const CUTS_AT_ONCE: usize = 1 << 16;
+pub(super) const CUTS_AT_ONCE: usize = 1 << 16;
 
 impl Query {
     /// The counts of `range`. They include the residues if the engine's options ask for them.
     pub fn count(&self, range: Range) -> Result<Counts> {
         let part = if self.engine.options().residues {
+            self.require_columns(&["residues"])?;
             Part::Residues
         } else {
             Part::Verdicts
         };
-        Ok(self.tally(range, part)?.counts)
+        let mut counts = Tally::default().counts;
+        self.increments(range, iter::empty(), part, |_, tally| {
+            counts = tally.counts;
+            Ok(())
+        })?;
+        Ok(counts)
     }
 
     /// How many terms of `sequence` lie from `start` to each of `stops`, which may come in any order.
@@ -46,7 +52,7 @@ impl Query {
 
     /// The counts of `range` by 3-rank and splitting.
     pub fn cubic(&self, range: Range) -> Result<CubicTally> {
-        self.tally(range, Part::Cubic)?
+        self.own_tally(range, Part::Cubic, true)?
             .cubic
             .ok_or_else(|| Error::Inconsistent {
                 d: range.start(),
@@ -55,7 +61,7 @@ impl Query {
     }
 
     /// Hands `sink` each x of the grid with the tally of [0, x], in one pass and in bounded
-    /// memory. Every tally holds `part`.
+    /// memory. Every tally holds `part`, so none comes from a published table.
     pub fn series(
         &self,
         grid: Grid,
@@ -63,20 +69,15 @@ impl Query {
         mut sink: impl FnMut(u64, &Tally) -> Result<()>,
     ) -> Result<()> {
         let mut total = Total::default();
-        self.increments(
-            Range::new(0, grid.last())?,
-            grid.points(),
-            part,
-            |x, increment| {
-                total.add(&increment);
-                sink(x, &total.value())
-            },
-        )
+        self.own_increments(grid.range(), grid.points(), part, true, |x, increment| {
+            total.add(&increment);
+            sink(x, &total.value())
+        })
     }
 
-    fn tally(&self, range: Range, part: Part) -> Result<Tally> {
+    pub(super) fn own_tally(&self, range: Range, part: Part, is_news: bool) -> Result<Tally> {
         let mut total = Tally::default();
-        self.increments(range, iter::empty(), part, |_, tally| {
+        self.own_increments(range, iter::empty(), part, is_news, |_, tally| {
             total = tally;
             Ok(())
         })?;
@@ -84,12 +85,14 @@ impl Query {
     }
 
     /// Cuts `range` into bins after each of `cuts`, and hands `sink` the last integer and the
-    /// tally of each bin. Cuts at or past the end of the range are not read.
-    pub(crate) fn increments(
+    /// tally of each bin. Cuts at or past the end of the range are not read. What must be computed
+    /// is announced if it `is_news`.
+    pub(super) fn own_increments(
         &self,
         range: Range,
         cuts: impl Iterator<Item = u64> + Clone,
         part: Part,
+        is_news: bool,
         sink: impl FnMut(u64, Tally) -> Result<()>,
     ) -> Result<()> {
         let cuts = cuts.take_while(move |&x| x < range.stop());
@@ -108,7 +111,9 @@ impl Query {
                 missing.extend(self.missing(Range::new(next, end)?, part)?);
                 next = end + 1;
             }
-            self.announce(&missing, part)?;
+            if is_news || self.stored_only {
+                self.announce(&missing, part)?;
+            }
             self.walk(
                 Range::new(first, next - 1)?,
                 &missing,

@@ -13,7 +13,9 @@ pub use run::plan::{Plan, plan};
 pub use run::shard::Shard;
 pub(crate) use run::timed_run;
 pub use run::{Additions, run};
-pub use verify::{Audit, Checks, EarlierCheck, Finding, Sample, verify};
+pub use verify::{
+    Audit, Checks, EarlierCheck, Finding, Sample, TableAudit, verify, verify_published,
+};
 
 use crate::{Engine, base::BLOCK_CANDIDATES};
 

@@ -1,9 +1,9 @@
 //! `verify`.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail, ensure};
-use clap::Args;
+use clap::{Args, ValueHint};
 use eisenstein_engine::{
     Range, Remedy,
     upkeep::{self, Audit, Checks, Repair, Sample, Shard},
@@ -14,7 +14,7 @@ use super::{counted, lines, own_range, range_list, resumable};
 use crate::{
     args::{End, optional_range},
     context::Context,
-    exit::advice,
+    exit::{Usage, advice},
 };
 
 /// Check that the store is right, and name the ranges where it is not
@@ -29,7 +29,8 @@ Examples:
   eisenstein verify 1e12 --shard 3/16      only that shard, which must be complete
   eisenstein verify --sample 1e6 --seed 2  a larger sample, and another one
   eisenstein verify --full --kernel tuned  every d, by a faster kernel than the default `paper`
-  eisenstein verify --repair")]
+  eisenstein verify --repair
+  eisenstein verify --published counts.csv --sample 30")]
 pub struct Verify {
     /// Check only the blocks that meet this range, which must all be stored: STOP, or START and STOP
     #[arg(value_name = "RANGE", num_args = 0..=2, value_parser = End::parse)]
@@ -54,10 +55,18 @@ pub struct Verify {
     /// Recompute the ranges that are damaged or in doubt; this needs room for a second copy of the store
     #[arg(long)]
     repair: bool,
+    /// Check this table of counts instead of a store. --sample is then the number of its intervals to
+    /// recompute [default: 10]
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath,
+        conflicts_with_all = ["ends", "repair", "no_recount"])]
+    published: Option<PathBuf>,
 }
 
 impl Verify {
     pub fn execute(self, context: &Context) -> Result<()> {
+        if let Some(file) = &self.published {
+            return self.check_table(context, file);
+        }
         let (engine, store) = (context.engine()?, context.store_path()?);
         let mut checks = Checks::default();
         checks.seed = self.seed;
@@ -91,6 +100,38 @@ impl Verify {
             );
         }
         self.require_range(&store, &audit)
+    }
+
+    fn check_table(&self, context: &Context, file: &Path) -> Result<()> {
+        /// Ten intervals of our table take some seconds.
+        const USUAL: u64 = 10;
+        let sample = (self.sample).unwrap_or(if self.full { u64::MAX } else { USUAL });
+        ensure!(
+            sample > 0,
+            Usage("a sample of 0 would check nothing".into())
+        );
+        let audit = upkeep::verify_published(&context.engine()?, file, sample, self.seed)?;
+        let (checked, all) = (audit.checked.len(), audit.intervals);
+        let mut rows = vec![
+            (
+                "recomputed",
+                format!("{checked} of {all} intervals, seed {}", self.seed),
+            ),
+            ("agrees in", audit.columns.join(", ")),
+        ];
+        if checked < all {
+            let missed = counted(audit.missable_intervals as u64, "wrong interval");
+            rows.push(("could miss", format!("up to {missed}, at 95% confidence")));
+            rows.push((
+                "not shown",
+                "that any one row is right: it sums all the intervals before it".into(),
+            ));
+        }
+        rows.push((
+            "not shown",
+            "a fault that this program shares with the table's maker".into(),
+        ));
+        context.show(|| lines(&rows), || &audit)
     }
 
     /// A range that was asked for is vouched for only if all of it is there.

@@ -8,7 +8,7 @@ use crate::analysis::{
     stats::{Bin, Binned, CONFIDENCE, FEWEST_BINS, regression},
 };
 use crate::base::BLOCK_WIDTH;
-use crate::query::Query;
+use crate::query::{Query, Sources};
 use crate::{Range, Result};
 
 /// A bin is at least a block, and a free exponent takes one bin more than a coefficient.
@@ -32,6 +32,9 @@ pub struct Fits {
     pub fits: Vec<Fit>,
     /// A guess at c for π_E, to set beside the fitted one.
     pub heuristic: Heuristic,
+    /// What was taken from the query's published table, if it has one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub published: Option<Sources>,
 }
 
 /// The secondary term of one quantity.
@@ -113,7 +116,20 @@ lacks a term, and the interval is too narrow.";
             cubic: sample.cubic,
             heuristic: Heuristic::beside(coefficient(&fits, Quantity::Eisenstein)),
             fits,
+            published: sample.sources.clone(),
         }
+    }
+
+    /// A sentence that names the quantities which a published table could not give, if one was read.
+    pub fn left_out(&self) -> Option<String> {
+        let sources = (self.published.as_ref()).filter(|sources| !sources.read.is_empty())?;
+        let names = Quantity::ALL.map(|quantity| quantity.description().name);
+        let is_absent = |name: &&str| self.fits.iter().all(|fit| fit.name != *name);
+        let absent = Vec::from_iter(names.into_iter().filter(is_absent)).join("; ");
+        Some(format!(
+            "{} cannot give these, which are left out: {absent}",
+            sources.file
+        ))
     }
 
     /// The ends of every decade that some fit has, ascending.

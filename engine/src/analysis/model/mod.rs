@@ -14,5 +14,4 @@ pub(crate) use fit::NARROWEST;
 pub use fit::{Decade, Fit, Fits};
 pub use heuristic::Heuristic;
 pub use prediction::Prediction;
-pub(crate) use prediction::chance_without_fields_4d;
 pub(crate) use quantity::{Quantity, Question};

@@ -66,7 +66,7 @@ impl Prediction {
         let (mut remainder, mut variance) = (0.0, 0.0);
         for rank in ThreeRank::all() {
             let [tosses, hits] = unsplit(rank).map(|count| count as f64);
-            let chance = chance_without_fields_4d(rank);
+            let chance = rank.predicted_chance();
             remainder += hits - chance * tosses;
             variance += chance * (1.0 - chance) * tosses;
         }
@@ -78,11 +78,6 @@ impl Prediction {
             margin: NORMAL_MARGIN * variance.sqrt(),
         }
     }
-}
-
-/// The predicted chance (h* − 1)/(3h* − 1) that a d with m(4d) = 0 is Eisenstein.
-pub(crate) fn chance_without_fields_4d(rank: ThreeRank) -> f64 {
-    (rank.h3() - 1) as f64 / (3 * rank.h3() - 1) as f64
 }
 
 #[cfg(test)]

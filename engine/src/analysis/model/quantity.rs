@@ -3,10 +3,7 @@
 use super::constants::DENSITY;
 use crate::{
     Tally, ThreeRank,
-    analysis::{
-        Prediction,
-        stats::{Bin, Growth, Increment},
-    },
+    analysis::stats::{Bin, Growth, Increment},
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -134,25 +131,27 @@ impl Quantity {
         Some(all)
     }
 
-    /// What `bin` holds beyond the main term, unless it lacks the cubic tallies for that.
+    /// What `bin` holds beyond the main term, unless it lacks the sums for that.
     pub fn increment(self, bin: &Bin) -> Option<Increment> {
         let (from, to) = (bin.from as f64, bin.to as f64);
-        let (width, counts, cubic) = (to - from, bin.tally.counts, bin.tally.cubic.as_ref());
+        let (width, counts) = (to - from, bin.tally.counts);
+        let [fields_d, fields_4d, remainder, remainder_primes] = bin.tally.cubic_sums();
+        let [eisenstein, eisenstein_primes] =
+            [counts.eisenstein, counts.eisenstein_primes].map(|n| n as f64);
         let power = |excess| (excess, width, Growth::Power);
         let primes = counts.primes as f64;
         let integral = |excess| (excess, primes, Growth::PrimeIntegral);
         let (excess, variance, shape) = match self {
-            Self::Eisenstein => power(counts.eisenstein as f64 - DENSITY * width),
-            Self::Delta => power(cubic?.delta() as f64),
-            Self::CubicFields4d => power(cubic?.cubic_fields_4d() as f64 - DENSITY * width),
-            Self::CubicFieldsD => power(cubic?.cubic_fields_d() as f64 - DENSITY / 2.0 * width),
-            Self::Primes => integral(counts.eisenstein_primes as f64 - primes / 3.0),
-            Self::Predicted => power(Prediction::of_all(cubic?).predicted - DENSITY * width),
-            Self::Remainder => power(Prediction::of_all(cubic?).remainder),
-            Self::PredictedPrimes => {
-                integral(Prediction::of_primes(cubic?).predicted - primes / 3.0)
-            }
-            Self::RemainderPrimes => integral(Prediction::of_primes(cubic?).remainder),
+            Self::Eisenstein => power(eisenstein - DENSITY * width),
+            Self::Delta => power(eisenstein - fields_4d?),
+            Self::CubicFields4d => power(fields_4d? - DENSITY * width),
+            Self::CubicFieldsD => power(fields_d? - DENSITY / 2.0 * width),
+            Self::Primes => integral(eisenstein_primes - primes / 3.0),
+            Self::Predicted => power(eisenstein - remainder? - DENSITY * width),
+            Self::Remainder => power(remainder?),
+            Self::PredictedPrimes => integral(eisenstein_primes - remainder_primes? - primes / 3.0),
+            Self::RemainderPrimes => integral(remainder_primes?),
+            Self::Theta if bin.tally.theta_chi.is_nan() => return None,
             Self::Theta => {
                 let log = ((from + to) / 2.0).ln();
                 (bin.tally.theta_chi, primes * log * log, Growth::Power)

@@ -16,7 +16,10 @@ use std::{
 use askama::Template;
 
 use super::{Classes, Fits, check_width, model::NARROWEST, stats::Binned};
-use crate::{Range, Result, query::Query};
+use crate::{
+    Range, Result,
+    query::{Query, Sources},
+};
 
 /// The figures span two decades at least, and start where there are Eisenstein d to draw.
 const LOWEST_STOP: u64 = 10_000;
@@ -33,6 +36,7 @@ pub(super) fn plot_of_classes(classes: &Classes) -> io::Result<String> {
 pub struct Report {
     files: Vec<(String, String)>,
     cubic: bool,
+    sources: Option<Sources>,
 }
 
 impl Report {
@@ -63,12 +67,18 @@ impl Report {
         Ok(Self {
             files,
             cubic: sample.cubic,
+            sources: sample.sources,
         })
     }
 
     /// Whether there were cubic tallies. Without them, what needs them is left out.
     pub fn has_cubic(&self) -> bool {
         self.cubic
+    }
+
+    /// What was taken from the query's published table, if it has one.
+    pub fn sources(&self) -> Option<&Sources> {
+        self.sources.as_ref()
     }
 
     /// Writes the files into `folder`, over any of the same names, and returns the page's path.

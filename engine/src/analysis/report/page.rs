@@ -10,7 +10,7 @@ use super::{
     tables::{self, HtmlTable},
 };
 use crate::analysis::{Fits, Heuristic, model::NARROWEST, stats::Binned};
-use crate::store::Inventory;
+use crate::{query::Sources, store::Inventory};
 
 #[derive(Template)]
 #[template(path = "report.html")]
@@ -25,6 +25,8 @@ pub(super) struct Page<'a> {
     narrowest: Math,
     version: &'static str,
     provenance: Option<StoreSection>,
+    published: Option<&'a Sources>,
+    left_out: Option<String>,
 }
 
 struct CaptionedFigure<'a> {
@@ -66,7 +68,7 @@ struct StoreSection {
 
 impl<'a> Page<'a> {
     pub fn new(
-        sample: &Binned,
+        sample: &'a Binned,
         figures: Vec<(&Figure, &'a Svg)>,
         fits: Option<&Fits>,
         inventory: Option<&Inventory>,
@@ -89,6 +91,8 @@ impl<'a> Page<'a> {
             provenance: inventory
                 .filter(|inventory| inventory.blocks > 0)
                 .map(StoreSection::new),
+            published: (sample.sources.as_ref()).filter(|sources| !sources.read.is_empty()),
+            left_out: fits.and_then(Fits::left_out),
         }
     }
 }
@@ -153,6 +157,7 @@ mod tests {
             range: Range::new(from, to).unwrap(),
             bins: vec![Bin { from, to, tally }],
             cubic: true,
+            sources: None,
         };
         let mut page = Page::new(&sample, Vec::new(), None, None);
         page.provenance = Some(StoreSection {

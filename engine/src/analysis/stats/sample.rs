@@ -2,7 +2,7 @@
 
 use super::regression::FEWEST_BINS;
 use crate::base::BLOCK_WIDTH;
-use crate::query::{Grid, Query, Total};
+use crate::query::{Grid, Query, Sources, Total};
 use crate::store::Part;
 use crate::{Error, Range, Result, Tally};
 
@@ -36,14 +36,32 @@ impl Bin {
 pub(crate) struct Binned {
     pub range: Range,
     pub bins: Vec<Bin>,
-    /// Whether every bin has its cubic tallies. If not, none has.
+    /// Whether every bin has its cubic tallies.
     pub cubic: bool,
+    pub sources: Option<Sources>,
 }
 
 impl Binned {
-    /// In about 100 bins a decade.
+    /// In about 100 bins a decade. Within a published table they end at its rows, if enough are left.
     pub fn take(query: &Query, range: Range) -> Result<Self> {
-        Self::cut_at(query, range, cuts(range)?)
+        let mut cuts = cuts(range)?;
+        if let Some(table) = query.table_for(range)? {
+            let reach = table.xs[table.xs.len() - 1];
+            let at_row = |&x: &u64| {
+                if x < reach {
+                    table.xs[table.nearest(x)]
+                } else {
+                    x
+                }
+            };
+            let mut moved: Vec<u64> = cuts.iter().map(at_row).collect();
+            moved.retain(|&x| range.start() < x && x < range.stop());
+            moved.dedup();
+            if moved.len() >= FEWEST_BINS {
+                cuts = moved;
+            }
+        }
+        Self::cut_at(query, range, cuts)
     }
 
     /// In bins that end at the multiples of `width`.
@@ -52,7 +70,13 @@ impl Binned {
     }
 
     fn cut_at(query: &Query, range: Range, cuts: Vec<u64>) -> Result<Self> {
-        let cubic = query.offers_cubic(range)?;
+        // Those of earlier answers are no part of this one.
+        query.take_sources();
+        let cubic = match query.table_for(range)? {
+            Some(table) if table.has_cubic_sums() => true,
+            Some(table) if range.start() < table.xs[table.xs.len() - 1] => false,
+            _ => query.offers_cubic(range)?,
+        };
         let part = if cubic { Part::Cubic } else { Part::Verdicts };
         let mut bins: Vec<Bin> = Vec::new();
         query.increments(range, cuts.into_iter(), part, |to, mut tally| {
@@ -64,7 +88,12 @@ impl Binned {
             });
             Ok(())
         })?;
-        Ok(Self { range, bins, cubic })
+        Ok(Self {
+            range,
+            cubic: bins.iter().all(|bin| bin.tally.cubic.is_some()),
+            bins,
+            sources: query.take_sources(),
+        })
     }
 
     /// The bins that lie within `range`.

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::analysis::{Prediction, model::chance_without_fields_4d};
+use crate::analysis::Prediction;
 use crate::query::Query;
 use crate::{CubicTally, Range, Result, ThreeRank};
 
@@ -55,7 +55,7 @@ impl OpenTable {
                 unsplit,
                 eisenstein,
                 share: (unsplit > 0).then(|| eisenstein as f64 / unsplit as f64),
-                predicted_share: chance_without_fields_4d(rank),
+                predicted_share: rank.predicted_chance(),
             }
         };
         Self {

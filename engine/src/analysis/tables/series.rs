@@ -2,7 +2,8 @@
 
 use serde::Serialize;
 
-use crate::{Counts, CubicTally, Tally, ThreeRank, analysis::Prediction, store::Part};
+use crate::query::{Grid, Query, Total};
+use crate::{Counts, CubicTally, Result, Tally, ThreeRank, store::Part};
 
 /// A number in a series.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
@@ -25,7 +26,8 @@ pub struct SeriesColumns {
     pub cubic: bool,
     /// `theta_chi`.
     pub theta: bool,
-    /// `predicted`, `remainder`, `predicted_primes` and `remainder_primes`, as in [`Prediction`].
+    /// `predicted`, `remainder`, `predicted_primes` and `remainder_primes`, as in
+    /// [`Prediction`](crate::analysis::Prediction).
     pub predicted: bool,
 }
 
@@ -39,25 +41,50 @@ impl SeriesColumns {
         }
     }
 
+    /// Hands `sink` the row for each x of the grid, in one pass. It starts from the query's published
+    /// table, if there is one, and fails if that lacks a column.
+    pub fn rows(
+        self,
+        query: &Query,
+        grid: Grid,
+        mut sink: impl FnMut(SeriesRow) -> Result<()>,
+    ) -> Result<()> {
+        let names = self
+            .row(0, &Tally::default())
+            .into_iter()
+            .map(|cell| cell.0);
+        let summed = names.skip(1).filter(|name| !name.starts_with("predicted"));
+        query.require_columns(&Vec::from_iter(summed))?;
+        let mut total = Total::default();
+        query.increments(grid.range(), grid.points(), self.part(), |x, increment| {
+            total.add(&increment);
+            sink(self.row(x, &total.value()))
+        })
+    }
+
     /// The row for `tally`, that of [0, `x`]. It has no columns for a part that the tally lacks.
     pub fn row(self, x: u64, tally: &Tally) -> SeriesRow {
         let mut row = plain_cells(("x", x), &tally.counts);
-        if let (true, Some(cubic)) = (self.cubic, &tally.cubic) {
+        let [of_d, of_4d, all, primes] = tally.cubic_sums();
+        if let (true, Some(of_d), Some(of_4d)) = (self.cubic, of_d, of_4d) {
             row.extend(counts([
-                ("cubic_fields_d", cubic.cubic_fields_d()),
-                ("cubic_fields_4d", cubic.cubic_fields_4d()),
+                ("cubic_fields_d", of_d as u64),
+                ("cubic_fields_4d", of_4d as u64),
             ]));
         }
         if self.theta {
             row.push(("theta_chi", Cell::Real(tally.theta_chi)));
         }
-        if let (true, Some(cubic)) = (self.predicted, &tally.cubic) {
-            let (all, primes) = (Prediction::of_all(cubic), Prediction::of_primes(cubic));
+        if let (true, Some(all), Some(primes)) = (self.predicted, all, primes) {
+            let predicted = |count: u64, remainder| Cell::Real(count as f64 - remainder);
             row.extend([
-                ("predicted", Cell::Real(all.predicted)),
-                ("remainder", Cell::Real(all.remainder)),
-                ("predicted_primes", Cell::Real(primes.predicted)),
-                ("remainder_primes", Cell::Real(primes.remainder)),
+                ("predicted", predicted(tally.counts.eisenstein, all)),
+                ("remainder", Cell::Real(all)),
+                (
+                    "predicted_primes",
+                    predicted(tally.counts.eisenstein_primes, primes),
+                ),
+                ("remainder_primes", Cell::Real(primes)),
             ]);
         }
         row

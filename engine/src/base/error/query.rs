@@ -17,4 +17,7 @@ pub enum QueryError {
         /// The same in words.
         shortfall: String,
     },
+    /// A published table contradicts what is stored or computed.
+    #[error("{0}")]
+    TableDisagrees(String),
 }

@@ -13,6 +13,8 @@ pub enum Remedy<'a> {
     Run,
     /// Give the store this part by a run.
     Fill(Part),
+    /// Start from a published table of counts.
+    StartFromTable,
     /// Wait for the other writer, or write elsewhere.
     Wait,
     /// Repair this store.

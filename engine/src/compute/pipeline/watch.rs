@@ -126,10 +126,10 @@ mod tests {
             let chunks = Vec::from_iter(waits.iter().map(|&wait| [wait, 0, wait]));
             warnings(Remedy::TryRoute(Route::DeviceSieve), &chunks)
         };
-        assert_eq!(places(&[3000; 20]), []);
+        assert_eq!(places(&[3000; 20]), [0; 0]);
         assert_eq!(places(&[3001; 20]), [2]);
-        assert_eq!(places(&[60_000, 1000, 1000, 4000, 1000]), []);
-        assert_eq!(places(&[0, 4999]), []);
+        assert_eq!(places(&[60_000, 1000, 1000, 4000, 1000]), [0; 0]);
+        assert_eq!(places(&[0, 4999]), [0; 0]);
         assert_eq!(places(&[0, 5000]), [1]);
         assert_eq!(places(&[&[1000; 101][..], &[4000; 9]].concat()), [102]);
     }
@@ -137,9 +137,9 @@ mod tests {
     #[test]
     fn idle_gpus_are_reported_once_unless_the_sink_is_to_blame() {
         let places = |chunk| warnings(Remedy::MoreCores, &[chunk; 20]);
-        assert_eq!(places([5000, 0, 4001]), []);
+        assert_eq!(places([5000, 0, 4001]), [0; 0]);
         assert_eq!(places([5000, 0, 3999]), [1]);
         assert_eq!(places([1000, 1000, 1599]), [5]);
-        assert_eq!(places([1000, 1001, 0]), []);
+        assert_eq!(places([1000, 1001, 0]), [0; 0]);
     }
 }

@@ -168,6 +168,7 @@ impl Summary {
             },
             theta_chi: self.theta as f64 / THETA_UNITS,
             cubic: (self.cubic_blocks == self.blocks).then(|| cubic_tally(&self.ranks)),
+            sums: Default::default(),
         }
     }
 }

@@ -34,6 +34,7 @@ fn golden_record() -> Record {
             counts,
             theta_chi: -1.5,
             cubic: Some(cubic),
+            ..Tally::default()
         },
         verdicts_hash: [0xaa; 32],
         residues_hash: Some([0xbb; 32]),

@@ -5,6 +5,7 @@ use std::{path::Path, time::Duration};
 use super::{passes, wanted_of};
 use crate::{
     BackendChoice, Engine, Range, Result,
+    base::tuning::FORECAST_TRIAL,
     store::{Coverage, Store},
     upkeep::Additions,
 };
@@ -41,8 +42,6 @@ pub fn plan(engine: &Engine, folder: Option<&Path>, range: Range) -> Result<Plan
 
 /// What it takes to bring a store that has `held` up to `wanted`.
 pub(crate) fn estimate(engine: &Engine, wanted: &Coverage, held: &Coverage) -> Result<Plan> {
-    /// A trial may overshoot this fivefold, and each pass has two, so a plan takes a few seconds.
-    const PATIENCE: Duration = Duration::from_millis(400);
     /// The program and an open database.
     const BASE_BYTES: u64 = 12 << 20;
     /// New blocks wait in memory until there are 32 MB, and more arrive while those are written out.
@@ -59,7 +58,7 @@ pub(crate) fn estimate(engine: &Engine, wanted: &Coverage, held: &Coverage) -> R
         let ranges = missing.ranges();
         // No trial need last longer than the pass itself.
         let modelled = engine.forecast(&ranges, None)?.seconds;
-        let patience = Duration::from_secs_f64(modelled.min(PATIENCE.as_secs_f64()));
+        let patience = Duration::from_secs_f64(modelled.min(FORECAST_TRIAL.as_secs_f64()));
         let pass = engine.forecast(&ranges, Some(patience))?;
         core_seconds += pass.core_seconds;
         seconds += pass.seconds;

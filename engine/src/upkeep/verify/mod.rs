@@ -7,6 +7,7 @@ mod published;
 mod recount;
 mod sample;
 mod spread;
+mod table;
 #[cfg(test)]
 mod tests;
 
@@ -15,6 +16,7 @@ use std::path::Path;
 pub use audit::{Audit, EarlierCheck, Finding};
 pub(super) use examine::Examination;
 pub use sample::Sample;
+pub use table::{TableAudit, verify_published};
 
 use crate::base::BlockIndex;
 use crate::compute::cuda::CudaError;

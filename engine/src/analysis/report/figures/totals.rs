@@ -127,7 +127,7 @@ impl Totals {
     }
 
     pub fn delta(&self, c: Coefficient) -> Option<Figure> {
-        let delta = |bin: &Bin| Some(bin.tally.cubic?.delta() as f64);
+        let delta = |bin: &Bin| Some(Quantity::Delta.increment(bin)?.excess);
         let label = format!("{} $x$^{{5/6}} ({})", decimal(c.value, 5), c.source);
         let curves = [
             Some(self.counted("delta", "Δ($x$)", Ink::Blue, delta)?),

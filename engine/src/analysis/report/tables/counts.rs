@@ -17,13 +17,14 @@ pub fn totals(sample: &Binned) -> HtmlTable {
         ("primes in $D$", grouped(tally.counts.primes)),
         ("primes in $E$", grouped(tally.counts.eisenstein_primes)),
     ];
-    rows.extend(tally.cubic.iter().flat_map(|cubic| {
-        [
-            ("π_{$c$} = Σ $m$(4$d$)", grouped(cubic.cubic_fields_4d())),
-            ("Σ $m$($d$)", grouped(cubic.cubic_fields_d())),
-            ("Δ = π_{$E$} − π_{$c$}", grouped(cubic.delta())),
-        ]
-    }));
+    if let [Some(of_d), Some(of_4d), ..] = tally.cubic_sums() {
+        let delta = tally.counts.eisenstein as i64 - of_4d as i64;
+        rows.extend([
+            ("π_{$c$} = Σ $m$(4$d$)", grouped(of_4d as u64)),
+            ("Σ $m$($d$)", grouped(of_d as u64)),
+            ("Δ = π_{$E$} − π_{$c$}", grouped(delta)),
+        ]);
+    }
     HtmlTable::new(
         [
             "count".into(),
