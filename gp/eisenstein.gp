@@ -12,6 +12,17 @@ eisenstein_integer(x) =
   x;
 }
 
+\\ The `count` numbers of an open file, which it closes. They are never copied, so they may fill the stack.
+\\ After an overflow, readvec would leave GP to run the rest of the file.
+eisenstein_read(file, count) =
+{
+  if(count == 0, fileclose(file));
+  iferr(vector(count, i, my(line = filereadstr(file)); if(i == count, fileclose(file)); eval(line)),
+    failure, fileclose(file);
+    error("eisenstein: the list does not fit GP's stack; raise it, as by default(parisizemax, 2*10^9)"),
+    errname(failure) == "e_STACK");
+}
+
 \\ The numbers that the command prints in the given column, when `input` is its standard input.
 \\ Files carry both, since a command line is too short for a long vector and a pipe hides failure.
 eisenstein_call(arguments, input = [], column = 1) =
@@ -28,10 +39,10 @@ eisenstein_call(arguments, input = [], column = 1) =
     if(status != ["0"], error("eisenstein: ", messages));
     if(messages != "", warning(messages));
     system(Str(inside, "cut -f", column, " out >column"));
-    readvec(Str(folder, "/column")),
+    [fileopen(Str(folder, "/column")), eval(externstr(Str(inside, "wc -l <column"))[1])],
     failure, clean(); error(failure)));
   clean();
-  result;
+  eisenstein_read(result[1], result[2]);
 }
 
 \\ The first and last integer of [a, b], whose ends may be real. If it has none, an even neighbour, which

@@ -1,6 +1,6 @@
 //! The arguments that commands share.
 
-use std::{num::NonZeroUsize, path::PathBuf};
+use std::{convert::Infallible, num::NonZeroUsize, path::PathBuf};
 
 use anyhow::{Context, Result};
 use bytesize::ByteSize;
@@ -27,19 +27,17 @@ pub struct RangeArgs {
     second_end: Option<End>,
 }
 
-/// An end of a range, with its spelling for an error to quote.
+/// An end of a range, as it was typed. Which end it is shows only once all are there.
 #[derive(Clone)]
-pub struct End {
-    value: Real,
-    typed: String,
-}
+pub struct End(String);
 
 impl End {
-    pub fn parse(text: &str) -> Result<Self, BadNumber> {
-        Ok(Self {
-            value: Real::parse(text)?,
-            typed: text.into(),
-        })
+    pub fn parse(text: &str) -> Result<Self, Infallible> {
+        Ok(Self(text.into()))
+    }
+
+    fn value(&self, name: &str) -> Result<Real, Usage> {
+        Real::parse(&self.0).map_err(|fault| Usage(format!("{name} {fault}")))
     }
 }
 
@@ -53,11 +51,10 @@ pub fn optional_range<'a>(ends: impl IntoIterator<Item = &'a End>) -> Result<Opt
     let mut ends = ends.into_iter();
     let range = match (ends.next(), ends.next()) {
         (None, _) => return Ok(None),
-        (Some(stop), None) => {
-            Range::new(0, stop.value.floor()).with_context(|| format!("up to '{}'", stop.typed))
-        }
-        (Some(start), Some(stop)) => rounded_inwards(&start.value, &stop.value)
-            .with_context(|| format!("from '{}' to '{}'", start.typed, stop.typed)),
+        (Some(stop), None) => Range::new(0, stop.value("STOP")?.floor())
+            .with_context(|| format!("up to '{}'", stop.0)),
+        (Some(start), Some(stop)) => rounded_inwards(&start.value("START")?, &stop.value("STOP")?)
+            .with_context(|| format!("from '{}' to '{}'", start.0, stop.0)),
     };
     range.map(Some)
 }
@@ -110,7 +107,7 @@ pub struct SharedFlags {
     method: Method,
     /// Find each unit's class mod 2, its residue, and not only whether the unit is 1 mod 2
     #[arg(long, global = true, help_heading = "Computing")]
-    residues: bool,
+    pub residues: bool,
     /// Compute on the CPU or on NVIDIA GPUs; `auto` takes the GPUs if a trial finds them faster
     #[arg(long, global = true, help_heading = "Computing", default_value = "auto", value_parser = one_of([
         ("auto", BackendChoice::Auto),

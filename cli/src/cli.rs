@@ -8,6 +8,7 @@ use list_reader::number::Real;
 use crate::{
     args::{SECOND_END, SharedFlags},
     commands::Command,
+    heeded, home,
 };
 
 const EXAMPLES: &str = "\
@@ -51,15 +52,21 @@ pub struct Cli {
 }
 
 impl Cli {
-    /// Exits with status 2 on bad usage.
-    pub fn from_words(words: &[OsString]) -> Self {
+    /// With a warning for each flag that changes nothing. Exits with status 2 on bad usage.
+    pub fn from_words(words: &[OsString]) -> (Self, Vec<String>) {
         let matches = Self::definition().try_get_matches_from(words);
         let matches = matches.unwrap_or_else(|error| as_negative_number(error, words).exit());
-        Self::from_arg_matches(&matches).unwrap_or_else(|error| error.exit())
+        let mut cli = Self::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+        let (command, given) = matches.subcommand().expect("a command is required");
+        // It would only slow the search.
+        cli.flags.residues &= heeded::heeds(command, "residues");
+        (cli, heeded::warnings(command, given))
     }
 
     pub fn definition() -> clap::Command {
-        Self::command().mut_subcommands(|command| {
+        let program = Self::command().mut_args(home::expanding);
+        program.mut_subcommands(|command| {
+            let command = heeded::hide_the_others(command.mut_args(home::expanding));
             if !command
                 .get_arguments()
                 .any(|arg| arg.get_id() == SECOND_END)

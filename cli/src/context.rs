@@ -9,6 +9,7 @@ use serde::Serialize;
 use crate::{
     args::{PublishedArg, SharedFlags},
     exit::{Usage, advice},
+    home,
     output::{Format, Items, Lines},
     progress::Reporter,
 };
@@ -135,7 +136,7 @@ impl Context {
             .flags
             .store
             .clone()
-            .or_else(|| variable().map(PathBuf::from));
+            .or_else(|| variable().map(|path| home::expanded(path.into())));
         Ok(chosen.unwrap_or_else(|| "eisenstein.db".into()))
     }
 

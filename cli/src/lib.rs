@@ -7,6 +7,8 @@ mod commands;
 mod context;
 mod exit;
 mod family;
+mod heeded;
+mod home;
 mod limits;
 mod output;
 mod progress;
@@ -22,8 +24,9 @@ use crate::{cli::Cli, context::Context};
 /// thread may be running.
 pub fn main(words: &[OsString]) -> u8 {
     limits::prepare();
-    let Cli { command, flags } = Cli::from_words(words);
+    let (Cli { command, flags }, warnings) = Cli::from_words(words);
     let context = Context::new(flags, Cli::definition);
+    warnings.iter().for_each(|warning| context.warn(warning));
     let outcome = signals::watch(&context).and_then(|()| command.execute(&context));
     exit::conclude(outcome, context.reporter())
 }

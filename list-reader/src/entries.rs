@@ -4,7 +4,7 @@ use crate::{
     Message, Options, Remarks, Result,
     column::Selection,
     content::is_all_candidates,
-    number::{ROUNDED, excerpt},
+    number::{ROUNDED, excerpt, is_grouped},
     sheet::{CommentedRow, Division, Row, Sheet},
     text::Span,
     value::{self, DOUBLES_ARE_EVEN, Value},
@@ -89,8 +89,15 @@ impl List {
         let has_three_places =
             |cell: Span| cell.text.ends_with(".000") || cell.text.ends_with(",000");
         let has_three_places = self.cells().nth(1).is_some() && self.cells().all(has_three_places);
-        let parse = |Span { line, text }| {
-            let digits = &text[..text.len() - if has_three_places { 4 } else { 0 }];
+        // Two points in one number mark thousands, and then so does the point of `1.901`.
+        let mut with_points = self.cells().filter(|cell| cell.text.contains('.'));
+        let has_thousands = self.cells().any(|cell| cell.text.matches('.').count() > 1)
+            && with_points.all(|cell| is_grouped(cell.text, '.'));
+        let parse = |Span { line, text }: Span| {
+            let digits = match has_thousands {
+                true => &text.replace('.', ""),
+                false => &text[..text.len() - if has_three_places { 4 } else { 0 }],
+            };
             value::parse(digits).map_err(|error| Message::new(line, error.to_string()))
         };
         self.cells().map(parse).collect()

@@ -10,7 +10,7 @@ use serde_json::value::RawValue;
 
 use crate::{
     node::{DEEPEST, Kind, Named, Node},
-    text::Span,
+    text::{LineNumber, Span},
 };
 
 /// The arrays and objects of the text, or `None` if it is anything else. Numbers stay as they were
@@ -18,14 +18,29 @@ use crate::{
 pub fn read(body: Span<'_>) -> Option<Vec<Named<'_>>> {
     let mut rest = body;
     let values = serde_json::Deserializer::from_str(body.text).into_iter::<&RawValue>();
-    let named = |value: serde_json::Result<_>| {
-        let node = node(value.ok()?, &mut rest, 0)?;
+    let values: Vec<&RawValue> = values.collect::<Result<_, _>>().ok()?;
+    let named = |&value| {
+        let node = closed_among(values.len(), value, node(value, &mut rest, 0)?);
         node.text().is_none().then_some(Named {
             name: "".into(),
             node,
         })
     };
-    values.map(named).collect()
+    values.iter().map(named).collect()
+}
+
+/// The node of a `value` that was read before, and began on this `line`.
+pub fn reopened(value: &RawValue, line: LineNumber) -> Node<'_> {
+    let text = value.get();
+    node(value, &mut Span { line, text }, 0).expect("it was read before")
+}
+
+/// The `node` of one of `count` values. Of several lists or records, only the text is kept.
+fn closed_among<'a>(count: usize, value: &'a RawValue, mut node: Node<'a>) -> Node<'a> {
+    if count > 1 && !node.is_text() {
+        node.kind = Kind::Closed(value);
+    }
+    node
 }
 
 /// Moves `rest` up to `value`, to learn its line.
@@ -38,7 +53,8 @@ fn node<'a>(value: &'a RawValue, rest: &mut Span<'a>, depth: usize) -> Option<No
         b'[' | b'{' if depth == DEEPEST => return None,
         b'[' => {
             let items: Vec<&RawValue> = serde_json::from_str(text).ok()?;
-            Kind::List(items.into_iter().map(inner).collect::<Option<_>>()?)
+            let item = |&value| Some(closed_among(items.len(), value, inner(value)?));
+            Kind::List(items.iter().map(item).collect::<Option<_>>()?)
         }
         b'{' => {
             let Members(members) = serde_json::from_str(text).ok()?;

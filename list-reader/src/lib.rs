@@ -184,6 +184,19 @@ fn read_text(text: &str, options: &Options) -> Result<List> {
     }
     let sheet = tabulate(text, options, &mut remarks)?;
     let selection = column::select(&sheet, options, &mut remarks)?;
+    // A table's row with no d is refused, but a list has no row for an empty cell.
+    if (sheet.is_flat() || selection == Selection::Everything) && text.contains("\"\"") {
+        let has_empty_cell = |line: &str| {
+            line.split([',', ';', '\t', ' ', '[', ']'])
+                .any(|cell| cell == "\"\"")
+        };
+        for (line, _) in (1..)
+            .zip(text.lines())
+            .filter(|(_, line)| has_empty_cell(line))
+        {
+            remarks.warn(line, "an empty cell is passed over");
+        }
+    }
     List::new(sheet, selection, options, remarks)
 }
 

@@ -2,7 +2,9 @@
 
 use std::borrow::Cow;
 
-use crate::{text::LineNumber, value};
+use serde_json::value::RawValue;
+
+use crate::{json, text::LineNumber, value};
 
 /// Far deeper than any list of d, and shallow enough for the stack.
 pub const DEEPEST: usize = 32;
@@ -18,6 +20,9 @@ pub enum Kind<'a> {
     Text(Cow<'a, str>),
     List(Vec<Node<'a>>),
     Record(Vec<(Cow<'a, str>, Node<'a>)>),
+    /// One of several lists or records of JSON, which take ten times the memory once they are read.
+    /// [`Node::open`] reads it for a moment.
+    Closed(&'a RawValue),
 }
 
 /// An outermost list, and the variable that it is assigned to, if any.
@@ -30,15 +35,30 @@ pub struct Named<'a> {
 pub type Member<'a> = (&'a str, &'a Node<'a>);
 
 impl Node<'_> {
+    /// What `look` makes of the node, with its entries read.
+    pub fn open<T>(&self, look: impl FnOnce(&Node) -> T) -> T {
+        match self.kind {
+            Kind::Closed(value) => look(&json::reopened(value, self.line)),
+            _ => look(self),
+        }
+    }
+
     pub fn text(&self) -> Option<&str> {
         match &self.kind {
             Kind::Text(text) => Some(text),
-            Kind::List(_) | Kind::Record(_) => None,
+            Kind::List(_) | Kind::Record(_) | Kind::Closed(_) => None,
         }
     }
 
     pub fn is_text(&self) -> bool {
         self.text().is_some()
+    }
+
+    pub fn is_record(&self) -> bool {
+        match self.kind {
+            Kind::Closed(value) => value.get().starts_with('{'),
+            _ => matches!(self.kind, Kind::Record(_)),
+        }
     }
 
     pub fn holds_lists(&self) -> bool {
@@ -48,7 +68,7 @@ impl Node<'_> {
     /// The entries of a list, or the values of a record.
     pub fn items(&self) -> Vec<&Self> {
         match &self.kind {
-            Kind::Text(_) => vec![self],
+            Kind::Text(_) | Kind::Closed(_) => vec![self],
             Kind::List(items) => items.iter().collect(),
             Kind::Record(members) => members.iter().map(|member| &member.1).collect(),
         }
@@ -59,7 +79,7 @@ impl Node<'_> {
             Kind::Record(members) => {
                 Some(members.iter().map(|(key, node)| (&**key, node)).collect())
             }
-            Kind::Text(_) | Kind::List(_) => None,
+            Kind::Text(_) | Kind::List(_) | Kind::Closed(_) => None,
         }
     }
 
@@ -71,9 +91,10 @@ impl Node<'_> {
 
     /// The node as one cell.
     pub fn cell(&self) -> Cow<'_, str> {
-        let inner = || self.items().into_iter().map(Node::cell).collect::<Vec<_>>();
+        let joined =
+            |node: &Node| Vec::from_iter(node.items().into_iter().map(Node::cell)).join(", ");
         self.text()
-            .map_or_else(|| format!("[{}]", inner().join(", ")).into(), Cow::Borrowed)
+            .map_or_else(|| format!("[{}]", self.open(joined)).into(), Cow::Borrowed)
     }
 }
 

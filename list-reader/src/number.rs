@@ -27,6 +27,7 @@ pub(crate) enum Fault {
     Fraction,
     Negative,
     Overflow,
+    DivisionByZero,
     // These two are found only in real numbers.
     NearInteger,
     TooLong,
@@ -53,6 +54,7 @@ impl fmt::Display for BadNumber {
             Fault::Fraction => "is not a whole number",
             Fault::Negative => "is negative",
             Fault::Overflow => "is too large: ranges end at 10^15, and a single d at 10^18",
+            Fault::DivisionByZero => "divides by zero",
             Fault::NearInteger => "is an integer, or too near one to be rounded; write the integer",
             Fault::TooLong => "has too many digits to be worked out exactly",
             Fault::Ellipsis => {

@@ -15,37 +15,68 @@ use crate::{
 /// One row for each record, under the keys of the first.
 pub fn as_rows(records: &[Vec<Member>]) -> Result<Sheet> {
     let first = records.first().map_or(&[][..], |first| first);
-    if first.len().saturating_mul(records.len()) > MOST_CELLS {
+    let mut sheet = under_keys(first, records.len())?;
+    records
+        .iter()
+        .try_for_each(|record| push_record(&mut sheet, first, record, 1))?;
+    Ok(sheet)
+}
+
+/// The same for nodes that are records, of which only the `first` and one other are open at a time.
+pub fn records(first: &Node, all: &[&Node]) -> Result<Sheet> {
+    let first = first.members().unwrap_or_default();
+    let mut sheet = under_keys(&first, all.len())?;
+    let mut push = |node: &Node| {
+        push_record(
+            &mut sheet,
+            &first,
+            &node.members().unwrap_or_default(),
+            node.line,
+        )
+    };
+    all.iter().try_for_each(|node| node.open(&mut push))?;
+    Ok(sheet)
+}
+
+fn under_keys(first: &[Member], rows: usize) -> Result<Sheet> {
+    if first.len().saturating_mul(rows) > MOST_CELLS {
         return Err(text::too_many_cells());
     }
-    let mut line = first.first().map_or(1, |member| member.1.line);
+    let line = first.first().map_or(1, |member| member.1.line);
     let header = Header::new(line, first.iter().map(|member| member.0), Certainty::Sure);
-    let mut sheet = Sheet::new(Division::Nesting, Some(header));
-    for record in records {
-        if let Some((line, terms)) = oeis_terms(record) {
-            sheet.header = None;
-            oeis::push_terms(&mut sheet, line, terms);
-            continue;
-        }
-        line = record.first().map_or(line, |member| member.1.line);
-        let by_key: HashMap<&str, &Node> = record.iter().copied().collect();
-        if by_key.len() < record.len() {
-            let reason = "a key is given twice in one record; remove one";
-            return Err(Message::new(line, reason));
-        }
-        if !first.iter().any(|member| by_key.contains_key(member.0)) {
-            let reason = "this record shares no key with the first; give all the same keys";
-            return Err(Message::new(line, reason));
-        }
-        for (key, _) in first {
-            match by_key.get(key) {
-                Some(node) => sheet.push(node.line, &node.cell()),
-                None => sheet.push(line, ""),
-            }
-        }
-        sheet.end_row();
+    Ok(Sheet::new(Division::Nesting, Some(header)))
+}
+
+/// `line` is for a record with no member.
+fn push_record(
+    sheet: &mut Sheet,
+    first: &[Member],
+    record: &[Member],
+    line: LineNumber,
+) -> Result<()> {
+    if let Some((line, terms)) = oeis_terms(record) {
+        sheet.header = None;
+        oeis::push_terms(sheet, line, terms);
+        return Ok(());
     }
-    Ok(sheet)
+    let line = record.first().map_or(line, |member| member.1.line);
+    let by_key: HashMap<&str, &Node> = record.iter().copied().collect();
+    if by_key.len() < record.len() {
+        let reason = "a key is given twice in one record; remove one";
+        return Err(Message::new(line, reason));
+    }
+    if !first.iter().any(|member| by_key.contains_key(member.0)) {
+        let reason = "this record shares no key with the first; give all the same keys";
+        return Err(Message::new(line, reason));
+    }
+    for (key, _) in first {
+        match by_key.get(key) {
+            Some(node) => sheet.push(node.line, &node.cell()),
+            None => sheet.push(line, ""),
+        }
+    }
+    sheet.end_row();
+    Ok(())
 }
 
 /// The LMFDB's downloads, and pandas' `orient="split"`.
@@ -137,17 +168,19 @@ pub fn flat(items: &[&Node], header: Option<Header>) -> Sheet {
 pub fn rows(lists: &[&Node]) -> Sheet {
     let mut sheet = Sheet::new(Division::Nesting, None);
     for (i, list) in lists.iter().enumerate() {
-        let items = list.items();
-        let is_word = |item: &&Node| item.text().is_some_and(|text| !value::has_digit(text));
-        if i == 0 && lists.len() > 1 && !items.is_empty() && items.iter().all(is_word) {
-            let names = items.iter().filter_map(|item| item.text());
-            sheet.header = Some(Header::new(list.line, names, Certainty::Sure));
-            continue;
-        }
-        for item in items {
-            sheet.push(item.line, &item.cell());
-        }
-        sheet.end_row();
+        list.open(|list| {
+            let items = list.items();
+            let is_word = |item: &&Node| item.text().is_some_and(|text| !value::has_digit(text));
+            if i == 0 && lists.len() > 1 && !items.is_empty() && items.iter().all(is_word) {
+                let names = items.iter().filter_map(|item| item.text());
+                sheet.header = Some(Header::new(list.line, names, Certainty::Sure));
+                return;
+            }
+            for item in items {
+                sheet.push(item.line, &item.cell());
+            }
+            sheet.end_row();
+        });
     }
     sheet
 }

@@ -69,13 +69,13 @@ fn of_list(items: &[&Node], options: &Options, remarks: &mut Remarks) -> Result<
     if items.iter().any(|item| item.is_text()) {
         return Ok(shapes::flat(items, None));
     }
-    let records: Option<Vec<_>> = items.iter().map(|item| item.members()).collect();
-    match (items, records) {
-        ([only], Some(_)) => of_node(only, options, remarks),
-        (_, Some(records)) => shapes::as_rows(&records),
+    match (items, items.iter().all(|item| item.is_record())) {
+        ([only], true) => of_node(only, options, remarks),
+        ([first, ..], true) => first.open(|first| shapes::records(first, items)),
+        ([], _) => shapes::as_rows(&[]),
         // GP puts braces around a vector of several lines.
-        ([only], None) if only.holds_lists() => of_node(only, options, remarks),
-        (_, None) => Ok(shapes::rows(items)),
+        ([only], false) if only.holds_lists() => of_node(only, options, remarks),
+        (_, false) => Ok(shapes::rows(items)),
     }
 }
 

@@ -28,7 +28,7 @@ class Store(Queries):
         if not name or "\0" in name:
             raise ValueError(f"{name!r} is not the name of a folder")
         # Absolute, so that it stays the same store when a notebook changes directory.
-        self._path = os.path.join(os.getcwd(), os.path.expanduser(name))
+        self._path = os.path.join(os.getcwd(), _at_home(name))
         self._runner = Runner(self._path, options)
 
     def __repr__(self) -> str:
@@ -89,3 +89,9 @@ class Store(Queries):
         }
         report = self._runner.call(lambda session: session.verify(wanted), options, writes=repair)
         return _results.data(report)
+
+
+def _at_home(name: str) -> str:
+    """`~` is the home folder, unless only a folder named so has the store, as older commands left it."""
+    expanded = os.path.expanduser(name)
+    return name if os.path.exists(name) and not os.path.exists(expanded) else expanded

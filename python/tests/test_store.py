@@ -180,3 +180,11 @@ def test_a_counts_only_store_answers_alike_and_gets_its_bits_later(tmp_path):
     assert (audit["sound"], audit["without_bits"], audit["recomputed_blocks"]) == (True, 3, 1)
     store.run(3e6)
     assert (store.info()["format"], store.info()["digest"]) == (1, info["digest"])
+
+
+def test_a_store_in_a_folder_named_tilde_is_still_found(monkeypatch, tmp_path):
+    monkeypatch.setenv("HOME", str(tmp_path / "home"))
+    Store("./~/old.db").run(1e6)
+    assert Store("~/old.db").info()["blocks"] == 1
+    Store("~/new.db").run(1e6)
+    assert [path.name for path in (tmp_path / "home").iterdir()] == ["new.db"]

@@ -2,6 +2,7 @@
 
 mod classify;
 mod conventions;
+mod flags;
 mod published;
 mod real_ends;
 mod stored;

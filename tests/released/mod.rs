@@ -66,14 +66,14 @@ fn assert_keeps_flags(recorded: &str) {
     for line in lines {
         let mut words = line.split(' ');
         let command = words.next().unwrap();
-        let help = stdout(&mut eisenstein(".".as_ref(), &format!("{command} -h")));
-        let flag_lines = help.lines().filter(|line| line.trim().starts_with('-'));
-        let listed: Vec<&str> = flag_lines
-            .flat_map(|line| line.split_whitespace().take(2))
-            .map(|word| word.trim_end_matches(','))
-            .collect();
         for flag in words.chain(shared.clone()) {
-            assert!(listed.contains(&flag), "{command} has lost {flag}");
+            // A help leaves out the flags that change nothing, so the parser is asked.
+            let mut asking = eisenstein(".".as_ref(), &format!("{command} {flag} --help"));
+            let said = String::from_utf8(asking.output().unwrap().stderr).unwrap();
+            assert!(
+                said.is_empty() || said.contains("value") && !said.contains("unexpected"),
+                "{command} has lost {flag}: {said}"
+            );
         }
     }
 }

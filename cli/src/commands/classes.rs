@@ -33,7 +33,8 @@ pub struct Classes {
     /// cubic fields of the whole range are then listed again, even under --stored-only
     #[arg(long)]
     predicted: bool,
-    /// Also draw the Eisenstein share of each class against 1/3, as SVG; the file is replaced
+    /// Also draw the Eisenstein share of each class against 1/3, as SVG; the file is replaced. With
+    /// `-`, the figure goes to standard output in place of the table
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     plot: Option<PathBuf>,
 }
@@ -42,8 +43,19 @@ impl Classes {
     pub fn execute(self, context: &Context) -> Result<()> {
         let range = self.range.range()?;
         // Found out now, not after hours of computing.
-        if let Some(path) = &self.plot {
+        let file = self.plot.as_deref().filter(|&path| path != "-");
+        if let Some(path) = file {
             try_writing(path).map_err(|error| Usage(format!("{}: {error}", failure(path))))?;
+            if path
+                .extension()
+                .is_some_and(|ending| !ending.eq_ignore_ascii_case("svg"))
+            {
+                context.warn(format_args!(
+                    "{} gets SVG, whatever its name. For a PDF, plot to a.svg and run \
+                     `rsvg-convert -f pdf -o a.pdf a.svg`",
+                    path.display()
+                ));
+            }
         }
         let count = if self.predicted {
             analysis::Classes::predicted
@@ -51,9 +63,12 @@ impl Classes {
             analysis::Classes::of
         };
         let classes = count(&context.query()?, range, self.modulus)?;
+        if self.plot.is_some() && file.is_none() {
+            return context.print(classes.svg()?.trim_end());
+        }
         // Neither a closed pipe nor a full disk may cost the other output.
         let printed = print(context, &classes);
-        if let Some(path) = &self.plot {
+        if let Some(path) = file {
             fs::write(path, classes.svg()?).with_context(|| failure(path))?;
         }
         Ok(printed?)

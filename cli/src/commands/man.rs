@@ -7,7 +7,7 @@ use clap_mangen::{
     roff::{Roff, bold, roman},
 };
 
-use crate::context::Context;
+use crate::{context::Context, heeded};
 
 /// Print the manual page
 #[derive(Args)]
@@ -64,6 +64,15 @@ fn section(command: &Command) -> Result<String> {
     roff.control("SS", [command.get_name()]);
     roff.text([bold(usage.trim_start_matches("Usage: "))]);
     describe(&command, &mut roff);
+    let heeded = heeded::shared_flags(command.get_name())
+        .into_iter()
+        .filter(|(_, is_heeded)| *is_heeded);
+    let flags =
+        Vec::from_iter(heeded.map(|(arg, _)| format!("--{}", arg.get_long().unwrap_or_default())));
+    roff.control("PP", []).text([roman(format!(
+        "Of the shared options it heeds {}.",
+        flags.join(", ")
+    ))]);
     let mut examples = Roff::new();
     add_examples(&command, &mut examples);
     let options = rendered(|out| Page::new(command).render_options_section(out))?;

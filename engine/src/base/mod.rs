@@ -22,6 +22,7 @@ pub use block::Part;
 pub(crate) use block::{Block, Provenance};
 pub use counts::{Counts, CubicCell, CubicTally, Tally, ThreeRank};
 pub use discriminant::Discriminant;
+pub(crate) use error::is_litter;
 pub use error::{AnalysisError, CudaError, Error, QueryError, Remedy, Result, StoreError, Version};
 pub(crate) use event::Caller;
 pub use event::{CancelFlag, Event};

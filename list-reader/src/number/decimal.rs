@@ -76,7 +76,9 @@ impl Arithmetic for Decimal {
     }
 
     fn to_the(self, sign: Sign, power: Self) -> Result<Self, Fault> {
-        if sign == Sign::Minus {
+        if sign == Sign::Minus && self.digits == 0 {
+            return Err(Fault::DivisionByZero);
+        } else if sign == Sign::Minus {
             return Err(Fault::Fraction);
         }
         let power = u16::try_from(power.whole()?).map_err(|_| Fault::Overflow)?;

@@ -133,7 +133,9 @@ impl<'a> Parser<'a> {
     fn scaled<N: Arithmetic>(&mut self, whole: &str, fraction: &str) -> Result<N, Fault> {
         let is_negative = !self.symbol(&["+"]) && self.symbol(&["-"]);
         let sign = if is_negative { Sign::Minus } else { Sign::Plus };
-        let size: i32 = self.some_digits()?.parse().map_err(|_| Fault::Overflow)?;
+        // Any larger exponent is as far out of reach, on the side of its sign.
+        let size =
+            (self.some_digits()?.parse()).map_or(i32::MAX / 2, |size: i32| size.min(i32::MAX / 2));
         let value = N::literal(Literal::new(whole, fraction, sign as i32 * size))?;
         if !(N::IS_REAL && self.symbol(&["."])) {
             return Ok(value);

@@ -125,7 +125,7 @@ impl Arithmetic for Bounds {
             Sign::Minus => (self.low, -power.low),
         };
         if base.is_zero() && power.is_negative() {
-            return Err(Fault::Overflow);
+            return Err(Fault::DivisionByZero);
         }
         if base.is_one() || base.is_zero() && power.is_positive() {
             return Ok(Self::exactly(base));
@@ -270,10 +270,16 @@ mod tests {
                 &["2^0.5*2^0.5", "10^4.5-10^4.5", "37*2^1e-99"],
             ),
             (Fault::Negative, &["-0.5", "-10^4.5", "1-2^0.5"]),
-            (Fault::Overflow, &["2^64-0.5", "10^19.5", "1e400", "0^-1"]),
+            (Fault::Overflow, &["2^64-0.5", "10^19.5", "1e400"]),
+            (Fault::DivisionByZero, &["0^-1", "0.0^-2.5"]),
             (
                 Fault::TooLong,
-                &["2^8192*0.5^8192", "9^99999999.5", "1e-99999"],
+                &[
+                    "2^8192*0.5^8192",
+                    "9^99999999.5",
+                    "1e-99999",
+                    "1e-999999999999",
+                ],
             ),
             (
                 Fault::Syntax,

@@ -89,6 +89,28 @@ fn commas_separate_wherever_the_parts_could_be_d() {
 }
 
 #[test]
+fn a_number_with_two_points_settles_what_the_other_points_mean() {
+    let german = |last| format!("name;d;regulator\na;37;2,49\nb;1.901;5,25\nc;{last};1.234,5\n");
+    assert_eq!(values(german("1.000.000.021")), [37, 1901, 1_000_000_021]);
+    for unsettled in [german("7.053"), german("1.000.000.021") + "d;101.0;1,5\n"] {
+        let refusal = values_with(unsettled, &Options::default()).unwrap_err();
+        assert!(
+            refusal.contains("'1.901' may have a decimal point"),
+            "{refusal}"
+        );
+    }
+}
+
+#[test]
+fn of_several_records_in_json_only_the_text_is_kept() {
+    let text = "[{\"d\": 37},\n{\"d\": 101}]";
+    let lists = crate::json::read(crate::text::Span { line: 1, text }).unwrap();
+    let is_closed = |item: &&crate::node::Node| matches!(item.kind, crate::node::Kind::Closed(_));
+    assert!(lists[0].node.items().iter().all(is_closed));
+    assert_eq!(values(text), [37, 101]);
+}
+
+#[test]
 fn what_could_be_a_d_is_not_passed_over_in_silence() {
     for (text, warning) in [
         ("37,101", "line 1: '37,101' is read as separate numbers"),
@@ -100,6 +122,8 @@ fn what_could_be_a_d_is_not_passed_over_in_silence() {
             "n,d\n1,37\n# 2,101",
             "line 3: taken for a comment, although 101",
         ),
+        ("d\n37\n\"\"\n101", "line 3: an empty cell"),
+        ("[37, \"\", 101]", "line 1: an empty cell"),
         ("1093 5", "line 1: every number is read as a d"),
         ("1901 141\n37 101", "line 1: every number is read as a d"),
         ("1093 5\n3181 5", "line 1: every number is read as a d"),

@@ -11,6 +11,7 @@ pub use cuda::{CudaError, Version};
 pub use query::QueryError;
 pub use remedy::Remedy;
 pub use store::StoreError;
+pub(crate) use store::is_litter;
 
 /// The library's result type.
 pub type Result<T, E = Error> = std::result::Result<T, E>;

@@ -51,7 +51,7 @@ impl Error {
             Self::Store(
                 StoreError::Damaged { path, .. } | StoreError::Contradicted { path, .. },
             ) => Remedy::Repair(path),
-            Self::Store(StoreError::Write { .. }) => Remedy::Repeat,
+            Self::Store(error) if error.may_pass() => Remedy::Repeat,
             Self::Query(QueryError::NotStored { part, .. }) => Remedy::Fill(*part),
             Self::OutOfMemory { .. } => Remedy::LessMemory,
             Self::NoThread { .. } => Remedy::FewerThreads,

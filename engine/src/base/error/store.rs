@@ -2,6 +2,7 @@
 
 use std::{
     collections::BTreeMap,
+    ffi::OsStr,
     path::{Path, PathBuf},
     sync::Mutex,
 };
@@ -20,7 +21,10 @@ const UNKNOWN_HOLDER: &str = "another process or thread";
 pub enum StoreError {
     #[error("there is no store at {path}")]
     Missing { path: PathBuf },
-    #[error("{path} is not a store, and was left as it is; name a store, or a new or empty folder")]
+    #[error(
+        "{path} is not a store{}, and was left as it is; name a store, or a new or empty folder",
+        first_stranger(path).map_or(String::new(), |name| format!(" (it holds {name})"))
+    )]
     NotAStore { path: PathBuf },
     #[error(
         "the store {path} has format {found}, which is too new for this release; install \
@@ -53,7 +57,34 @@ pub enum StoreError {
     Write { path: PathBuf, reason: String },
 }
 
+/// What disks, file managers and git put in a folder that is otherwise empty.
+pub(crate) fn is_litter(name: &OsStr) -> bool {
+    const LITTER: &str =
+        "lost+found .DS_Store .gitkeep .keep .gitignore .ipynb_checkpoints Thumbs.db desktop.ini";
+    LITTER.split(' ').any(|litter| name == litter) || name.as_encoded_bytes().starts_with(b"._")
+}
+
+fn first_stranger(folder: &Path) -> Option<String> {
+    let names = folder
+        .read_dir()
+        .ok()?
+        .flatten()
+        .map(|entry| entry.file_name());
+    Some(
+        names
+            .filter(|name| !is_litter(name))
+            .min()?
+            .display()
+            .to_string(),
+    )
+}
+
 impl StoreError {
+    /// Whether a write failed for a cause that may pass, or that its message says how to remove.
+    pub(crate) fn may_pass(&self) -> bool {
+        matches!(self, Self::Write { reason, .. } if !LASTING.iter().any(|cause| reason.contains(cause)))
+    }
+
     pub(crate) fn in_use(path: &Path, holder: Option<String>) -> Error {
         locked(&HOLDERS).insert(path.into(), holder.unwrap_or(UNKNOWN_HOLDER.into()));
         Error::Store(Self::InUse { path: path.into() })
@@ -89,6 +120,21 @@ impl StoreError {
         }
     }
 }
+
+/// The causes that lie in the path or its permissions, so that no repeat can cure them.
+const LASTING: [&str; 11] = [
+    "Permission denied",
+    "Operation not permitted",
+    "Read-only file system",
+    "not supported",
+    "not implemented",
+    "Invalid argument",
+    "No such file",
+    "Not a directory",
+    "Is a directory",
+    "File name too long",
+    "which does not exist",
+];
 
 /// Adds the remedy where the cause is a limit. RocksDB gives the system's errors only as text.
 fn with_remedy(reason: String) -> String {

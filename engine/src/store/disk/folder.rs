@@ -10,6 +10,7 @@ use std::{
 use super::{files, owner::Tenure};
 use crate::{
     Result,
+    base::is_litter,
     store::{Coverage, FORMAT, Fingerprint, StoreError, db::Database},
 };
 
@@ -26,7 +27,7 @@ pub(crate) const MARKER_DAMAGE: &str = "its file EISENSTEIN-FORMAT is missing or
 /// What a folder that we may use holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Contents {
-    /// Nothing, or a store whose creation was cut short.
+    /// Nothing of anyone's, or a store whose creation was cut short.
     Vacant,
     Store,
     StoreWithDamagedMarker,
@@ -48,7 +49,7 @@ impl Folder {
     pub fn state(&self) -> Result<Contents> {
         let path = self.0.clone();
         let names = self.names()?;
-        if names.is_empty() {
+        if names.iter().all(|name| is_litter(name)) {
             return Ok(Contents::Vacant);
         }
         if !names.iter().any(|name| name == MARKER) {

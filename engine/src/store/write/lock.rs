@@ -30,6 +30,18 @@ impl Lock {
     pub fn acquire(path: &Path) -> Result<Self> {
         let folder = Folder::new(path);
         let vacant = folder.state()? == Contents::Vacant;
+        if let Some(link) = path
+            .ancestors()
+            .find(|link| link.is_symlink() && !link.exists())
+        {
+            let target = link.read_link().unwrap_or_default();
+            let reason = format!(
+                "{} is a link to {}, which does not exist",
+                link.display(),
+                target.display()
+            );
+            return Err(StoreError::write(path, reason));
+        }
         let mut appending = File::options();
         appending.create(true).append(true);
         let touch = |name| appending.open(path.join(name));

@@ -8,7 +8,7 @@ use std::{num::NonZeroU32, path::PathBuf, time::Duration};
 use anyhow::Result;
 use clap::Args;
 use eisenstein_engine::{
-    Event, Kernel, Range, Route,
+    Kernel, Range, Route,
     bench::{self, Comparison, Plan, Run},
 };
 use serde_json::json;
@@ -105,6 +105,11 @@ impl Bench {
 
     fn compare(&self, context: &Context, range: Option<Range>) -> Result<Vec<Comparison>> {
         if !self.names_kernels() && !self.routes.is_empty() {
+            if self.repeats.is_some() || self.block_sizes != Plan::default().block_sizes {
+                context.warn(
+                    "--repeats and --block-sizes are for kernels, which --routes alone leaves out",
+                );
+            }
             return Ok(Vec::new());
         }
         let mut plan = Plan::default();
@@ -123,9 +128,7 @@ impl Bench {
             .iter()
             .any(|row| row.block_size.is_none());
         if on_cpu && self.block_sizes != Plan::default().block_sizes {
-            notify(Event::Warning(
-                "--block-sizes is for a GPU, and the CPU was timed".into(),
-            ));
+            context.warn("--block-sizes is for a GPU, and the CPU was timed");
         }
         Ok(comparisons)
     }
@@ -142,7 +145,7 @@ impl Bench {
             && range.is_some_and(|range| range.stop() - range.start() < NARROWEST_RUN)
         {
             let note = "no whole run is timed on less than a block of 10^6 integers";
-            context.reporter().observe(Event::Note(note.into()));
+            context.note(note);
             return Ok(Vec::new());
         }
         let engine = context.engine()?;
