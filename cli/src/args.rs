@@ -41,11 +41,6 @@ impl End {
     }
 }
 
-/// The last integer of a range that starts at 0.
-pub fn parse_stop(text: &str) -> Result<u64, BadNumber> {
-    Real::parse(text).map(|stop| stop.floor())
-}
-
 /// The range of a command that can do without one: STOP, or START and STOP.
 pub fn optional_range<'a>(ends: impl IntoIterator<Item = &'a End>) -> Result<Option<Range>> {
     let mut ends = ends.into_iter();

@@ -42,6 +42,7 @@ series = _computed.series
 classes = _computed.classes
 table = _computed.table
 fit = _computed.fit
+report = _computed.report
 
 __all__ = [
     "Options",
@@ -58,6 +59,7 @@ __all__ = [
     "is_eisenstein",
     "nth",
     "published_counts",
+    "report",
     "residue",
     "series",
     "table",

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Callable, Literal, TypeVar, overload
 
 from . import _native, _results
 from ._native import Session
-from ._numbers import Number, flag, floor, is_collection, whole, whole_array, whole_or_none
+from ._numbers import Number, flag, is_collection, whole, whole_array, whole_or_none
 from ._ranges import ends, given_ends, many_ends
 from ._runner import Options, Runner
 
@@ -218,7 +218,9 @@ class Queries:
         stop: Number,
         step: Number | None = None,
         *,
+        start: Number = 0,
         per_decade: Number | None = None,
+        mod: Number | None = None,
         cubic: bool = False,
         theta: bool = False,
         predicted: bool = False,
@@ -231,17 +233,20 @@ class Queries:
         `theta` adds `theta_chi`, Σ χ(p) log p with χ = 1 for Eisenstein p and −1/2 for the others.
         `predicted` adds the count that cubic fields predict and what it leaves, as `predicted`,
         `remainder`, `predicted_primes` and `remainder_primes`.
+        With `start`, it counts from there, and takes the x above it. With `mod`, there is a row for
+        each x and class, with the columns of `classes`.
         The counts are numpy's int64, which wraps at 2**63; `.tolist()` gives exact integers.
         """
-        end = floor(stop, "stop")
+        bounds = ends(start, stop)
         wanted = {
             "step": whole_or_none(step, "step"),
             "per_decade": whole_or_none(per_decade, "per_decade"),
+            "modulus": whole_or_none(mod, "mod"),
             "cubic": flag(cubic, "cubic"),
             "theta": flag(theta, "theta"),
             "predicted": flag(predicted, "predicted"),
         }
-        columns = self._runner.call(lambda session: session.series(end, wanted), options)
+        columns = self._runner.call(lambda session: session.series(*bounds, wanted), options)
         return _results.arrays(columns)
 
     def classes(
@@ -291,15 +296,37 @@ class Queries:
         stop: Number | None = None,
         *,
         bin_width: Number | None = None,
+        mod: Number | None = None,
         **options: Unpack[Options],
     ) -> dict[str, Any]:
         """fit([start,] stop): the fitted x**(5/6) term of each count, with 95% intervals.
 
         The result's `fits` has a dict for each `quantity`, whose `coefficient` has a `value`, `low`
-        and `high`. The bins grow with x, unless `bin_width` makes them equal.
+        and `high`. The bins grow with x, unless `bin_width` makes them equal. A fit whose
+        `failed_tests` are not empty is rejected by its own data.
+
+        With `mod`, the result's `classes` has a dict for each `class`, with the `coefficient` of
+        π_E − π_D/3 there, and the one that is `predicted` by cubic fields.
         """
-        asked = *ends(start, stop), whole_or_none(bin_width, "bin_width")
+        asked = *ends(start, stop), whole_or_none(bin_width, "bin_width"), whole_or_none(mod, "mod")
         return _results.data(self._runner.call(lambda session: session.fit(*asked), options))
+
+    def report(
+        self,
+        start: Number | None = None,
+        stop: Number | None = None,
+        *,
+        out: str | os.PathLike[str],
+        **options: Unpack[Options],
+    ) -> Path:
+        """report([start,] stop, out=folder): writes the analysis as a web page, and gives its path.
+
+        Each figure is also written as SVG and CSV. Files of the same names are replaced.
+        """
+        bounds, folder = ends(start, stop), Path(out).expanduser().absolute()
+        folder.mkdir(parents=True, exist_ok=True)
+        _writable(folder / "index.html")
+        return Path(self._runner.call(lambda session: session.report(*bounds, folder), options))
 
 
 def _each(

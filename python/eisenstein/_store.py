@@ -60,12 +60,18 @@ class Store(Queries):
         )
         return _results.data(report)
 
-    def info(self) -> dict[str, Any]:
-        """What it holds: its `coverage`, `gaps`, `bits`, counts, `provenance` and `digest`."""
-        return _results.data(self._runner.call(lambda session: session.info(), {}))
+    def info(self, start: Number | None = None, stop: Number | None = None) -> dict[str, Any]:
+        """What it holds: its `coverage`, `gaps`, `bits`, counts, `provenance` and `digest`.
+
+        `info([start,] stop)` describes only the blocks that meet the range.
+        """
+        bounds = _optional_ends(start, stop)
+        return _results.data(self._runner.call(lambda session: session.info(bounds), {}))
 
     def verify(
         self,
+        start: Number | None = None,
+        stop: Number | None = None,
         *,
         sample: Number | None = None,
         full: bool = False,
@@ -78,10 +84,14 @@ class Store(Queries):
         It checks every checksum and count, and recomputes with another kernel a `sample` of d
         (10,000 by default) that `seed` decides, or with `full` every d. `repair` recomputes what is
         damaged.
+
+        `verify([start,] stop)` checks only the blocks that meet the range, and lists under `gaps`
+        what the store lacks of it.
         """
         if full and sample is not None:
             raise ValueError("give either sample or full=True")
         wanted = {
+            "ends": _optional_ends(start, stop),
             "sample": whole_or_none(sample, "sample"),
             "full": flag(full, "full"),
             "seed": whole(seed, "seed"),
@@ -95,3 +105,7 @@ def _at_home(name: str) -> str:
     """`~` is the home folder, unless only a folder named so has the store, as older commands left it."""
     expanded = os.path.expanduser(name)
     return name if os.path.exists(name) and not os.path.exists(expanded) else expanded
+
+
+def _optional_ends(start: Number | None, stop: Number | None) -> tuple[int, int] | None:
+    return None if start is None and stop is None else ends(start, stop)

@@ -4,7 +4,7 @@ use std::{num::NonZeroUsize, path::PathBuf};
 
 use eisenstein_engine::{
     BackendChoice, Method, Options, Range,
-    analysis::{Fits, Table},
+    analysis::{ClassFits, Fits, Report, Table},
     query::Sequence,
 };
 use pyo3::{exceptions::PyValueError, prelude::*};
@@ -14,7 +14,7 @@ use crate::{
     column::Column,
     explanations,
     lists::{self, Columns, FieldsWanted},
-    reports::{self, ChecksWanted, to_json},
+    reports::{self, ChecksWanted, Ends, to_json},
     series::{self, SeriesWanted},
     session::{News, Session},
     verdicts,
@@ -147,8 +147,16 @@ impl Session {
         })
     }
 
-    fn series(&self, py: Python<'_>, stop: u64, wanted: SeriesWanted) -> PyResult<Columns> {
-        self.perform(py, || series::columns(self, stop, &wanted))
+    fn series(
+        &self,
+        py: Python<'_>,
+        start: u64,
+        stop: u64,
+        wanted: SeriesWanted,
+    ) -> PyResult<Columns> {
+        self.perform(py, || {
+            series::columns(self, Range::new(start, stop)?, &wanted)
+        })
     }
 
     fn classes(
@@ -175,9 +183,13 @@ impl Session {
         start: u64,
         stop: u64,
         bin_width: Option<u64>,
+        modulus: Option<u64>,
     ) -> PyResult<String> {
         self.perform(py, || {
             let (range, query) = (Range::new(start, stop)?, self.query()?);
+            if let Some(modulus) = modulus {
+                return to_json(&ClassFits::of(&query, range, modulus, bin_width)?);
+            }
             let fits = match bin_width {
                 Some(width) => Fits::in_equal_bins(&query, range, width)?,
                 None => Fits::of(&query, range)?,
@@ -191,12 +203,22 @@ impl Session {
         })
     }
 
+    fn report(&self, py: Python<'_>, start: u64, stop: u64, out: PathBuf) -> PyResult<PathBuf> {
+        self.perform(py, || {
+            let report = Report::over(&self.query()?, Range::new(start, stop)?)?;
+            if !report.has_cubic() {
+                self.warn("what needs cubic tallies is left out, and the page names it".into());
+            }
+            report.write(&out)
+        })
+    }
+
     fn run(&self, py: Python<'_>, start: u64, stop: u64) -> PyResult<String> {
         self.perform(py, || reports::run(self, Range::new(start, stop)?))
     }
 
-    fn info(&self, py: Python<'_>) -> PyResult<String> {
-        self.perform(py, || reports::info(self))
+    fn info(&self, py: Python<'_>, ends: Option<Ends>) -> PyResult<String> {
+        self.perform(py, || reports::info(self, ends))
     }
 
     fn verify(&self, py: Python<'_>, wanted: ChecksWanted) -> PyResult<String> {

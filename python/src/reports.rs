@@ -12,10 +12,14 @@ use serde::Serialize;
 
 use crate::session::Session;
 
+/// The start and the stop of a range.
+pub type Ends = (u64, u64);
+
 /// The keywords of `verify`.
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
 pub struct ChecksWanted {
+    ends: Option<Ends>,
     sample: Option<u64>,
     full: bool,
     seed: u64,
@@ -32,15 +36,17 @@ pub fn run(session: &Session, range: Range) -> Result<String> {
     to_json(&counts.serialised(range))
 }
 
-pub fn info(session: &Session) -> Result<String> {
+pub fn info(session: &Session, ends: Option<Ends>) -> Result<String> {
+    let (start, stop) = ends.unwrap_or((0, Range::LIMIT));
     let store = Store::open(session.folder_for_upkeep()?)?;
-    to_json(&store.inventory(Range::new(0, Range::LIMIT)?)?)
+    to_json(&store.inventory(Range::new(start, stop)?)?)
 }
 
 pub fn verify(session: &Session, wanted: &ChecksWanted) -> Result<String> {
     let (engine, folder) = (session.engine()?, session.folder_for_upkeep()?);
     let mut checks = Checks::default();
     checks.seed = wanted.seed;
+    checks.range = (wanted.ends.map(|(start, stop)| Range::new(start, stop))).transpose()?;
     checks.sample = match wanted.sample {
         _ if wanted.full => Sample::Full,
         size => size.map_or(checks.sample, Sample::Size),

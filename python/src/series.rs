@@ -1,6 +1,6 @@
 //! A series as columns.
 
-use eisenstein_engine::{Error, Result, Tally, analysis::SeriesColumns, query::Grid};
+use eisenstein_engine::{Error, Range, Result, analysis::SeriesColumns, query::Grid};
 use pyo3::FromPyObject;
 
 use crate::{frame::Frame, lists::Columns, session::Session};
@@ -14,19 +14,25 @@ pub struct SeriesWanted {
     cubic: bool,
     theta: bool,
     predicted: bool,
+    modulus: Option<u64>,
 }
 
-pub fn columns(session: &Session, stop: u64, wanted: &SeriesWanted) -> Result<Columns> {
+pub fn columns(session: &Session, range: Range, wanted: &SeriesWanted) -> Result<Columns> {
+    let (start, stop) = (range.start(), range.stop());
     let (grid, rows) = match (wanted.step, wanted.per_decade) {
-        (Some(step), None) => (Grid::linear(stop, step)?, (stop / step) as usize),
+        (Some(step), None) => (
+            Grid::linear(stop, step)?,
+            (stop / step - start / step) as usize,
+        ),
         // It has too few rows to plan for.
         (None, Some(points)) => (Grid::logarithmic(stop, points)?, 0),
         _ => return Err(Error::BadOption("give either step or per_decade".into())),
     };
     let mut layout = SeriesColumns::default();
     (layout.cubic, layout.theta, layout.predicted) = (wanted.cubic, wanted.theta, wanted.predicted);
-    let mut frame = Frame::new(&layout.row(0, &Tally::default()), rows)?;
-    layout.rows(&session.query()?, grid, |row| {
+    layout.modulus = wanted.modulus;
+    let mut frame = Frame::new(&layout.heading(), rows)?;
+    layout.rows(&session.query()?, grid.above(start)?, |row| {
         session.check_cancel()?;
         frame.push(row)
     })?;

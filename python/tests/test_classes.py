@@ -44,3 +44,30 @@ def test_a_plot_that_cannot_be_saved_is_refused_before_any_work(
         with pytest.raises(ValueError, match="modulus"):
             eisenstein.classes(1e9, mod=0, plot=name)
     assert {path.name: path.read_text() for path in Path().iterdir()} == {"old.svg": "old"}
+
+
+def test_series_and_fits_by_class_equal_the_commands(command_json):
+    series = eisenstein.series(3e6, 1e6, start=5e5, mod=7, predicted=True)
+    rows = command_json("series 5e5 3e6 --step 1e6 --mod 7 --predicted")
+    assert {name: column.tolist() for name, column in series.items()} == {
+        name: [row[name] for row in rows] for name in rows[0]
+    }
+    assert eisenstein.fit(1e6, 2e7, mod=9) == command_json("fit 1e6 2e7 --mod 9")
+    with pytest.raises(ValueError, match="no columns for cubic fields"):
+        eisenstein.series(1e6, 1e6, mod=7, theta=True)
+    with pytest.raises(ValueError, match="cannot give class"):
+        eisenstein.fit(1e12, mod=7, published=eisenstein.published_counts())
+
+
+def test_a_store_reports_on_a_range_and_describes_and_checks_one(command_json):
+    store = eisenstein.Store("eisenstein.db", method="cubic")
+    store.run(2e7)
+    page = store.report(5e6, 2e7, out="mine")
+    command_json("report 5e6 2e7 --out theirs")
+    assert page.read_bytes() == (page.parents[1] / "theirs/index.html").read_bytes()
+    assert store.info(2e6, 5e6)["digest"] == command_json("info 2e6 5e6")["digest"]
+    assert store.info(3e6)["blocks"] == 3
+    audit = store.verify(19e6, 21e6, sample=10)
+    assert (audit["blocks"], audit["gaps"]) == (1, [[20_000_000, 21_000_000]])
+    with pytest.raises(OSError, match=r"index\.html"):
+        store.report(1e15, out=page)

@@ -62,22 +62,26 @@ fn the_classes_sum_to_the_counts() {
 }
 
 #[test]
-fn the_manual_has_the_sums_of_the_classes() {
-    let page = include_str!("../../docs/analysis.md")
-        .replace(',', "")
-        .replace('−', "-");
+fn the_coefficients_of_the_manual_account_for_the_published_classes() {
+    let page = include_str!("../../docs/analysis.md").replace('−', "-");
+    let growth = 1e11_f64.powf(5.0 / 6.0) - 1e10_f64.powf(5.0 / 6.0);
     for (modulus, classes) in [(7, 0..7), (9, 1..9)] {
         for class in classes {
-            let [all, eisenstein, predicted, remainder] =
-                [1, 2, 5, 6].map(|column| sum_over(class, modulus, |row| row[column]));
-            let margin = sum_over(class, modulus, |row| row[7] * row[7]).sqrt();
-            let line = format!(
-                "| {class} mod {modulus} | {all} | {eisenstein} | {:.6} | {:.6} | {remainder:.0} ± {:.0}00 |",
-                eisenstein / all,
-                predicted / all,
-                margin / 100.0
-            );
-            assert!(page.contains(&line), "{line}");
+            let start = format!("| {class} mod {modulus} |");
+            let row = page.lines().find_map(|line| line.strip_prefix(&start));
+            let printed = row
+                .unwrap()
+                .split(['|', '±'])
+                .flat_map(|cell| cell.trim().parse());
+            let printed: Vec<f64> = printed.collect();
+            for (column, fitted) in [2, 5].into_iter().zip(printed.chunks(2)) {
+                let whole = sum_over(class, modulus, |row| row[column] - row[1] / 3.0) / growth;
+                assert!(
+                    (whole - fitted[0]).abs() < fitted[1] / 2.0,
+                    "{start} {whole}"
+                );
+            }
+            assert_eq!(printed.len(), 6, "{start}");
         }
     }
 }

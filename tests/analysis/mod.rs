@@ -1,5 +1,6 @@
 //! `fields`, `series`, `classes`, `constants`, `fit` and `report`.
 
+mod by_class;
 mod classes;
 mod data;
 mod fields;

@@ -5,7 +5,9 @@ use std::fs;
 use crate::{queries::folder_with, support::Sandbox};
 
 const PLAIN: [&str; 5] = ["share", "secondary-terms", "residuals", "primes", "bounds"];
-const CUBIC: [&str; 3] = ["prediction", "delta", "splitting"];
+const CUBIC: [&str; 4] = ["prediction", "remainder", "delta", "splitting"];
+
+const CLASSES: [&str; 2] = ["classes-mod-7", "classes-mod-9"];
 
 fn read(folder: &Sandbox, name: &str) -> String {
     fs::read_to_string(folder.path("out").join(name)).unwrap()
@@ -19,7 +21,7 @@ fn the_page_holds_every_figure_the_table_and_the_digest() {
         "out/index.html\n"
     );
     let page = read(&folder, "index.html");
-    for name in PLAIN.iter().chain(&CUBIC) {
+    for name in PLAIN.iter().chain(&CUBIC).chain(&CLASSES) {
         let (svg, csv) = (
             read(&folder, &format!("{name}.svg")),
             read(&folder, &format!("{name}.csv")),
@@ -89,4 +91,72 @@ fn a_short_range_has_figures_but_no_fit() {
         2,
         "needs a folder",
     );
+}
+
+#[test]
+fn a_report_from_a_start_has_the_fits_of_that_range_and_the_classes_only_from_bits() {
+    let folder = folder_with(&["4e7 --method cubic"]);
+    folder.succeed("report 1.5e7 4e7 --out out");
+    let last = |name: &str| -> Vec<f64> {
+        let csv = read(&folder, name);
+        (csv.lines().last().unwrap().split(','))
+            .map(|cell| cell.parse().unwrap())
+            .collect()
+    };
+    let value = |estimate: &serde_json::Value| estimate["value"].as_f64().unwrap();
+    let c = value(&folder.json("fit 1.5e7 4e7")["fits"][0]["coefficient"]);
+    assert!((last("secondary-terms.csv")[2] - c).abs() < 1e-15);
+    for name in ["share.csv", "delta.csv"] {
+        let row = last(name);
+        assert!((row[2] / row[1] - 1.0).abs() < 0.01, "{name}: {row:?}");
+    }
+    for modulus in [7, 9] {
+        let fits = folder.json(&format!("fit 1.5e7 4e7 --mod {modulus}"));
+        let fit = fits["classes"].as_array().unwrap().last().unwrap();
+        let row = last(&format!("classes-mod-{modulus}.csv"));
+        for (cell, key) in [(row[1], "coefficient"), (row[3], "predicted")] {
+            assert!((cell - value(&fit[key])).abs() < 1e-12, "{modulus} {key}");
+        }
+    }
+    folder.refuses("report 1 1e7 --out out", 2, "too short for a report");
+
+    folder.succeed("merge eisenstein.db --counts-only --store small.db");
+    folder.succeed("report 1 1e7+1 --out out --store small.db");
+    let page = read(&folder, "index.html");
+    assert!(page.contains("the verdict of each single") && !page.contains("classes-mod-7"));
+}
+
+#[test]
+fn a_fit_that_fails_its_own_tests_is_called_rejected_beside_its_number() {
+    let folder = folder_with(&[]);
+    folder.write("t.csv", include_str!("../../docs/data/counts.csv"));
+    // c drifts below 10^10, and not above.
+    for (range, is_rejected) in [("1e12", true), ("1e10 1e12", false)] {
+        let line = format!("fit {range} --published t.csv");
+        let text = folder.succeed(&line);
+        let row = text
+            .lines()
+            .skip_while(|row| !row.starts_with("π_E"))
+            .nth(1)
+            .unwrap();
+        assert_eq!(row.ends_with("rejected by α and e"), is_rejected, "{row}");
+        let failed = folder.json(&line)["fits"][0]["failed_tests"].to_string();
+        assert_eq!(
+            failed,
+            if is_rejected {
+                r#"["exponent","further_term"]"#
+            } else {
+                "[]"
+            }
+        );
+        folder.succeed(&format!("report {range} --published t.csv --out out"));
+        assert_eq!(
+            read(&folder, "index.html").contains("but is rejected"),
+            is_rejected
+        );
+        assert_eq!(
+            read(&folder, "secondary-terms.svg").contains("(rejected)"),
+            is_rejected
+        );
+    }
 }

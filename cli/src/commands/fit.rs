@@ -6,7 +6,7 @@ use anyhow::Result;
 use clap::Args;
 use eisenstein_engine::{
     Range,
-    analysis::{FitColumn, Fits, Heuristic},
+    analysis::{ClassFits, FitColumn, Fits, Heuristic, ModelTest},
 };
 use list_reader::number;
 
@@ -22,13 +22,18 @@ use crate::{
 Examples:
   eisenstein fit 1e11
   eisenstein fit 1e10 1e11 --json  the last decade alone
-  eisenstein fit 1e11 --bin-width 1e8")]
+  eisenstein fit 1e11 --bin-width 1e8
+  eisenstein fit 1e8 1e9 --mod 9")]
 pub struct FitCommand {
     #[command(flatten)]
     range: RangeArgs,
     /// Fit the counts in bins of width W, a multiple of 10^6 [default: 100 bins a decade]
     #[arg(long, value_name = "W", value_parser = number::parse)]
     bin_width: Option<u64>,
+    /// Fit π_E − π_D/3 in each class mod M instead, beside what cubic fields predict. The cubic fields
+    /// of the whole range are then listed again, even under --stored-only
+    #[arg(long = "mod", value_name = "M", value_parser = number::parse, conflicts_with = "published")]
+    modulus: Option<u64>,
     #[command(flatten)]
     table: PublishedArg,
 }
@@ -37,6 +42,10 @@ impl FitCommand {
     pub fn execute(self, context: &Context) -> Result<()> {
         let range = self.range.range()?;
         let query = context.query_from(&self.table)?;
+        if let Some(modulus) = self.modulus {
+            let fits = ClassFits::of(&query, range, modulus, self.bin_width)?;
+            return context.show(|| text_by_class(range, &fits), || &fits);
+        }
         let fits = match self.bin_width {
             Some(width) => Fits::in_equal_bins(&query, range, width)?,
             None => Fits::of(&query, range)?,
@@ -48,6 +57,18 @@ impl FitCommand {
         }
         context.show(|| text(range, &fits), || &fits)
     }
+}
+
+fn text_by_class(range: Range, fits: &ClassFits) -> String {
+    format!(
+        "range {range}, in {} bins\n\n\
+         c·x^(5/6) fitted to π_E − π_D/3 in each class, and to what cubic fields predict for that:\n{}\n\n\
+         These are observations. No such term of π_E is proved, and the prediction is a heuristic.\n{}\n{}",
+        fits.bins,
+        columns(&fits.text_rows(), 1),
+        Fits::ASSUMPTIONS,
+        ModelTest::CAVEAT
+    )
 }
 
 fn text(range: Range, fits: &Fits) -> String {
@@ -67,7 +88,10 @@ fn text(range: Range, fits: &Fits) -> String {
     };
     let sections = [
         format!("range {range}, in {} bins", fits.bins),
-        table("With the exponent 5/6", &all.fixed_exponent, 2),
+        with_rejections(
+            &table("With the exponent 5/6", &all.fixed_exponent, 2),
+            fits,
+        ),
         table(
             "With a free exponent α, where 5/6 = 0.8333",
             &all.free_exponent,
@@ -99,6 +123,27 @@ fn text(range: Range, fits: &Fits) -> String {
     sections.join("\n\n")
 }
 
+/// The table of c, with a line under each c that is rejected. Its rows stay as scripts know them.
+fn with_rejections(table: &str, fits: &Fits) -> String {
+    let mut lines: Vec<String> = table.lines().map(String::from).collect();
+    for (row, fit) in lines.iter_mut().rev().zip(fits.fits.iter().rev()) {
+        if let (Some(c), [_, ..]) = (fit.coefficient, &fit.failed_tests[..]) {
+            let indent = row
+                .find(&c.to_string())
+                .map_or(0, |at| row[..at].chars().count());
+            *row += &format!(
+                "\n{:indent$}↑ {}",
+                "",
+                ModelTest::verdict(&fit.failed_tests)
+            );
+        }
+    }
+    if fits.fits.iter().any(|fit| !fit.failed_tests.is_empty()) {
+        lines.push(ModelTest::CAVEAT.into());
+    }
+    lines.join("\n")
+}
+
 fn heuristic(fits: &Fits) -> String {
     let mut text = format!(
         "For π_E, (2/3)·C_{{5/6}} = {:.6} is\n{}.",
@@ -110,6 +155,9 @@ fn heuristic(fits: &Fits) -> String {
             "\nOn this range c = {c}, and it is {:.1}% off.",
             percent.abs()
         );
+    }
+    if !fits.fits[0].failed_tests.is_empty() {
+        text += " But that fit is rejected.";
     }
     text
 }

@@ -10,22 +10,24 @@ use eisenstein_engine::{
 use list_reader::number;
 
 use crate::{
-    args::{PublishedArg, parse_stop},
+    args::{PublishedArg, RangeArgs},
     context::Context,
 };
 
 /// Print π_E(x) and the other counting functions at each x of a grid, as CSV
+///
+/// With a START, it counts from there, and takes the x above it.
 #[derive(Args)]
 #[command(group = ArgGroup::new("grid").required(true), after_help = "\
 Examples:
   eisenstein series 1e10 --step 1e8 > counts.csv
   eisenstein series 1e10 --per-decade 10 --cubic --theta --json
   eisenstein series 1e10 --step 1e9 --predicted
-  eisenstein series 1e10 --step 1e9 --by-h3")]
+  eisenstein series 1e10 --step 1e9 --by-h3
+  eisenstein series 1e8 1e9 --step 1e8 --mod 9 --predicted")]
 pub struct Series {
-    /// The end of the grid
-    #[arg(value_parser = parse_stop)]
-    stop: u64,
+    #[command(flatten)]
+    range: RangeArgs,
     /// Take x = S, 2S, 3S, ...
     #[arg(long, group = "grid", value_name = "S", value_parser = number::parse)]
     step: Option<u64>,
@@ -46,6 +48,10 @@ pub struct Series {
     /// Print a row for each x and each order h* of the class group's 3-torsion
     #[arg(long, conflicts_with_all = ["cubic", "theta", "predicted", "published"])]
     by_h3: bool,
+    /// Print a row for each x and each class mod M, with the columns of `classes`
+    #[arg(long = "mod", value_name = "M", value_parser = number::parse,
+        conflicts_with_all = ["cubic", "theta", "by_h3", "published"])]
+    modulus: Option<u64>,
     #[command(flatten)]
     table: PublishedArg,
 }
@@ -54,11 +60,14 @@ impl Series {
     pub fn execute(self, context: &Context) -> Result<()> {
         /// Rows this far apart may be slow to come, so each is shown at once.
         const WIDE_STEP: u64 = 1_000_000;
+        let range = self.range.range()?;
         let grid = match self.per_decade {
-            Some(points) => Grid::logarithmic(self.stop, points)?,
-            None => Grid::linear(self.stop, self.step.unwrap_or_default())?,
-        };
+            Some(points) => Grid::logarithmic(range.stop(), points)?,
+            None => Grid::linear(range.stop(), self.step.unwrap_or_default())?,
+        }
+        .above(range.start())?;
         let mut columns = SeriesColumns::default();
+        columns.modulus = self.modulus;
         (columns.cubic, columns.theta, columns.predicted) =
             (self.cubic, self.theta, self.predicted);
         let (query, mut items) = (context.query_from(&self.table)?, context.items());
@@ -67,7 +76,7 @@ impl Series {
                 items.column_names(&row)?;
             }
             items.cells(&row, query.take_sources())?;
-            if self.step.is_none_or(|step| step >= WIDE_STEP) {
+            if self.modulus.is_none() && self.step.is_none_or(|step| step >= WIDE_STEP) {
                 items.flush()?;
             }
             Ok(())

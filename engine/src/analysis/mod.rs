@@ -7,7 +7,9 @@ mod report;
 pub(crate) mod stats;
 mod tables;
 
-pub use model::{Binning, Constants, Decade, Fit, Fits, Heuristic, Prediction};
+pub use model::{
+    Binning, ClassFit, ClassFits, Constants, Decade, Fit, Fits, Heuristic, ModelTest, Prediction,
+};
 pub use report::Report;
 pub use stats::{Estimate, PowerLaw, TwoTerms};
 pub use tables::{

@@ -174,15 +174,22 @@ impl Engine {
     }
 
     /// Hands `sink` the blocks of `range` that `filter` keeps, ascending, on this thread. Each comes with
-    /// its cubic sieve, and with the answers for the d that `filter` chose.
+    /// its cubic sieve, and with the answers for the d that `filter` chose. A worker has shown it to `observe`.
     pub(crate) fn select(
         &self,
         range: Range,
         filter: &dyn Filter,
+        observe: impl Fn(&Draft) + Sync,
         mut sink: impl FnMut(Draft) -> Result<()>,
     ) -> Result<()> {
         let cubic = self.with_method(Method::Cubic);
-        self.witnessed(pipeline::select(cubic.setting(), range, filter, &mut sink))
+        self.witnessed(pipeline::select(
+            cubic.setting(),
+            range,
+            filter,
+            &observe,
+            &mut sink,
+        ))
     }
 
     /// What classifying `ranges` would take: on the GPUs if the options insist on them, and otherwise on

@@ -7,6 +7,8 @@ use crate::{Error, Range, Result};
 pub struct Grid {
     spacing: Spacing,
     len: u64,
+    /// Where the counting begins. Only the points above it are taken.
+    start: u64,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -26,6 +28,7 @@ impl Grid {
         Ok(Self {
             spacing: Spacing::Step(step),
             len: stop / step,
+            start: 0,
         })
     }
 
@@ -42,16 +45,36 @@ impl Grid {
         }
         let spacing = Spacing::PerDecade(per_decade);
         let len = (0..).take_while(|&i| spacing.point(i) <= stop).count() as u64;
-        Ok(Self { spacing, len })
+        Ok(Self {
+            spacing,
+            len,
+            start: 0,
+        })
+    }
+
+    /// The points above `start`, for a series that counts from there and not from 0.
+    pub fn above(self, start: u64) -> Result<Self> {
+        let last = self.range().stop();
+        if start >= last {
+            let message = format!("the grid has no point above {start}: its last is {last}");
+            return Err(Error::BadOption(message));
+        }
+        Ok(Self { start, ..self })
     }
 
     pub(crate) fn points(self) -> impl Iterator<Item = u64> + Clone {
-        (0..self.len).map(move |i| self.spacing.point(i))
+        let first = match self.spacing {
+            Spacing::Step(step) => self.start / step,
+            spacing => (0..)
+                .take_while(|&i| spacing.point(i) <= self.start)
+                .count() as u64,
+        };
+        (first..self.len).map(move |i| self.spacing.point(i))
     }
 
     /// All that is counted up to the last point.
     pub(crate) fn range(self) -> Range {
-        Range::unchecked(0, self.spacing.point(self.len - 1))
+        Range::unchecked(self.start, self.spacing.point(self.len - 1))
     }
 }
 

@@ -60,7 +60,7 @@ impl Query {
             })
     }
 
-    /// Hands `sink` each x of the grid with the tally of [0, x], in one pass and in bounded
+    /// Hands `sink` each x of the grid with the tally from its start to x, in one pass and in bounded
     /// memory. Every tally holds `part`, so none comes from a published table.
     pub fn series(
         &self,

@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::{binning, constants::FIVE_SIXTHS, quantity::Quantity};
 use crate::analysis::{
-    Binning, Estimate, Heuristic, PowerLaw, TwoTerms, check_width,
+    Binning, Estimate, Heuristic, ModelTest, PowerLaw, TwoTerms, check_width,
     stats::{Bin, Binned, CONFIDENCE, FEWEST_BINS, regression},
 };
 use crate::base::BLOCK_WIDTH;
@@ -56,6 +56,8 @@ pub struct Fit {
     /// c and e, with a further term like that of c but with 2/3 in place of 5/6, if the range
     /// determines an exponent.
     pub two_terms: Option<TwoTerms>,
+    /// The tests by which those two reject the model.
+    pub failed_tests: Vec<ModelTest>,
     /// c from each decade alone.
     pub decades: Vec<Decade>,
     /// The correlation of neighbouring residuals, which the interval of `coefficient` takes for 0.
@@ -114,7 +116,9 @@ lacks a term, and the interval is too narrow.";
             bins: sample.bins.len(),
             confidence: CONFIDENCE,
             cubic: sample.cubic,
-            heuristic: Heuristic::beside(coefficient(&fits, Quantity::Eisenstein)),
+            heuristic: Heuristic::beside(
+                fit_of(&fits, Quantity::Eisenstein).and_then(|fit| fit.coefficient),
+            ),
             fits,
             published: sample.sources.clone(),
         }
@@ -150,14 +154,14 @@ lacks a term, and the interval is too narrow.";
         counts
     }
 
-    pub(crate) fn coefficient(&self, quantity: Quantity) -> Option<f64> {
-        Some(coefficient(&self.fits, quantity)?.value)
+    pub(crate) fn get(&self, quantity: Quantity) -> Option<&Fit> {
+        fit_of(&self.fits, quantity)
     }
 }
 
-fn coefficient(fits: &[Fit], quantity: Quantity) -> Option<Estimate> {
+fn fit_of(fits: &[Fit], quantity: Quantity) -> Option<&Fit> {
     let key = quantity.description().key;
-    fits.iter().find(|fit| fit.quantity == key)?.coefficient
+    fits.iter().find(|fit| fit.quantity == key)
 }
 
 impl Fit {
@@ -191,6 +195,7 @@ impl Fit {
             .map_while(|bins| Binning::of(quantity, bins))
             .collect();
         let free = regression::fit_power_law(&all);
+        let two_terms = free.and(regression::fit_two_terms(&all, [FIVE_SIXTHS, 2.0 / 3.0]));
         Some(Self {
             quantity: description.key,
             name: description.name,
@@ -198,7 +203,8 @@ impl Fit {
             published: description.published,
             coefficient: regression::fit_coefficient(&all, FIVE_SIXTHS),
             free,
-            two_terms: free.and(regression::fit_two_terms(&all, [FIVE_SIXTHS, 2.0 / 3.0])),
+            two_terms,
+            failed_tests: ModelTest::failed(free, two_terms),
             decades: decades.filter_map(decade).collect(),
             correlation: binnings.first().map(|finest| finest.correlation),
             binnings,

@@ -6,7 +6,7 @@
 
 use serde::Serialize;
 
-use crate::{CubicCell, CubicTally, ThreeRank, analysis::stats::NORMAL_MARGIN};
+use crate::{CubicCell, CubicTally, ThreeRank, analysis::stats::NORMAL_MARGIN, query::Class};
 
 /// A count of Eisenstein d beside the count that cubic fields predict.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
@@ -47,6 +47,11 @@ impl Prediction {
             .then(|| 100.0 * (1.0 - self.remainder / self.excess()))
     }
 
+    pub(crate) fn of_class(class: &Class) -> Self {
+        let open = |rank: ThreeRank| class.open[usize::from(rank.0)];
+        Self::of_tosses(class.counts.squarefree, class.counts.eisenstein, open)
+    }
+
     fn of_cells(cell_of: impl Fn(ThreeRank) -> CubicCell) -> Self {
         let mut all = CubicCell::default();
         ThreeRank::all().for_each(|rank| all += cell_of(rank));
@@ -58,7 +63,7 @@ impl Prediction {
 
     /// `unsplit` gives the d of a rank that have m(4d) = 0, and the Eisenstein ones among those. It may
     /// leave out rank 0, whose chance is 0.
-    pub(crate) fn of_tosses(
+    fn of_tosses(
         squarefree: u64,
         eisenstein: u64,
         unsplit: impl Fn(ThreeRank) -> [u64; 2],

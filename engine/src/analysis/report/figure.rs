@@ -1,7 +1,8 @@
 //! A figure as data: curves over shared x.
 
-/// The colours of Okabe and Ito, which readers with colour blindness can tell apart.
-#[derive(Clone, Copy)]
+/// The colours of Okabe and Ito, which readers with colour blindness can tell apart. For print, each
+/// also has its own marker and its own dashes.
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Ink {
     Blue,
     Vermilion,
@@ -24,7 +25,11 @@ pub(super) enum Mark {
     /// What was predicted for each residue class, with the half-width of its error bar. A dot that
     /// agrees shows inside its ring.
     Rings { margins: Vec<f64> },
-    /// A constant, drawn across the whole figure. Its curve has that one value.
+    /// What was predicted for a solid curve: rings at a few x, through which that curve shows.
+    Beads,
+    /// A column of the CSV that another figure draws.
+    Hidden,
+    /// A constant, drawn across the whole figure. Its curve has that value first.
     Level,
 }
 
@@ -49,8 +54,8 @@ pub(super) struct Curve {
 
 pub(super) struct Figure {
     /// The stem of its files.
-    pub name: &'static str,
-    pub title: &'static str,
+    pub name: String,
+    pub title: String,
     pub caption: &'static str,
     /// `x` for a cumulative count, `d` for a local one.
     pub variable: &'static str,

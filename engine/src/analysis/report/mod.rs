@@ -15,7 +15,7 @@ use std::{
 
 use askama::Template;
 
-use super::{Classes, Fits, check_width, model::NARROWEST, stats::Binned};
+use super::{ClassFits, Classes, Fits, check_width, model::NARROWEST, stats::Binned};
 use crate::{
     Range, Result,
     query::{Query, Sources},
@@ -23,6 +23,9 @@ use crate::{
 
 /// The figures span two decades at least, and start where there are Eisenstein d to draw.
 const LOWEST_STOP: u64 = 10_000;
+
+/// The least moduli that have cubic characters.
+const MODULI: [u64; 2] = [7, 9];
 
 const PAGE: &str = "index.html";
 
@@ -42,11 +45,26 @@ pub struct Report {
 impl Report {
     /// The report on [0, `stop`]. It has cubic tallies when [`Fits::of`] would.
     pub fn of(query: &Query, stop: u64) -> Result<Self> {
-        let range = Range::new(0, stop)?;
-        check_width(range, LOWEST_STOP, "a report")?;
+        Self::over(query, Range::new(0, stop)?)
+    }
+
+    /// The report on `range`. If the store has its bits, the cubic sieve runs over it
+    /// again, for the residue classes.
+    pub fn over(query: &Query, range: Range) -> Result<Self> {
+        // Above 0, bins end at block edges.
+        let least = if range.start() == 0 {
+            LOWEST_STOP
+        } else {
+            NARROWEST
+        };
+        check_width(range, least, "a report")?;
         let sample = Binned::take(query, range)?;
-        let fits = (stop >= NARROWEST).then(|| Fits::new(&sample));
-        let figures = figures::all(&sample, fits.as_ref());
+        let fits = (range.stop() >= NARROWEST).then(|| Fits::new(&sample));
+        let mut classes = Vec::new();
+        if fits.is_some() && query.has_bits(range)? {
+            classes.extend(ClassFits::of_each(query, range, MODULI, None)?);
+        }
+        let figures = figures::all(&sample, fits.as_ref(), &classes);
         let drawings = figures
             .iter()
             .map(svg::draw)
@@ -57,6 +75,7 @@ impl Report {
             &sample,
             figures.iter().zip(&drawings).collect(),
             fits.as_ref(),
+            &classes,
             inventory.as_ref(),
         );
         let mut files = vec![(PAGE.into(), page.render().map_err(io::Error::other)?)];

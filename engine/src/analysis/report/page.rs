@@ -9,18 +9,20 @@ use super::{
     svg::Svg,
     tables::{self, HtmlTable},
 };
-use crate::analysis::{Fits, Heuristic, model::NARROWEST, stats::Binned};
+use crate::analysis::{ClassFits, Fits, Heuristic, ModelTest, model::NARROWEST, stats::Binned};
 use crate::{query::Sources, store::Inventory};
 
 #[derive(Template)]
 #[template(path = "report.html")]
 pub(super) struct Page<'a> {
+    start: u64,
     stop: u64,
-    height: Math,
+    range: Math,
     totals: HtmlTable,
     figures: Vec<CaptionedFigure<'a>>,
     cubic: Option<CubicSections>,
     fits: Option<FitSections>,
+    classes: Vec<HtmlTable>,
     /// The least range that has fits.
     narrowest: Math,
     version: &'static str,
@@ -30,7 +32,7 @@ pub(super) struct Page<'a> {
 }
 
 struct CaptionedFigure<'a> {
-    name: &'static str,
+    name: &'a str,
     title: Math,
     caption: Math,
     drawing: &'a Svg,
@@ -46,6 +48,9 @@ struct CubicSections {
 
 struct FitSections {
     coefficients: HtmlTable,
+    /// The fitted c of π_E, if its model is rejected.
+    rejected: Option<String>,
+    rejection: &'static str,
     heuristic: String,
     /// By how many percent the heuristic misses on this range.
     heuristic_off: Option<String>,
@@ -69,23 +74,26 @@ struct StoreSection {
 impl<'a> Page<'a> {
     pub fn new(
         sample: &'a Binned,
-        figures: Vec<(&Figure, &'a Svg)>,
+        figures: Vec<(&'a Figure, &'a Svg)>,
         fits: Option<&Fits>,
+        classes: &[ClassFits],
         inventory: Option<&Inventory>,
     ) -> Self {
-        let captioned = |(figure, drawing): (&Figure, &'a Svg)| CaptionedFigure {
-            name: figure.name,
-            title: figure.title.into(),
+        let captioned = |(figure, drawing): (&'a Figure, &'a Svg)| CaptionedFigure {
+            name: &figure.name,
+            title: figure.title.as_str().into(),
             caption: figure.caption.into(),
             drawing,
         };
         Self {
+            start: sample.range.start(),
             stop: sample.range.stop(),
-            height: height(sample.range.stop()).into(),
+            range: interval(sample.range.start(), sample.range.stop()).into(),
             totals: tables::totals(sample),
             figures: figures.into_iter().map(captioned).collect(),
             cubic: sample.cubic.then(|| CubicSections::new(sample)),
             fits: fits.map(FitSections::new),
+            classes: classes.iter().map(tables::classes).collect(),
             narrowest: height(NARROWEST).into(),
             version: env!("CARGO_PKG_VERSION"),
             provenance: inventory
@@ -113,8 +121,16 @@ impl FitSections {
         let (off, all) = (fits.heuristic.percent_off, fits.columns());
         let ([exponent, _], [c, e]) = (all.free_exponent, all.two_terms);
         let tested = ["free exponent", "$c$ beside $e$", "$e$"];
+        let [model, fitted, published] = all.fixed_exponent;
+        let rejected = Some(&fits.fits[0]).filter(|fit| !fit.failed_tests.is_empty());
         Self {
-            coefficients: tables::by_quantity(fits, &["model", "$c$"], &all.fixed_exponent),
+            rejected: rejected.and_then(|fit| Some(fit.coefficient?.to_string().replace('-', "−"))),
+            rejection: ModelTest::CAVEAT,
+            coefficients: tables::by_quantity(
+                fits,
+                &["model", "$c$"],
+                &[model, fitted, all.verdicts, published],
+            ),
             heuristic: decimal(fits.heuristic.coefficient, 6),
             heuristic_off: off.map(|percent| decimal(percent.abs(), 1)),
             caveat: tables::typeset(Heuristic::CAVEAT).into(),
@@ -159,7 +175,7 @@ mod tests {
             cubic: true,
             sources: None,
         };
-        let mut page = Page::new(&sample, Vec::new(), None, None);
+        let mut page = Page::new(&sample, Vec::new(), None, &[], None);
         page.provenance = Some(StoreSection {
             ranges: "<img src=x>".into(),
             digest: "</code>".into(),

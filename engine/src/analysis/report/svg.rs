@@ -1,6 +1,6 @@
 //! Drawing a figure.
 
-use std::{collections::HashSet, fmt, io, ops::RangeInclusive};
+use std::{collections::HashSet, f64::consts::TAU, fmt, io, ops::RangeInclusive};
 
 use askama::filters::HtmlSafe;
 use plotters::{
@@ -25,8 +25,9 @@ const SHOWN: &str = r#"width="720" height="460""#;
 const LEFT: u32 = 310;
 const LEGEND_LINE: i32 = 75;
 const STROKE: u32 = 6;
-const DASH: u32 = 20;
-const GAP: u32 = 15;
+const MARKER: f64 = 15.0;
+/// The distance between the markers of a curve.
+const MARKER_SPACING: i32 = 170;
 /// The radius of a ring, from crowded classes to few. A dot has half of it.
 const RING: RangeInclusive<u32> = 8..=22;
 const FONT: &str = "STIX Two Text, Times New Roman, Liberation Serif, serif";
@@ -49,7 +50,7 @@ pub(super) fn draw(figure: &Figure) -> io::Result<Svg> {
     let size = format!(r#"width="{}" height="{}""#, CANVAS.0, CANVAS.1);
     let shown = format!(
         r#"{SHOWN} role="img" aria-label="{}" stroke-linejoin="round""#,
-        markup::escaped(figure.title)
+        markup::escaped(&figure.title)
     );
     Ok(Svg(markup::svg(&svg.replacen(&size, &shown, 1))))
 }
@@ -66,7 +67,8 @@ fn draw_on(canvas: Area, figure: &Figure) -> Drawn {
         ),
         Abscissa::Classes { modulus, label } => (Axis::classes(*modulus), label.clone()),
     };
-    let heights = figure.curves.iter().flat_map(|curve| {
+    let drawn = (figure.curves.iter()).filter(|curve| !matches!(curve.mark, Mark::Hidden));
+    let heights = drawn.clone().flat_map(|curve| {
         let margin = |i: usize| curve.margins().map_or(0.0, |margins| margins[i]);
         curve
             .values
@@ -99,21 +101,33 @@ fn draw_on(canvas: Area, figure: &Figure) -> Drawn {
 
     let room = chart.plotting_area().dim_in_pixel().0 / figure.xs.len().max(1) as u32;
     let ring = (room / 2).clamp(*RING.start(), *RING.end());
-    for curve in &figure.curves {
+    for curve in drawn {
         let points = figure
             .xs
             .iter()
             .zip(&curve.values)
             .map(|(&x, &y)| (x as f64, y));
         let shown = points.clone().filter(|&(_, y)| y_axis.can_show(y));
+        let places = Vec::from_iter(shown.clone().map(|point| chart.backend_coord(&point)));
+        let (dash, gap) = dashes(curve.ink);
         match &curve.mark {
-            Mark::Solid => chart.draw_series(LineSeries::new(shown, pen(curve)))?,
+            Mark::Solid => {
+                spaced(&places, 0).try_for_each(|place| canvas.draw(&marker(place, curve)))?;
+                chart.draw_series(LineSeries::new(shown, pen(curve)))?
+            }
+            Mark::Hidden => continue,
+            Mark::Beads => {
+                let bead = |place| Circle::new(place, *RING.end(), pen(curve).stroke_width(3));
+                spaced(&places, MARKER_SPACING / 2)
+                    .try_for_each(|place| canvas.draw(&bead(place)))?;
+                continue;
+            }
             Mark::Dashed => {
-                chart.draw_series(DashedLineSeries::new(shown, DASH, GAP, pen(curve)))?
+                chart.draw_series(DashedLineSeries::new(shown, dash, gap, pen(curve)))?
             }
             Mark::Level => {
                 let ends = [x_axis.range().start, x_axis.range().end].map(|x| (x, curve.values[0]));
-                chart.draw_series(DashedLineSeries::new(ends, DASH, GAP, pen(curve)))?
+                chart.draw_series(DashedLineSeries::new(ends, dash, gap, pen(curve)))?
             }
             Mark::Dots => {
                 let dots = apart(shown, |point| chart.backend_coord(point));
@@ -137,17 +151,14 @@ fn draw_on(canvas: Area, figure: &Figure) -> Drawn {
                 )?
             }
             Mark::Points { margins } => {
+                (places.iter()).try_for_each(|&place| canvas.draw(&marker(place, curve)))?;
                 let bars = points
                     .zip(margins)
                     .filter(|((_, y), _)| y_axis.can_show(*y));
                 let bar = |((x, y), margin): ((f64, f64), &f64)| {
-                    ErrorBar::new_vertical(
-                        x,
-                        y - margin,
-                        y,
-                        y + margin,
-                        pen(curve).stroke_width(3).filled(),
-                        18,
+                    PathElement::new(
+                        [(x, y - margin), (x, y + margin)],
+                        pen(curve).stroke_width(3),
                     )
                 };
                 chart.draw_series(bars.map(bar))?
@@ -155,6 +166,45 @@ fn draw_on(canvas: Area, figure: &Figure) -> Drawn {
         };
     }
     canvas.present()
+}
+
+/// The first of `places` beyond each multiple of the spacing, less `shift`.
+fn spaced(places: &[(i32, i32)], shift: i32) -> impl Iterator<Item = (i32, i32)> {
+    let stretch = move |place: &(i32, i32)| (place.0 + shift) / MARKER_SPACING;
+    (places.chunk_by(move |a, b| stretch(a) == stretch(b))).map(|stretch| stretch[0])
+}
+
+fn marker((x, y): (i32, i32), curve: &Curve) -> Polygon<(i32, i32)> {
+    // How many corners it has, and how far round from the top the first one lies.
+    let (corners, turn) = match curve.ink {
+        Ink::Blue | Ink::Black => (12, 0.0),
+        Ink::Vermilion => (3, 0.0),
+        Ink::Green => (4, 0.125),
+        Ink::Grey => (4, 0.0),
+        Ink::Orange => (3, 0.5),
+    };
+    let radius = MARKER * (0.6 + 2.4 / f64::from(corners));
+    let corner = |i| {
+        let (sin, cos) = (TAU * (turn + f64::from(i) / f64::from(corners))).sin_cos();
+        (
+            x + (radius * sin).round() as i32,
+            y - (radius * cos).round() as i32,
+        )
+    };
+    Polygon::new(
+        Vec::from_iter((0..corners).map(corner)),
+        pen(curve).filled(),
+    )
+}
+
+/// The lengths of a dash and of a gap.
+fn dashes(ink: Ink) -> (u32, u32) {
+    match ink {
+        Ink::Blue | Ink::Black => (20, 15),
+        Ink::Vermilion => (56, 14),
+        Ink::Green | Ink::Orange => (7, 11),
+        Ink::Grey => (14, 30),
+    }
 }
 
 /// The `points`, less those that an earlier one all but covers. So the file for a million classes is no
@@ -180,21 +230,30 @@ fn draw_legend(area: &Area, figure: &Figure) -> Drawn {
     let text = TextStyle::from((FONT, 58)).pos(Pos::new(HPos::Left, VPos::Center));
     let mut x = LEFT as i32;
     let curves = figure.curves.iter();
-    let labelled: Vec<&Curve> = curves.filter(|curve| !curve.label.is_empty()).collect();
+    let mut labelled: Vec<&Curve> = curves.filter(|curve| !curve.label.is_empty()).collect();
+    // Each count stands before the formula of its colour.
+    labelled.sort_by_key(|curve| {
+        let first = (figure.curves.iter()).position(|first| first.ink == curve.ink);
+        (first, matches!(curve.mark, Mark::Dashed))
+    });
     for column in labelled.chunks(rows) {
         for (curve, y) in column.iter().zip((top..).step_by(LEGEND_LINE as usize)) {
             let line = [(x, y), (x + 90, y)];
+            let ((dash, gap), middle) = (dashes(curve.ink), (x + 45, y));
             match curve.mark {
-                Mark::Solid => area.draw(&PathElement::new(line, pen(curve)))?,
+                Mark::Hidden => {}
+                Mark::Solid => {
+                    area.draw(&PathElement::new(line, pen(curve)))?;
+                    area.draw(&marker(middle, curve))?
+                }
                 Mark::Dashed | Mark::Level => {
-                    area.draw(&DashedPathElement::new(line, DASH, GAP, pen(curve)))?
+                    area.draw(&DashedPathElement::new(line, dash, gap, pen(curve)))?
                 }
-                Mark::Rings { .. } => {
-                    area.draw(&Circle::new((x + 45, y), 18, pen(curve).stroke_width(3)))?
+                Mark::Rings { .. } | Mark::Beads => {
+                    area.draw(&Circle::new(middle, 18, pen(curve).stroke_width(3)))?
                 }
-                Mark::Points { .. } | Mark::Dots => {
-                    area.draw(&Circle::new((x + 45, y), 9, pen(curve).filled()))?
-                }
+                Mark::Points { .. } => area.draw(&marker(middle, curve))?,
+                Mark::Dots => area.draw(&Circle::new(middle, 9, pen(curve).filled()))?,
             }
             area.draw_text(&curve.label, &text, (x + 110, y))?;
         }

@@ -126,7 +126,7 @@ pub(crate) fn table_ranges(stop: u64) -> impl Iterator<Item = Range> {
 
 /// About 100 cuts a decade, or 100 in all if the range is narrower than a decade. They fall on
 /// block edges, where a store reads only tallies, unless the range ends below ten blocks.
-fn cuts(range: Range) -> Result<Vec<u64>> {
+pub(crate) fn cuts(range: Range) -> Result<Vec<u64>> {
     let (start, stop) = (range.start(), range.stop());
     let unit = if stop >= 10 * BLOCK_WIDTH {
         BLOCK_WIDTH
@@ -148,7 +148,7 @@ fn cuts(range: Range) -> Result<Vec<u64>> {
 
 /// The multiples of `width` inside `range`. They must be block edges, as a store keeps cubic
 /// tallies for whole blocks.
-fn equal_cuts(range: Range, width: u64) -> Result<Vec<u64>> {
+pub(crate) fn equal_cuts(range: Range, width: u64) -> Result<Vec<u64>> {
     if width == 0 || !width.is_multiple_of(BLOCK_WIDTH) {
         return Err(Error::BadOption(format!(
             "the width of a bin must be a positive multiple of {BLOCK_WIDTH}, not {width}"

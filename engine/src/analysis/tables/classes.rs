@@ -1,5 +1,7 @@
 //! π_E in arithmetic progressions: the counts of a range by d modulo m.
 
+use std::iter;
+
 use super::series::plain_cells;
 use crate::analysis::{Cell, Prediction, SeriesRow, report};
 use crate::query::{Class, Modulus, Query};
@@ -50,10 +52,13 @@ impl Classes {
     }
 
     fn new(query: &Query, range: Range, modulus: Modulus, is_predicted: bool) -> Result<Self> {
-        let classes = query.classes(range, modulus, is_predicted)?;
-        let rows = classes.map(|class| ClassRow::new(&class, is_predicted));
+        let mut rows = Vec::new();
+        query.classes(range, iter::empty(), modulus, is_predicted, |_, classes| {
+            rows.extend(classes.map(|class| ClassRow::new(&class, is_predicted)));
+            Ok(())
+        })?;
         Ok(Self {
-            rows: rows.collect(),
+            rows,
             range,
             modulus,
             is_predicted,
@@ -72,21 +77,11 @@ impl Classes {
 }
 
 impl ClassRow {
-    fn new(class: &Class, is_predicted: bool) -> Self {
-        let Counts {
-            squarefree,
-            eisenstein,
-            ..
-        } = class.counts;
-        let predict = || {
-            Prediction::of_tosses(squarefree, eisenstein, |rank| {
-                class.open[usize::from(rank.0)]
-            })
-        };
+    pub(super) fn new(class: &Class, is_predicted: bool) -> Self {
         Self {
             class: class.remainder,
             counts: class.counts,
-            prediction: is_predicted.then(predict),
+            prediction: is_predicted.then(|| Prediction::of_class(class)),
         }
     }
 

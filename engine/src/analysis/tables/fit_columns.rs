@@ -1,6 +1,6 @@
 //! The fitted values as columns of text, of which the command and the report make their tables.
 
-use crate::analysis::{Binning, Estimate, Fit, Fits};
+use crate::analysis::{Binning, ClassFit, ClassFits, Estimate, Fit, Fits, ModelTest};
 
 /// A heading, and a cell for each of [`Fits::fits`]. `None` is what the range does not determine.
 pub type FitColumn = (String, Vec<Option<String>>);
@@ -10,6 +10,8 @@ pub type FitColumn = (String, Vec<Option<String>>);
 pub struct FitColumns {
     /// The model, c, and its published value.
     pub fixed_exponent: [FitColumn; 3],
+    /// Which of those fits are rejected.
+    pub verdicts: FitColumn,
     /// α and c.
     pub free_exponent: [FitColumn; 2],
     /// c and e.
@@ -40,6 +42,7 @@ impl Fits {
                 self.column("c", |fit| fit.coefficient),
                 self.column("published", |fit| fit.published),
             ],
+            verdicts: self.column("", |fit| Some(ModelTest::verdict(&fit.failed_tests))),
             free_exponent: [
                 self.column("α", |fit| Some(fit.free?.exponent)),
                 self.column("c", |fit| Some(lopsided(fit.free?.coefficient))),
@@ -63,5 +66,23 @@ impl Fits {
     ) -> FitColumn {
         let cells = self.fits.iter().map(|fit| Some(cell(fit)?.to_string()));
         (heading.to_string(), cells.collect())
+    }
+}
+
+impl ClassFits {
+    /// The heading, and a row for each class. It is no part of the stable interface.
+    #[doc(hidden)]
+    pub fn text_rows(&self) -> Vec<Vec<String>> {
+        let row = |fit: &ClassFit| {
+            let estimates = [fit.coefficient, fit.predicted, fit.remainder];
+            let mut cells = vec![format!("{} mod {}", fit.class, self.modulus)];
+            cells.extend(estimates.map(|c| c.map_or("-".into(), |c| c.to_string())));
+            cells.push(ModelTest::verdict(&fit.failed_tests).into());
+            cells
+        };
+        let heading = ["class", "c", "predicted", "c − predicted", ""].map(String::from);
+        std::iter::once(heading.into())
+            .chain(self.classes.iter().map(row))
+            .collect()
     }
 }

@@ -1,9 +1,11 @@
 //! The named columns of a series, for every front end that prints one.
 
+use std::collections::BTreeMap;
+
 use serde::Serialize;
 
-use crate::query::{Grid, Query, Total};
-use crate::{Counts, CubicTally, Result, Tally, ThreeRank, store::Part};
+use crate::query::{Class, Grid, Modulus, Query, Total};
+use crate::{Counts, CubicTally, Error, Result, Tally, ThreeRank, analysis::ClassRow, store::Part};
 
 /// A number in a series.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
@@ -29,6 +31,9 @@ pub struct SeriesColumns {
     /// `predicted`, `remainder`, `predicted_primes` and `remainder_primes`, as in
     /// [`Prediction`](crate::analysis::Prediction).
     pub predicted: bool,
+    /// A row for each x and each class modulo this, with the columns of [`ClassRow::cells`]. It cannot
+    /// go with `cubic` or `theta`.
+    pub modulus: Option<u64>,
 }
 
 impl SeriesColumns {
@@ -41,7 +46,15 @@ impl SeriesColumns {
         }
     }
 
-    /// Hands `sink` the row for each x of the grid, in one pass. It starts from the query's published
+    /// A row of zeros, which gives the name and type of each column.
+    pub fn heading(self) -> SeriesRow {
+        match self.modulus {
+            Some(_) => self.class_row(0, &Class::empty()),
+            None => self.row(0, &Tally::default()),
+        }
+    }
+
+    /// Hands `sink` the rows for each x of the grid, in one pass. It starts from the query's published
     /// table, if there is one, and fails if that lacks a column.
     pub fn rows(
         self,
@@ -49,17 +62,50 @@ impl SeriesColumns {
         grid: Grid,
         mut sink: impl FnMut(SeriesRow) -> Result<()>,
     ) -> Result<()> {
-        let names = self
-            .row(0, &Tally::default())
-            .into_iter()
-            .map(|cell| cell.0);
+        let names = self.heading().into_iter().map(|cell| cell.0);
         let summed = names.skip(1).filter(|name| !name.starts_with("predicted"));
         query.require_columns(&Vec::from_iter(summed))?;
+        if let Some(modulus) = self.modulus {
+            return self.class_rows(query, grid, Modulus::new(modulus)?, sink);
+        }
         let mut total = Total::default();
         query.increments(grid.range(), grid.points(), self.part(), |x, increment| {
             total.add(&increment);
             sink(self.row(x, &total.value()))
         })
+    }
+
+    fn class_rows(
+        self,
+        query: &Query,
+        grid: Grid,
+        modulus: Modulus,
+        mut sink: impl FnMut(SeriesRow) -> Result<()>,
+    ) -> Result<()> {
+        if self.cubic || self.theta {
+            let cause = "a series by class has no columns for cubic fields or θ_χ";
+            return Err(Error::BadOption(cause.into()));
+        }
+        let mut totals = BTreeMap::<u64, Class>::new();
+        query.classes(
+            grid.range(),
+            grid.points(),
+            modulus,
+            self.predicted,
+            |x, classes| {
+                for class in classes {
+                    let total = totals.entry(class.remainder);
+                    total.and_modify(|total| total.add(&class)).or_insert(class);
+                }
+                (totals.values()).try_for_each(|class| sink(self.class_row(x, class)))
+            },
+        )
+    }
+
+    fn class_row(self, x: u64, class: &Class) -> SeriesRow {
+        let mut row = ClassRow::new(class, self.predicted).cells();
+        row.insert(0, ("x", Cell::Count(x)));
+        row
     }
 
     /// The row for `tally`, that of [0, `x`]. It has no columns for a part that the tally lacks.

@@ -53,15 +53,20 @@ pub(crate) fn classify<T: Send>(
 }
 
 /// Hands `sink` the blocks of `range` that `filter` keeps, with the answers for the d that it chose.
+/// The worker that finishes a block first shows it to `observe`.
 pub(crate) fn select(
     setting: Setting<'_>,
     range: Range,
     filter: &dyn Filter,
+    observe: &(dyn Fn(&Draft) + Sync),
     sink: &mut dyn FnMut(Draft) -> Result<()>,
 ) -> Result<()> {
     let filter = Some(filter);
-    let finish: Finish<'_, Draft> =
-        &|job, sieved, chunk, way| Ok(chunk::answer(job, sieved, chunk, way)?.0);
+    let finish: Finish<'_, Draft> = &|job, sieved, chunk, way| {
+        let (drafts, _) = chunk::answer(job, sieved, chunk, way)?;
+        drafts.iter().for_each(observe);
+        Ok(drafts)
+    };
     run(Setting { filter, ..setting }, &[range], finish, sink)
 }
 

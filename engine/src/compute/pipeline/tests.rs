@@ -310,7 +310,7 @@ impl Filter for Everything {
 #[test]
 fn a_filtered_job_checks_a_sample_and_ends_if_its_filter_fails() {
     let engine = engine(Method::Auto, 2, 1 << 30, false).with_backend(Arc::new(Liar));
-    let select = |d, fails| engine.select(range(d, d), &Everything { fails }, |_| Ok(()));
+    let select = |d, fails| engine.select(range(d, d), &Everything { fails }, |_| {}, |_| Ok(()));
     // The sieve settles both, and the one candidate of a range is always drawn.
     assert!(select(37, false).is_ok());
     assert!(matches!(

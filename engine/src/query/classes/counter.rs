@@ -76,11 +76,16 @@ impl Counter {
         locked(&self.totals)[(k % self.period as u64) as usize] += 1;
     }
 
-    /// The count for each k below the period.
-    pub fn finish(self) -> Vec<u64> {
+    /// Frees the rings that no thread is using.
+    pub fn settle(&self) {
         locked(&self.idle)
             .drain(..)
             .for_each(|mut ring| self.empty(&mut ring));
+    }
+
+    /// The count for each k below the period.
+    pub fn finish(self) -> Vec<u64> {
+        self.settle();
         std::mem::take(&mut locked(&self.totals))
     }
 

@@ -52,10 +52,27 @@ impl Class {
             open: Default::default(),
         }
     }
+
+    pub fn add(&mut self, other: &Self) {
+        self.counts += other.counts;
+        let pairs = self
+            .open
+            .as_flattened_mut()
+            .iter_mut()
+            .zip(other.open.as_flattened());
+        pairs.for_each(|(mine, theirs)| *mine += theirs);
+    }
 }
 
-/// Counts that any thread may add to, in any order.
+/// Counts in consecutive bins, which any thread may add to, in any order.
 pub(super) struct ClassCounts {
+    /// The k of the first candidate 8k+5 beyond each bin.
+    ends: Vec<u64>,
+    bins: Vec<Counters>,
+}
+
+/// The counts of one bin.
+struct Counters {
     modulus: Modulus,
     /// The squarefree d and the primes, each followed by the Eisenstein ones among them.
     plain: [Counter; 4],
@@ -64,22 +81,34 @@ pub(super) struct ClassCounts {
 }
 
 impl ClassCounts {
-    pub fn new(modulus: Modulus) -> Self {
+    /// The bins that one pass may have. Their totals then take up to 256 MB, and their rings 100 MB.
+    pub fn most_bins(modulus: Modulus) -> usize {
+        let bytes = size_of::<u64>() * (4 + 2 * ThreeRank::COUNT) * modulus.period();
+        ((256 << 20) / bytes).clamp(1, 4096)
+    }
+
+    /// With a bin up to each of `stops`.
+    pub fn new(modulus: Modulus, stops: &[u64]) -> Self {
         // Zeroed pages take no memory until they are written, which those of a high rank never are.
         let counter = |_| Counter::new(modulus.period());
-        Self {
-            modulus,
-            plain: std::array::from_fn(counter),
-            open: std::array::from_fn(|_| std::array::from_fn(counter)),
-        }
+        let bin = |&stop| {
+            let counters = Counters {
+                modulus,
+                plain: std::array::from_fn(counter),
+                open: std::array::from_fn(|_| std::array::from_fn(counter)),
+            };
+            (Range::unchecked(0, stop).candidates().end, counters)
+        };
+        let (ends, bins) = stops.iter().map(bin).collect();
+        Self { ends, bins }
     }
 
     /// Counts the d of `range`.
     pub fn add(&self, range: Range, family: &Family, eisenstein: &Bits) {
         let both = family.primes.and(eisenstein);
         let sets = [&family.squarefree, eisenstein, &family.primes, &both];
-        for (counter, bits) in self.plain.iter().zip(sets) {
-            counter.add(range.candidates().start, bits);
+        for (set, bits) in sets.into_iter().enumerate() {
+            self.spread(range, bits, |bin| &bin.plain[set]);
         }
     }
 
@@ -91,19 +120,52 @@ impl ClassCounts {
         let mut rank_one = shapes.open.clone();
         for (index, shape) in shapes.high_ranks().filter(|(_, shape)| !shape.splits) {
             rank_one.clear(index);
-            let [all, eisenstein] = &self.open[usize::from(shape.rank.0)];
-            all.add_one(first + index as u64);
+            let k = first + index as u64;
+            let [all, eisenstein] = &self.bins[self.bin_of(k)].open[usize::from(shape.rank.0)];
+            all.add_one(k);
             if draft.eisenstein.get(index) {
-                eisenstein.add_one(first + index as u64);
+                eisenstein.add_one(k);
             }
         }
-        let [all, eisenstein] = &self.open[1];
-        all.add(first, &rank_one);
-        eisenstein.add(first, &rank_one.and(&draft.eisenstein));
+        self.spread(draft.range, &rank_one, |bin| &bin.open[1][0]);
+        self.spread(draft.range, &rank_one.and(&draft.eisenstein), |bin| {
+            &bin.open[1][1]
+        });
     }
 
-    /// The classes that hold a squarefree d, ascending.
-    pub fn finish(self) -> impl Iterator<Item = Class> {
+    /// Frees the rings of the bins that end in `range`, which has been counted.
+    pub fn settle(&self, range: Range) {
+        let candidates = range.candidates();
+        for bin in &self.bins[self.bin_of(candidates.start)..self.bin_of(candidates.end)] {
+            (bin.plain.iter().chain(&bin.open[1])).for_each(Counter::settle);
+        }
+    }
+
+    /// For each bin, the classes that hold a squarefree d, ascending.
+    pub fn finish(self) -> impl Iterator<Item = impl Iterator<Item = Class>> {
+        self.bins.into_iter().map(Counters::finish)
+    }
+
+    fn bin_of(&self, k: u64) -> usize {
+        self.ends.partition_point(|&end| end <= k)
+    }
+
+    /// Gives the `counter` of each bin its part of the `bits` of `range`.
+    fn spread(&self, range: Range, bits: &Bits, counter: impl Fn(&Counters) -> &Counter) {
+        let (first, mut done) = (range.candidates().start, 0);
+        while done < bits.len() {
+            let k = first + done as u64;
+            let bin = self.bin_of(k);
+            let end = bits.len().min((self.ends[bin] - first) as usize);
+            let part = (end - done < bits.len()).then(|| bits.slice(done..end));
+            counter(&self.bins[bin]).add(k, part.as_ref().unwrap_or(bits));
+            done = end;
+        }
+    }
+}
+
+impl Counters {
+    fn finish(self) -> impl Iterator<Item = Class> {
         let [squarefree, eisenstein, primes, eisenstein_primes] = self.plain.map(Counter::finish);
         let open = self.open.map(|pair| pair.map(Counter::finish));
         let remainder = move |k: usize| candidate(k as u64) % self.modulus.0;

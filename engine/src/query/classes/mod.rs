@@ -14,32 +14,59 @@ use crate::store::{Part, Store};
 use crate::{Range, Result};
 
 impl Query {
-    /// The classes that hold a squarefree d of `range`, ascending. With `cubic` they have their open d
-    /// too. No store keeps h* for single d, so the cubic sieve then runs over the whole range.
+    /// Cuts `range` into bins after each of `cuts`, and hands `sink` the last integer of each bin, with
+    /// its classes that hold a squarefree d, ascending. With `cubic` they have their open d too. No store
+    /// keeps h* for single d, so the cubic sieve then runs over the whole range.
     pub(crate) fn classes(
         &self,
         range: Range,
+        cuts: impl Iterator<Item = u64>,
         modulus: Modulus,
         cubic: bool,
-    ) -> Result<impl Iterator<Item = Class>> {
-        let counts = ClassCounts::new(modulus);
+        mut sink: impl FnMut(u64, &mut dyn Iterator<Item = Class>) -> Result<()>,
+    ) -> Result<()> {
+        let mut stops = cuts.take_while(|&x| x < range.stop()).chain([range.stop()]);
+        let mut next = range.start();
+        loop {
+            let stops = Vec::from_iter(stops.by_ref().take(ClassCounts::most_bins(modulus)));
+            let Some(&last) = stops.last() else {
+                return Ok(());
+            };
+            let counts = ClassCounts::new(modulus, &stops);
+            self.count_classes(Range::new(next, last)?, cubic, &counts)?;
+            for (stop, mut classes) in stops.into_iter().zip(counts.finish()) {
+                sink(stop, &mut classes)?;
+            }
+            next = last + 1;
+        }
+    }
+
+    /// Whether the store has the verdict of each single d of `range`.
+    pub(crate) fn has_bits(&self, range: Range) -> Result<bool> {
+        Ok(self.missing(range, Part::Bits)?.is_empty())
+    }
+
+    fn count_classes(&self, range: Range, cubic: bool, counts: &ClassCounts) -> Result<()> {
+        let settle = |part| {
+            counts.settle(part);
+            Ok(())
+        };
         if cubic {
-            self.sieved_blocks(range, FieldFilter::default(), Part::Bits, |draft| {
-                counts.add_sieved(draft);
-                Ok(())
-            })?;
-            return Ok(counts.finish());
+            let (all, count) = (FieldFilter::default(), |draft: &_| counts.add_sieved(draft));
+            return self.sieved_blocks(range, all, Part::Bits, count, |draft| settle(draft.range));
         }
         let missing = self.missing(range, Part::Bits)?;
         self.announce(&missing, Part::Bits)?;
         // The stored part comes first, so that damage to it shows before hours of computing.
         if let Some(store) = self.store() {
-            self.count_stored(store, &plan::between(range, &missing), &counts)?;
+            self.count_stored(store, &plan::between(range, &missing), counts)?;
         }
-        let count = |block: Block| counts.add(block.range, &block.family, &block.eisenstein);
+        let count = |block: Block| {
+            counts.add(block.range, &block.family, &block.eisenstein);
+            block.range
+        };
         let engine = self.engine.clone().with_residues(false);
-        engine.classify_into(&missing, count, Ok)?;
-        Ok(counts.finish())
+        engine.classify_into(&missing, count, settle)
     }
 
     /// Adds the `stored` ranges to `counts`, on all threads.
@@ -57,7 +84,9 @@ impl Query {
         report(done)?;
         let count = |task| count_blocks(store, task, level, counts).map(|()| task);
         threads::in_order(threads.count(), tasks, count, |task| {
-            done += task?.candidate_count();
+            let task = task?;
+            counts.settle(task);
+            done += task.candidate_count();
             report(done)
         })
     }

@@ -53,18 +53,23 @@ impl Query {
         } else {
             Part::Bits
         };
-        self.sieved_blocks(range, filter, part, |draft| {
-            selection::for_each_field(draft, filter, residues, &mut sink)
-        })
+        self.sieved_blocks(
+            range,
+            filter,
+            part,
+            |_| {},
+            |draft| selection::for_each_field(draft, filter, residues, &mut sink),
+        )
     }
 
     /// Hands `sink` each block that may hold a field that passes `filter`, ascending. Each has its cubic
-    /// sieve, and the `part` of the answers for those fields.
+    /// sieve, and the `part` of the answers for those fields. A worker has shown it to `observe`.
     pub(super) fn sieved_blocks(
         &self,
         range: Range,
         filter: FieldFilter,
         part: Part,
+        observe: impl Fn(&Draft) + Sync,
         mut sink: impl FnMut(&Draft) -> Result<()>,
     ) -> Result<()> {
         let missing = self.missing(range, part)?;
@@ -75,7 +80,7 @@ impl Query {
             engine = engine.on_cpu();
         }
         let (store, mut sieved, mut searched) = (self.store(), 0, 0);
-        let selected = engine.select(range, &Wanted { filter, store }, |draft| {
+        let selected = engine.select(range, &Wanted { filter, store }, observe, |draft| {
             (sieved, searched) = (sieved + 1, searched + draft.searched);
             engine.check_cancel()?;
             sink(&draft)

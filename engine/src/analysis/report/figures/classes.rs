@@ -1,7 +1,7 @@
-//! The figure of the Eisenstein share in each residue class.
+//! The figures of residue classes.
 
 use crate::analysis::{
-    ClassRow, Classes,
+    ClassFit, ClassFits, ClassRow, Classes, Estimate,
     report::figure::{Abscissa, Curve, Figure, Ink, Mark},
 };
 
@@ -31,8 +31,8 @@ pub(in crate::analysis::report) fn figure(classes: &Classes) -> Figure {
     let (range, modulus) = (classes.range, classes.modulus.get());
     let [start, stop] = [range.start(), range.stop()].map(typeset);
     Figure {
-        name: "classes",
-        title: "The Eisenstein share of each residue class",
+        name: "classes".into(),
+        title: "The Eisenstein share of each residue class".into(),
         caption: "",
         variable: "d",
         abscissa: Abscissa::Classes {
@@ -44,6 +44,57 @@ pub(in crate::analysis::report) fn figure(classes: &Classes) -> Figure {
         legend_rows: Figure::legend_rows_for(&curves),
         xs: classes.rows.iter().map(|row| row.class).collect(),
         curves,
+    }
+}
+
+pub(super) fn coefficients(fits: &ClassFits) -> Figure {
+    let column = |name: &str,
+                  label: &str,
+                  ink,
+                  of: fn(&ClassFit) -> Option<Estimate>,
+                  mark: fn(Vec<f64>) -> Mark| {
+        let parts = |fit| of(fit).map_or((f64::NAN, f64::NAN), |c| (c.value, c.margin()));
+        let (values, margins) = fits.classes.iter().map(parts).collect();
+        Curve {
+            column: name.into(),
+            label: label.into(),
+            ink,
+            mark: mark(margins),
+            values,
+        }
+    };
+    let modulus = fits.modulus;
+    Figure {
+        name: format!("classes-mod-{modulus}"),
+        title: format!("The secondary term in each class mod {modulus}"),
+        caption: "The coefficient of $x$^{5/6} in π_{$E$} − π_{$D$}/3 within each class, and the same fit of \
+                  what cubic fields predict. The bars are 95% intervals, and may be shorter than their \
+                  marks. The section on residue classes has the values, and says which fits are rejected.",
+        variable: "class",
+        abscissa: Abscissa::Classes {
+            modulus,
+            label: format!("$d$ mod {modulus}"),
+        },
+        y_label: "coefficient of $x$^{5/6}",
+        logarithmic_y: false,
+        legend_rows: 1,
+        xs: fits.classes.iter().map(|fit| fit.class).collect(),
+        curves: vec![
+            column(
+                "coefficient",
+                "counted",
+                Ink::Blue,
+                |fit| fit.coefficient,
+                |margins| Mark::Points { margins },
+            ),
+            column(
+                "predicted",
+                "predicted by cubic fields",
+                Ink::Vermilion,
+                |fit| fit.predicted,
+                |margins| Mark::Rings { margins },
+            ),
+        ],
     }
 }
 

@@ -17,14 +17,22 @@ impl Local {
         Self(groups.map(Bin::merge).collect())
     }
 
-    pub fn primes(&self) -> Option<Figure> {
+    /// The paper has no coefficient for composites, so theirs is the `fitted` one.
+    pub fn primes(&self, fitted: Option<Coefficient>) -> Option<Figure> {
         let (prime, composite) = (Question::PrimeIsEisenstein, Question::CompositeIsEisenstein);
-        let curves = vec![
+        let mut curves = vec![
             self.shortfall(prime, "primes", Ink::Vermilion)?,
-            self.published(prime, "primes", Ink::Vermilion),
+            self.published(prime, Ink::Vermilion),
             self.shortfall(composite, "composites", Ink::Blue)?,
-            self.published(Question::AnyIsEisenstein, "all $d$", Ink::Grey),
+            self.published(Question::AnyIsEisenstein, Ink::Grey),
+            self.shortfall(Question::AnyIsEisenstein, "all $d$", Ink::Grey)?,
         ];
+        curves.extend(fitted.map(|c| Curve {
+            column: "chance_eisenstein_composite_fit".into(),
+            label: format!("{:.3} ({})", c.value, c.source),
+            values: vec![c.value; self.0.len()],
+            ..self.published(composite, Ink::Blue)
+        }));
         Some(self.figure(
             [
                 "primes",
@@ -40,9 +48,9 @@ impl Local {
     pub fn splitting(&self) -> Option<Figure> {
         let curves = vec![
             self.shortfall(Question::SplitsAt3, "$h$* = 3", Ink::Blue)?,
-            self.published(Question::SplitsAt3, "$h$* = 3", Ink::Blue),
+            self.published(Question::SplitsAt3, Ink::Blue),
             self.shortfall(Question::SplitsAt9, "$h$* = 9", Ink::Vermilion)?,
-            self.published(Question::SplitsAt9, "$h$* = 9", Ink::Vermilion),
+            self.published(Question::SplitsAt9, Ink::Vermilion),
         ];
         Some(self.figure(
             [
@@ -85,12 +93,12 @@ impl Local {
         })
     }
 
-    fn published(&self, trial: Question, label: &str, ink: Ink) -> Curve {
+    fn published(&self, trial: Question, ink: Ink) -> Curve {
         let quantity = Quantity::Chance(trial);
         let Coefficient { value, source } = Coefficient::published(quantity);
         Curve {
             column: format!("{}_{source}", quantity.description().key),
-            label: format!("{label}: {value} ({source})"),
+            label: format!("{value} ({source})"),
             ink,
             mark: Mark::Dashed,
             values: vec![value; self.0.len()],
@@ -105,8 +113,8 @@ impl Local {
     ) -> Figure {
         let xs = self.0.iter().map(|bin| bin.from.midpoint(bin.to)).collect();
         Figure {
-            name,
-            title,
+            name: name.into(),
+            title: title.into(),
             caption,
             variable: "d",
             abscissa: Abscissa::Logarithmic,

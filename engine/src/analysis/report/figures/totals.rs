@@ -33,7 +33,7 @@ const COUNTS: [(Quantity, &str, &str, Ink); 3] = [
     ),
 ];
 
-/// The tallies of [0, x] for ascending x.
+/// The tallies from the start of the range to x, for ascending x.
 pub(super) struct Totals(pub Vec<Bin>);
 
 impl Totals {
@@ -46,7 +46,7 @@ impl Totals {
         let curves = [
             self.counted("share", "π_{$E$}($x$) / π_{$D$}($x$)", Ink::Blue, share),
             self.formula("model", &label, Ink::Vermilion, |x| {
-                1.0 / 3.0 - shortfall * x.powf(-1.0 / 6.0)
+                1.0 / 3.0 - shortfall * self.slope(x)
             }),
             self.formula("limit", "1/3", Ink::Grey, |_| 1.0 / 3.0),
         ];
@@ -57,7 +57,9 @@ impl Totals {
                 "share of Eisenstein $d$ ≤ $x$",
             ],
             "The share of the squarefree $d$ ≡ 5 (mod 8) up to $x$ that are Eisenstein, against \
-             the limit of 1/3 that Stevenhagen conjectured.",
+             the limit of 1/3 that Stevenhagen conjectured. The formula's coefficient is −3π^{2}$c$, for \
+             the $c$ of Figure 2. It averages over all $d$ ≤ $x$, and so is 6/5 of the coefficient for the \
+             $d$ of one size, which the paper gives as 0.201.",
             curves,
         )
     }
@@ -96,8 +98,9 @@ impl Totals {
                 "(count − main term) / $x$^{5/6}",
             ],
             "Each count less its main term, which is $x$/(3π^{2}), or $x$/(6π^{2}) for Σ $m$($d$), \
-             over $x$^{5/6}. The limits $C$_{5/6} and $C$*_{5/6} for the cubic fields are proved; \
-             the limit $c$ for the Eisenstein $d$ is not.",
+             over $x$^{5/6}. The curves of the cubic fields are proved to tend to $C$_{5/6} and \
+             $C$*_{5/6}. For the Eisenstein $d$ nothing of the kind is proved, and $c$ only describes \
+             the range to which it was fitted.",
             curves,
         )
     }
@@ -132,9 +135,11 @@ impl Totals {
         let curves = [
             Some(self.counted("delta", "Δ($x$)", Ink::Blue, delta)?),
             self.formula("model", &label, Ink::Vermilion, |x| {
-                c.value * x.powf(FIVE_SIXTHS)
+                c.value * self.slope(x) * (x - self.start())
             }),
-            self.formula("square_root", "$x$^{1/2}", Ink::Grey, f64::sqrt),
+            self.formula("square_root", "$x$^{1/2}", Ink::Grey, |x| {
+                (x - self.start()).sqrt()
+            }),
         ];
         let figure = self.figure(
             [
@@ -153,15 +158,15 @@ impl Totals {
     }
 
     pub fn bounds(&self, constants: &Constants) -> Figure {
-        let density = |bin: &Bin| Some(bin.tally.counts.eisenstein as f64 / bin.to as f64);
-        let upper =
-            |x: f64| constants.upper_bound_density + constants.upper_bound * x.powf(-1.0 / 6.0);
+        let density =
+            |bin: &Bin| Some(bin.tally.counts.eisenstein as f64 / (bin.to - bin.from) as f64);
+        let upper = |x: f64| constants.upper_bound_density + constants.upper_bound * self.slope(x);
         let curves = [
             self.counted("density", "π_{$E$}($x$) / $x$", Ink::Blue, density),
             self.formula("limit", "1/(3π^{2})", Ink::Grey, |_| DENSITY),
             self.formula("upper_bound", "upper bound", Ink::Vermilion, upper),
             self.formula("lower_bound", "lower bound", Ink::Green, |x| {
-                constants.lower_bound * x.powf(-1.0 / 6.0)
+                constants.lower_bound * self.slope(x)
             }),
         ];
         self.figure(
@@ -171,6 +176,15 @@ impl Totals {
              $O$($x$^{2/3+ε}).",
             curves,
         )
+    }
+
+    fn start(&self) -> f64 {
+        self.0[0].from as f64
+    }
+
+    /// What x^{5/6} has gained since the start, over what x has. From 0, that is x^{−1/6}.
+    fn slope(&self, x: f64) -> f64 {
+        (x.powf(FIVE_SIXTHS) - self.start().powf(FIVE_SIXTHS)) / (x - self.start())
     }
 
     /// The `quantity` less its main term, over the growth of its secondary term.
@@ -229,8 +243,8 @@ impl Totals {
             curves.into_iter().flatten().collect(),
         );
         Figure {
-            name,
-            title,
+            name: name.into(),
+            title: title.into(),
             caption,
             variable: "x",
             abscissa: Abscissa::Logarithmic,

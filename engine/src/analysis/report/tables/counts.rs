@@ -3,8 +3,8 @@
 use super::{DASH, HtmlTable};
 use crate::analysis::{
     OpenTable, Prediction, Table,
-    report::markup::{decimal, grouped, height, interval},
-    stats::{Bin, Binned, sample},
+    report::markup::{decimal, grouped, interval},
+    stats::{Bin, Binned, NORMAL_MARGIN, sample},
 };
 use crate::base::BLOCK_WIDTH;
 use crate::{CubicTally, Range};
@@ -28,7 +28,7 @@ pub fn totals(sample: &Binned) -> HtmlTable {
     HtmlTable::new(
         [
             "count".into(),
-            format!("up to {}", height(sample.range.stop())),
+            interval(sample.range.start(), sample.range.stop()),
         ],
         rows.into_iter().map(|(name, count)| [name.into(), count]),
     )
@@ -47,7 +47,8 @@ pub fn splitting(sample: &Binned) -> HtmlTable {
                 grouped(row.eisenstein),
                 grouped(row.split),
                 row.percent_split().map_or(DASH.into(), percent),
-                percent(row.percent_predicted()),
+                percent(row.percent_predicted())
+                    + &margin(1.0 / row.h3 as f64, row.eisenstein, |m| percent(100.0 * m)),
             ]
         })
     });
@@ -74,7 +75,8 @@ pub fn open(sample: &Binned) -> HtmlTable {
                 grouped(row.unsplit),
                 grouped(row.eisenstein),
                 row.share.map_or(DASH.into(), |share| decimal(share, 6)),
-                decimal(row.predicted_share, 6),
+                decimal(row.predicted_share, 6)
+                    + &margin(row.predicted_share, row.unsplit, |m| decimal(m, 6)),
             ]
         }),
     )
@@ -86,7 +88,7 @@ pub fn prediction(sample: &Binned, name: &str, chosen: fn(OpenTable) -> Predicti
     let starts = (BLOCK_WIDTH.ilog10()..).map(|k| 10_u64.pow(k));
     let decades = starts
         .take_while(|&start| start < stop)
-        .flat_map(|start| Range::new(start, stop.min(10 * start)));
+        .flat_map(|start| Range::new(start.max(sample.range.start()), stop.min(10 * start)));
     let whole = |value: f64| grouped(value.round() as i64);
     let rows = tallies(sample, decades).map(|(range, tally)| {
         let prediction = chosen(OpenTable::new(range, &tally));
@@ -115,12 +117,25 @@ pub fn prediction(sample: &Binned, name: &str, chosen: fn(OpenTable) -> Predicti
     )
 }
 
-/// The cubic tallies of `parts`, which must end where bins do, and then of the whole sample.
+/// How far the share in so many independent `trials` stays from their `chance` 95% of the time.
+fn margin(chance: f64, trials: u64, shown: impl Fn(f64) -> String) -> String {
+    let margin = NORMAL_MARGIN * (chance * (1.0 - chance) / trials as f64).sqrt();
+    if margin.is_normal() {
+        format!(" ± {}", shown(margin))
+    } else {
+        String::new()
+    }
+}
+
+/// The cubic tallies of those `parts` that the sample holds, and then of the whole sample. They must end
+/// where bins do.
 fn tallies(
     sample: &Binned,
     parts: impl IntoIterator<Item = Range>,
 ) -> impl Iterator<Item = (Range, CubicTally)> {
-    let parts = parts.into_iter().filter(|&range| range != sample.range);
+    let is_held =
+        |range: Range| range.start() >= sample.range.start() && !sample.within(range).is_empty();
+    let parts = (parts.into_iter()).filter(move |&range| range != sample.range && is_held(range));
     parts
         .chain([sample.range])
         .filter_map(|range| Some((range, Bin::merge(sample.within(range)).tally.cubic?)))

@@ -3,7 +3,7 @@
 use std::iter;
 
 use super::{DASH, HtmlTable};
-use crate::analysis::{FitColumn, Fits, report::markup::interval};
+use crate::analysis::{ClassFits, FitColumn, Fits, report::markup::interval};
 
 /// A row for each quantity. The first `headings` replace those of the columns.
 pub fn by_quantity(fits: &Fits, headings: &[&str], columns: &[FitColumn]) -> HtmlTable {
@@ -30,6 +30,12 @@ pub fn decades(fits: &Fits, columns: &[FitColumn]) -> Vec<HtmlTable> {
         .chunks(3)
         .map(table)
         .collect()
+}
+
+pub fn classes(fits: &ClassFits) -> HtmlTable {
+    let shown = |row: Vec<String>| row.into_iter().map(|cell| cell.replace('-', "−"));
+    let mut rows = fits.text_rows();
+    HtmlTable::new(rows.remove(0), rows.into_iter().map(shown))
 }
 
 /// From the plain text that the command prints to markup.

@@ -7,7 +7,7 @@ use askama::{Template, filters::HtmlSafe};
 
 use super::markup::Math;
 pub(super) use counts::{open, prediction, splitting, totals};
-pub(super) use fits::{by_quantity, decades, typeset};
+pub(super) use fits::{by_quantity, classes, decades, typeset};
 
 /// Stands for what the range does not determine.
 const DASH: &str = "–";
