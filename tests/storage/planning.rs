@@ -37,6 +37,23 @@ fn a_plan_writes_nothing_and_counts_only_what_is_missing() {
 }
 
 #[test]
+fn a_plan_prices_what_follows_and_says_what_counts_alone_cannot_give() {
+    let sandbox = Sandbox::new();
+    let plans = ["1e7", "2e7", "2e7 --counts-only"].map(|run| format!("run {run} --plan"));
+    let [short, long, counts_only] = plans.each_ref().map(|line| sandbox.json(line));
+    for key in ["verify_core_seconds", "merge_core_seconds"] {
+        let [short, long, counts_only] =
+            [&short, &long, &counts_only].map(|plan| plan[key].as_f64().unwrap());
+        assert!(
+            (long / short - 2.0).abs() < 0.01 && counts_only < short,
+            "{key}"
+        );
+    }
+    let warns = plans.map(|line| sandbox.succeed(&line).contains("residue class"));
+    assert_eq!(warns, [false, false, true]);
+}
+
+#[test]
 fn a_query_that_would_take_over_an_hour_warns_first() {
     let sandbox = Sandbox::new();
     for query in [

@@ -69,6 +69,15 @@ const LONE: f64 = 3.0;
 /// this matters only where all else is fast.
 pub(crate) const STORING: f64 = 40_000.0;
 
+/// Copying one block in a merge, with its bits and without. `cargo bench --bench store` measures both.
+pub(crate) const MERGING: [f64; 2] = [70_000.0, 9_000.0];
+
+/// Verifying one block near `height`, with its bits and without. A sieve for the bits visits each prime
+/// up to the square root. These are times of `verify --sample 0` near 10^11 and 10^14.
+pub(crate) fn verifying(height: u64) -> [f64; 2] {
+    [170_000.0 + 0.01 * (height as f64).sqrt(), 5_500.0]
+}
+
 /// The part of that which threads cannot share.
 pub(crate) const STORING_IN_ORDER: f64 = 12_000.0;
 

@@ -15,7 +15,7 @@ pub fn show(context: &Context, engine: &Engine, range: Range) -> Result<()> {
     let store = context.store_path().ok();
     let plan = upkeep::plan(engine, store.as_deref(), range)?;
     context.show(
-        || as_text(range, &plan),
+        || as_text(range, &plan, engine.options().counts_only),
         || {
             json!({
                 "start": range.start(),
@@ -27,12 +27,14 @@ pub fn show(context: &Context, engine: &Engine, range: Range) -> Result<()> {
                 "memory_bytes": plan.memory_bytes,
                 "store_bytes": plan.store_bytes,
                 "cores_per_gpu": plan.cores_per_gpu,
+                "verify_core_seconds": plan.verify_core_seconds,
+                "merge_core_seconds": plan.merge_core_seconds,
             })
         },
     )
 }
 
-fn as_text(range: Range, plan: &Plan) -> String {
+fn as_text(range: Range, plan: &Plan, counts_only: bool) -> String {
     let (added, skipped) = (plan.additions.added, plan.additions.skipped);
     let mut rows = vec![
         ("range", range.to_string()),
@@ -52,6 +54,19 @@ fn as_text(range: Range, plan: &Plan) -> String {
         ("disk", format!("about {} more", size(plan.store_bytes))),
     ];
     rows.extend((plan.cores_per_gpu).map(|cores| ("cores", format!("{cores} for each GPU"))));
+    for (name, seconds) in [
+        ("then verify", plan.verify_core_seconds),
+        ("then merge", plan.merge_core_seconds),
+    ] {
+        rows.push((
+            name,
+            format!("about {} of processor time", duration(seconds)),
+        ));
+    }
+    if counts_only {
+        let loss = "without bits, counts by residue class would repeat the whole run";
+        rows.push(("classes", loss.into()));
+    }
     lines(&rows)
 }
 

@@ -5,8 +5,9 @@ use std::{path::Path, time::Duration};
 use super::{passes, wanted_of};
 use crate::{
     BackendChoice, Engine, Range, Result,
-    base::tuning::FORECAST_TRIAL,
-    store::{Coverage, Store},
+    base::{BLOCK_WIDTH, tuning::FORECAST_TRIAL},
+    compute::cost,
+    store::{Coverage, Part, Store},
     upkeep::Additions,
 };
 
@@ -24,6 +25,11 @@ pub struct Plan {
     pub memory_bytes: u64,
     /// The bytes by which the store would grow.
     pub store_bytes: u64,
+    /// The processor time of [`verify`](crate::upkeep::verify()) on the whole range afterwards, less that of
+    /// its sample. It comes from the cost model alone.
+    pub verify_core_seconds: f64,
+    /// The same for a [`merge`](crate::upkeep::merge()) of the whole range into another store.
+    pub merge_core_seconds: f64,
     /// If it uses GPUs, the cores that keep one of them busy.
     pub cores_per_gpu: Option<u32>,
 }
@@ -65,7 +71,18 @@ pub(crate) fn estimate(engine: &Engine, wanted: &Coverage, held: &Coverage) -> R
         bytes = pass.bytes.max(bytes);
         cores_per_gpu = pass.cores_per_gpu.max(cores_per_gpu);
     }
+    let stop = wanted[Part::Verdicts].hull().end * BLOCK_WIDTH;
+    let in_all = |[with_bits, without]: [f64; 2]| {
+        let each = if engine.options().counts_only {
+            without
+        } else {
+            with_bits
+        };
+        1e-9 * each * (additions.added + additions.skipped) as f64
+    };
     Ok(Plan {
+        verify_core_seconds: in_all(cost::verifying(stop)),
+        merge_core_seconds: in_all(cost::MERGING),
         additions,
         core_seconds,
         seconds,
