@@ -29,16 +29,17 @@ pub fn read(body: Span<'_>) -> Option<Vec<Named<'_>>> {
     values.iter().map(named).collect()
 }
 
-/// The node of a `value` that was read before, and began on this `line`.
-pub fn reopened(value: &RawValue, line: LineNumber) -> Node<'_> {
-    let text = value.get();
-    node(value, &mut Span { line, text }, 0).expect("it was read before")
+/// The node of a `text` that was read before, and began on this `line`.
+pub fn reopened(text: &str, line: LineNumber) -> Node<'_> {
+    let value = serde_json::from_str(text).ok();
+    let node = value.and_then(|value| node(value, &mut Span { line, text }, 0));
+    node.expect("it was read before")
 }
 
 /// The `node` of one of `count` values. Of several lists or records, only the text is kept.
 fn closed_among<'a>(count: usize, value: &'a RawValue, mut node: Node<'a>) -> Node<'a> {
     if count > 1 && !node.is_text() {
-        node.kind = Kind::Closed(value);
+        node.kind = Kind::Closed(value.get());
     }
     node
 }

@@ -31,6 +31,7 @@ mod delimited;
 mod entries;
 mod every_number;
 mod header;
+#[cfg(feature = "json")]
 mod json;
 mod node;
 pub mod number;
@@ -51,6 +52,8 @@ mod value;
 use std::{fmt, num::NonZeroUsize, str::FromStr};
 
 use self::{column::Selection, preamble::Preamble, sheet::Sheet, text::LineNumber};
+#[cfg(feature = "json")]
+use self::json::read as read_json;
 pub use self::{
     entries::List,
     source::Source,
@@ -200,6 +203,11 @@ fn read_text(text: &str, options: &Options) -> Result<List> {
     List::new(sheet, selection, options, remarks)
 }
 
+#[cfg(not(feature = "json"))]
+fn read_json(_: text::Span<'_>) -> Option<Vec<node::Named<'_>>> {
+    None
+}
+
 fn tabulate(text: &str, options: &Options, remarks: &mut Remarks) -> Result<Sheet> {
     if oeis::is_entry(text) {
         return oeis::read(text);
@@ -207,7 +215,7 @@ fn tabulate(text: &str, options: &Options, remarks: &mut Remarks) -> Result<Shee
     let preamble = Preamble::of(text, options)?;
     preamble.report(remarks);
     if preamble.heads_a_bracket {
-        let lists = match json::read(preamble.body) {
+        let lists = match read_json(preamble.body) {
             Some(lists) => Some(lists),
             None => bracket::read(preamble.body, remarks)?,
         };

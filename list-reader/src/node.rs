@@ -2,9 +2,7 @@
 
 use std::borrow::Cow;
 
-use serde_json::value::RawValue;
-
-use crate::{json, text::LineNumber, value};
+use crate::{text::LineNumber, value};
 
 /// Far deeper than any list of d, and shallow enough for the stack.
 pub const DEEPEST: usize = 32;
@@ -22,7 +20,8 @@ pub enum Kind<'a> {
     Record(Vec<(Cow<'a, str>, Node<'a>)>),
     /// One of several lists or records of JSON, which take ten times the memory once they are read.
     /// [`Node::open`] reads it for a moment.
-    Closed(&'a RawValue),
+    #[cfg_attr(not(feature = "json"), expect(dead_code))]
+    Closed(&'a str),
 }
 
 /// An outermost list, and the variable that it is assigned to, if any.
@@ -38,7 +37,8 @@ impl Node<'_> {
     /// What `look` makes of the node, with its entries read.
     pub fn open<T>(&self, look: impl FnOnce(&Node) -> T) -> T {
         match self.kind {
-            Kind::Closed(value) => look(&json::reopened(value, self.line)),
+            #[cfg(feature = "json")]
+            Kind::Closed(text) => look(&crate::json::reopened(text, self.line)),
             _ => look(self),
         }
     }
@@ -56,7 +56,7 @@ impl Node<'_> {
 
     pub fn is_record(&self) -> bool {
         match self.kind {
-            Kind::Closed(value) => value.get().starts_with('{'),
+            Kind::Closed(text) => text.starts_with('{'),
             _ => matches!(self.kind, Kind::Record(_)),
         }
     }
