@@ -98,7 +98,7 @@ struct Partial<I> {
 fn partial_euclid<I: Integer>(mut bx: I, mut by: I, bound: I) -> Partial<I> {
     let (mut x, mut y, mut z) = (I::ONE, I::ZERO, 0);
     while by.abs() > bound && bx != I::ZERO {
-        let q = by / bx;
+        let q = by.over(bx);
         (by, bx) = (bx, by - q * bx);
         (y, x) = (x, y - q * x);
         z += 1;

@@ -99,7 +99,7 @@ impl<I: Integer> Ideal<I> {
         // P' = ⌊(P + √d)/Q⌋·Q − P, for either sign of Q.
         let excess = (self.p + field.root).modulo(self.q.abs());
         let p = field.root - excess + if self.q < I::ZERO { -self.q } else { I::ZERO };
-        let q = (field.d - p.checked_square()?) / self.q;
+        let q = (field.d - p.checked_square()?).over(self.q);
         let norm = (q.to_f32() / self.q.to_f32()).abs();
         Some((
             Self { q, p },

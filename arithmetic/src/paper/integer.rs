@@ -26,6 +26,8 @@ pub(super) trait Integer:
     const TWO: Self;
 
     fn abs(self) -> Self;
+    /// The same as `/`, for the inner loops.
+    fn over(self, divisor: Self) -> Self;
     /// The remainder in [0, modulus), for a positive modulus.
     fn modulo(self, modulus: Self) -> Self;
     fn checked_square(self) -> Option<Self>;
@@ -38,7 +40,7 @@ pub(super) trait Integer:
         let mut row = (Self::ONE, Self::ZERO, self);
         let mut next = (Self::ZERO, Self::ONE, other);
         while next.2 != Self::ZERO {
-            let q = row.2 / next.2;
+            let q = row.2.over(next.2);
             (row, next) = (
                 next,
                 (row.0 - q * next.0, row.1 - q * next.1, row.2 - q * next.2),
@@ -52,6 +54,7 @@ pub(super) trait Integer:
     }
 }
 
+// Most values fit 64 bits, where the processor divides and converts them without a library call.
 macro_rules! integer {
     ($type:ty, $limit:expr) => {
         impl Integer for $type {
@@ -63,8 +66,17 @@ macro_rules! integer {
             fn abs(self) -> Self {
                 <$type>::abs(self)
             }
+            fn over(self, divisor: Self) -> Self {
+                match (i64::try_from(self), i64::try_from(divisor)) {
+                    (Ok(small), Ok(divisor)) => (small / divisor).into(),
+                    _ => self / divisor,
+                }
+            }
             fn modulo(self, modulus: Self) -> Self {
-                self.rem_euclid(modulus)
+                match (i64::try_from(self), i64::try_from(modulus)) {
+                    (Ok(small), Ok(modulus)) => small.rem_euclid(modulus).into(),
+                    _ => self.rem_euclid(modulus),
+                }
             }
             fn checked_square(self) -> Option<Self> {
                 self.checked_mul(self)
@@ -73,7 +85,11 @@ macro_rules! integer {
                 self as u32
             }
             fn to_f32(self) -> f32 {
-                self as f32
+                // Not `self as f32`, into which the compiler would merge both arms.
+                match i64::try_from(self) {
+                    Ok(small) => small as f32,
+                    Err(_) => self as f64 as f32,
+                }
             }
         }
     };
