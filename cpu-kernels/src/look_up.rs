@@ -1,5 +1,5 @@
 //! Finding a probe's ideals in the tables. Any one entry that stands for one of them will do: see
-//! "Tables and probes" in `docs/arithmetic.md`.
+//! "Dictionaries and probes" in `docs/arithmetic.md`.
 
 use arithmetic::{
     ideal::Ideal,

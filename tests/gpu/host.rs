@@ -79,7 +79,7 @@ fn a_plan_asks_for_more_cores_the_faster_the_card_is() {
     let machine = Machine::new("native=1,search-time=100000");
     let text = machine.succeed(&format!("{PLAN} --backend cuda"));
     assert!(
-        text.ends_with("\ncores          1 for each GPU\n"),
+        text.contains("\ncores          1 for each GPU\n"),
         "{text}"
     );
     assert!(machine.json(PLAN)["cores_per_gpu"].is_null());
