@@ -85,11 +85,12 @@ macro_rules! integer {
                 self as u32
             }
             fn to_f32(self) -> f32 {
-                // Not `self as f32`, into which the compiler would merge both arms.
-                match i64::try_from(self) {
-                    Ok(small) => small as f32,
-                    Err(_) => self as f64 as f32,
+                // Out of line, or the compiler would make the call for every value.
+                #[inline(never)]
+                fn large(value: $type) -> f32 {
+                    value as f32
                 }
+                i64::try_from(self).map_or_else(|_| large(self), |small| small as f32)
             }
         }
     };
