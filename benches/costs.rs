@@ -1,6 +1,6 @@
 //! Measures the constants of the cost model, `engine/src/compute/cost.rs`, on one core of this machine.
 //!
-//! `cargo bench --bench costs`
+//! `cargo bench -p eisenstein-engine --bench costs`
 
 use std::num::NonZeroUsize;
 

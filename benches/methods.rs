@@ -1,6 +1,6 @@
 //! The two methods and `auto`, side by side on narrow and wide ranges, and the gain of a second thread.
 //!
-//! `cargo bench --bench methods`
+//! `cargo bench -p eisenstein-engine --bench methods`
 
 use std::{num::NonZeroUsize, time::Instant};
 

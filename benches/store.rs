@@ -1,11 +1,11 @@
 //! What the store costs and what it saves, each beside classifying the same range without it.
 //!
-//! `cargo bench --bench store -- writer` offers the writer ready-made blocks as fast as it takes them,
+//! `cargo bench -p eisenstein-engine --bench store -- writer` offers the writer ready-made blocks as fast as it takes them,
 //! and then merges them. `-- scale` makes a counts-only store as large as one to 10^13, in 2 GB of `TMPDIR`.
 //!
-//! `cargo bench --bench store` does the first of those, and times real runs. With `EISENSTEIN_STORE` set, it also times counts from that store.
+//! `cargo bench -p eisenstein-engine --bench store` does the first of those, and times real runs. With `EISENSTEIN_STORE` set, it also times counts from that store.
 //!
-//! `cargo bench --bench store -- many-files` times counts from a store with as many files as one to
+//! `cargo bench -p eisenstein-engine --bench store -- many-files` times counts from a store with as many files as one to
 //! 10^14 has, at rest and while `EISENSTEIN_STORE`, which should hold a gigabyte, is merged into it.
 //! Making the files takes minutes unless `TMPDIR` is in memory.
 

@@ -9,7 +9,7 @@ use clap::{
     builder::{PossibleValuesParser, TypedValueParser},
 };
 use eisenstein_engine::{BackendChoice, Kernel, Method, Options, Range, Route};
-use list_reader::number::{self, BadNumber, Real};
+use list_reader::number::{self, Real};
 
 use crate::exit::Usage;
 

@@ -51,9 +51,9 @@ mod value;
 
 use std::{fmt, num::NonZeroUsize, str::FromStr};
 
-use self::{column::Selection, preamble::Preamble, sheet::Sheet, text::LineNumber};
 #[cfg(feature = "json")]
 use self::json::read as read_json;
+use self::{column::Selection, preamble::Preamble, sheet::Sheet, text::LineNumber};
 pub use self::{
     entries::List,
     source::Source,

@@ -78,10 +78,7 @@ fn a_plan_asks_for_more_cores_the_faster_the_card_is() {
     assert!(cores("slowdown=0.000001") > 3);
     let machine = Machine::new("native=1,search-time=100000");
     let text = machine.succeed(&format!("{PLAN} --backend cuda"));
-    assert!(
-        text.contains("\ncores          1 for each GPU\n"),
-        "{text}"
-    );
+    assert!(text.contains("\ncores          1 for each GPU\n"), "{text}");
     assert!(machine.json(PLAN)["cores_per_gpu"].is_null());
 }
 

@@ -1,4 +1,4 @@
-//! Knowing the cost beforehand. How near the time comes is for `cargo bench --bench store` to show.
+//! Knowing the cost beforehand. How near the time comes is for `cargo bench -p eisenstein-engine --bench store` to show.
 
 use super::{STORE, Sandbox, assert_says, read_files};
 

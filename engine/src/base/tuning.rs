@@ -26,7 +26,7 @@ pub(crate) const WINDOW_STEPS: usize = 6000;
 /// fivefold, so a longer one keeps the user waiting. A shorter one times too little to be a fair sample.
 pub(crate) const FORECAST_TRIAL: Duration = Duration::from_millis(400);
 
-// `cargo bench --bench store`
+// `cargo bench -p eisenstein-engine --bench store`
 
 /// The stored blocks that are sieved at once. More leave a level 2 cache; fewer share less of the cost of
 /// finding each prime's first multiple.

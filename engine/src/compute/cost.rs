@@ -1,7 +1,7 @@
 //! The one model of what work costs, in nanoseconds on one fast core. It chooses methods and routes,
 //! sizes batches and segments, and gives progress and forecasts. It never bears on a result.
 //!
-//! The constants are half of the times in `docs/performance.md`, and `cargo bench --bench costs`
+//! The constants are half of the times in `docs/performance.md`, and `cargo bench -p eisenstein-engine --bench costs`
 //! measures them again. At run time, [`Speeds`](crate::compute::hardware::Speeds) scale them to the hardware.
 
 use arithmetic::{
@@ -69,7 +69,7 @@ const LONE: f64 = 3.0;
 /// this matters only where all else is fast.
 pub(crate) const STORING: f64 = 40_000.0;
 
-/// Copying one block in a merge, with its bits and without. `cargo bench --bench store` measures both.
+/// Copying one block in a merge, with its bits and without. `cargo bench -p eisenstein-engine --bench store` measures both.
 pub(crate) const MERGING: [f64; 2] = [70_000.0, 9_000.0];
 
 /// Verifying one block near `height`, with its bits and without. A sieve for the bits visits each prime
