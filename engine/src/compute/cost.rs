@@ -32,14 +32,14 @@ pub(crate) fn search(kernel: Kernel, height: u64) -> f64 {
     let words = if height <= paper::NARROW_LIMIT {
         1.0
     } else {
-        3.0
+        1.75
     };
     match kernel.algorithm() {
         Algorithm::ContinuedFraction => 20.0 + 8.3e4 * x.sqrt(),
         Algorithm::Paper => words * (300.0 + 1.1e4 * x.powf(0.25)),
         _ if height >= WIDE_LIMIT => search(Kernel::Paper, height),
         Algorithm::Shanks => lanes * (40.0 + 450.0 * x.powf(0.22)),
-        Algorithm::Lenstra => lanes * (110.0 + 90.0 * x.powf(0.25)),
+        Algorithm::Lenstra => lanes * (85.0 + 90.0 * x.powf(0.25)),
     }
 }
 
