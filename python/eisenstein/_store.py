@@ -102,7 +102,7 @@ class Store(Queries):
 
 
 def _at_home(name: str) -> str:
-    """`~` is the home folder, unless only a folder named so has the store, as older commands left it."""
+    """`~` is the home folder, unless the store is only where older releases made a folder `~`."""
     expanded = os.path.expanduser(name)
     return name if os.path.exists(name) and not os.path.exists(expanded) else expanded
 

@@ -75,8 +75,10 @@ def test_a_vector_may_be_longer_than_a_command_line(gp):
 def test_a_list_that_fits_the_stack_is_returned_and_a_longer_one_gets_one_error(gp):
     assert gp("print(#eisenstein_list(7*10^6) == eisenstein_count(7*10^6))") == "1\n"
     for stop in ["10^7", "10^8"]:
-        [error, after] = gp(f'iferr(eisenstein_list({stop}), e, print(e))\nprint("after")').splitlines()
-        assert "parisizemax" in error and after == "after"
+        script = f'iferr(eisenstein_list({stop}), e, print(e))\nprint("after")'
+        [error, after] = gp(script).splitlines()
+        assert "parisizemax" in error
+        assert after == "after"
     larger = 'default(parisizemax, "100M")\nprint(#eisenstein_list(10^7) == eisenstein_count(10^7))'
     assert gp(larger).splitlines()[-1] == "1"
 
