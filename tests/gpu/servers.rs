@@ -11,8 +11,8 @@ use super::{Launch, Machine, background::Background};
 const LARGE_CARD: &str = "native=1,multiprocessors=108,resident-threads=768,memory=20000000000";
 const RESIDENT: u64 = 108 * 768;
 
-/// Long enough to be worth a trial on any number of cores.
-const LONG_JOB: &str = "count 1e10 1e11 --no-store --method cubic";
+/// About twice as long as a job must be to get a trial on 256 cores, which leaves room to fit the cost model again.
+const LONG_JOB: &str = "count 1e10 2e11 --no-store --method cubic";
 
 /// A command that is read as it runs, and killed once it is dropped.
 struct Running {
