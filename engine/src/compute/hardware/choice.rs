@@ -90,7 +90,8 @@ mod tests {
 
     #[test]
     fn each_route_wins_on_the_hardware_that_suits_it() {
-        let (len, height) = (1 << 30, 10_000_000_000_000);
+        // Near 10^13, 256 cores search as fast as the few that see to a card's batches can feed it.
+        let (len, height) = (1 << 30, 100_000_000_000_000);
         let work = Work::of_stage(len, Some(len), height, Kernel::DEFAULT, Goal::OpenVerdict);
         let routes: Vec<_> = Route::ALL
             .iter()
