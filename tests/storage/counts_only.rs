@@ -165,3 +165,19 @@ fn a_size_of_batch_that_is_no_number_is_refused() {
         assert_says(&refusal, "EISENSTEIN_BATCH_BLOCKS must be");
     }
 }
+
+#[test]
+fn a_repair_leaves_a_store_sound_that_got_its_last_bits_just_before_a_kill() {
+    let sandbox = Sandbox::new();
+    sandbox.succeed("run 2e6 --counts-only");
+    let notes = ["COVERAGE", "EISENSTEIN-FORMAT"].map(|name| sandbox.path(STORE).join(name));
+    let outdated = notes.each_ref().map(|note| fs::read(note).unwrap());
+    sandbox.succeed("run 2e6");
+    for (note, bytes) in notes.iter().zip(outdated) {
+        fs::write(note, bytes).unwrap();
+    }
+    sandbox.succeed("verify --repair --sample 0");
+    assert_eq!(sandbox.json("verify --sample 0")["sound"], true);
+    sandbox.succeed("run 3e6");
+    assert_eq!(format_of(&sandbox, STORE), 1);
+}

@@ -189,9 +189,12 @@ impl Tenure {
         fs::rename(&draft, store.join(COVERAGE)).map_err(failed)
     }
 
-    /// Makes the marker name `format`.
+    /// Makes the marker name `format`, but none older than that of `COVERAGE`, which a kill may have left
+    /// behind the database.
     pub fn note_format(&self, format: u64) -> Result<()> {
         let store = self.folder.path();
+        let noted = StoreError::tolerate_damage(self.folder.coverage())?;
+        let format = (noted.ok().flatten()).map_or(format, |noted| noted.format().max(format));
         if (self.folder.format()).is_ok_and(|named| named == Some(format)) {
             return Ok(());
         }
