@@ -191,10 +191,14 @@ impl Tenure {
 
     /// Makes the marker name `format`, but none older than that of `COVERAGE`, which a kill may have left
     /// behind the database.
-    pub fn note_format(&self, format: u64) -> Result<()> {
+    pub fn note_format(&self, mut format: u64) -> Result<()> {
         let store = self.folder.path();
-        let noted = StoreError::tolerate_damage(self.folder.coverage())?;
-        let format = (noted.ok().flatten()).map_or(format, |noted| noted.format().max(format));
+        // Each batch without bits names the newest format, and need not read the file.
+        if format < FORMAT
+            && let Ok(Some(noted)) = StoreError::tolerate_damage(self.folder.coverage())?
+        {
+            format = format.max(noted.format());
+        }
         if (self.folder.format()).is_ok_and(|named| named == Some(format)) {
             return Ok(());
         }
